@@ -1,0 +1,1 @@
+"""GDP forecasts across countries by Factor-Augmented Matrix Regression."""

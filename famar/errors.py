@@ -1,0 +1,26 @@
+"""What the user can put right. Anything else that is raised is a bug."""
+
+from collections.abc import Sequence
+
+
+class FamarError(ValueError):
+    """Bad input or an impossible setting. The message names the cause and the remedy."""
+
+
+class ChoiceNeeded(FamarError):
+    """The input is ambiguous until the setting named `option` takes one of `choices`."""
+
+    def __init__(self, message: str, option: str = "", choices: Sequence[str] = ()) -> None:
+        super().__init__(message)
+        self.option = option
+        self.choices = tuple(choices)
+
+
+class FamarWarning(UserWarning):
+    """The result stands, but the user should know something about it."""
+
+
+def listed(names: Sequence[str], most: int = 8) -> str:
+    """Names for a message, cut short where there are many."""
+    shown = ", ".join(names[:most])
+    return shown if len(names) <= most else f"{shown} and {len(names) - most} more"

@@ -1,0 +1,1 @@
+"""Files in, a labelled `Panel` out."""

@@ -1,0 +1,124 @@
+"""The labelled array that every forecast starts from."""
+
+import hashlib
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, field, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from famar.errors import FamarError
+
+PERIODS_PER_YEAR = {"A": 1, "Q": 4, "M": 12}
+PERIOD_NOUNS = {"A": "year", "Q": "quarter", "M": "month"}
+MAX_PANEL_CELLS = 50_000_000
+
+
+@dataclass(frozen=True, eq=False, repr=False)
+class Panel:
+    """Countries × indicators over consecutive periods.
+
+    `values` is (periods, countries, indicators), with NaN where nothing was observed.
+    `country_names` and `indicator_names` hold readable names for labels that are codes.
+    """
+
+    values: NDArray[np.float64]
+    countries: tuple[str, ...]
+    indicators: tuple[str, ...]
+    periods: pd.PeriodIndex
+    country_names: Mapping[str, str] = field(default_factory=dict)
+    indicator_names: Mapping[str, str] = field(default_factory=dict)
+    simulated: bool = False
+
+    def __post_init__(self) -> None:
+        values = np.array(self.values, dtype=float, order="C")
+        values.flags.writeable = False  # caches are keyed on the digest
+        object.__setattr__(self, "values", values)
+        object.__setattr__(self, "countries", tuple(self.countries))
+        object.__setattr__(self, "indicators", tuple(self.indicators))
+        shape = (len(self.periods), len(self.countries), len(self.indicators))
+        if values.shape != shape or 0 in shape:
+            raise FamarError(
+                f"A panel needs values of shape (periods, countries, indicators) = {shape}, "
+                f"with at least one of each; these have shape {values.shape}."
+            )
+        if len(set(self.countries)) < shape[1] or len(set(self.indicators)) < shape[2]:
+            raise FamarError("Two countries or two indicators share a name. Rename one of them.")
+        if self.periods.freqstr[0] not in "YQM" or (np.diff(self.periods.asi8) != 1).any():
+            raise FamarError(
+                "A panel's periods must be consecutive years, quarters or months. "
+                "Put NaN in the periods that have no data."
+            )
+        if np.isinf(values).any():
+            t, i, j = np.argwhere(np.isinf(values))[0]
+            raise FamarError(
+                f"{self.indicators[j]} of {self.countries[i]} is infinite in {self.periods[t]}. "
+                "Correct that value or leave it empty."
+            )
+
+    def __repr__(self) -> str:
+        return (
+            f"<{'Simulated panel' if self.simulated else 'Panel'}: {len(self.countries)} countries "
+            f"× {len(self.indicators)} indicators, {self.periods[0]} to {self.periods[-1]}>"
+        )
+
+    @property
+    def frequency(self) -> str:
+        """`A`, `Q` or `M`."""
+        return self.periods.freqstr[0].replace("Y", "A")
+
+    @cached_property
+    def digest(self) -> str:
+        """Changes with any cell or label."""
+        labels = (
+            self.countries,
+            self.indicators,
+            str(self.periods[0]),
+            sorted(self.country_names.items()),
+            sorted(self.indicator_names.items()),
+            self.simulated,
+        )
+        return hashlib.sha256(repr(labels).encode() + self.values.tobytes()).hexdigest()
+
+    def country_name(self, country: str) -> str:
+        return self.country_names.get(country, country)
+
+    def indicator_name(self, indicator: str) -> str:
+        return self.indicator_names.get(indicator, indicator)
+
+    def take(
+        self,
+        countries: Sequence[str] | None = None,
+        indicators: Sequence[str] | None = None,
+        periods: slice = slice(None),
+    ) -> "Panel":
+        """The part with exactly these labels, in this order."""
+        countries = self.countries if countries is None else tuple(countries)
+        indicators = self.indicators if indicators is None else tuple(indicators)
+        rows = pd.Index(self.countries).get_indexer(pd.Index(countries))
+        columns = pd.Index(self.indicators).get_indexer(pd.Index(indicators))
+        for label, position in zip((*countries, *indicators), (*rows, *columns), strict=True):
+            if position < 0:
+                raise FamarError(f"The panel has no country or indicator named {label}.")
+        return replace(
+            self,
+            values=self.values[periods][:, rows][:, :, columns],
+            countries=countries,
+            indicators=indicators,
+            periods=self.periods[periods],
+        )
+
+    def to_tidy(self) -> pd.DataFrame:
+        """Observed values as `country, indicator, period, value`."""
+        by_series = self.values.transpose(1, 2, 0)
+        i, j, t = np.nonzero(~np.isnan(by_series))
+        return pd.DataFrame(
+            {
+                "country": np.array(self.countries, dtype=object)[i],
+                "indicator": np.array(self.indicators, dtype=object)[j],
+                "period": self.periods.astype(str)[t],
+                "value": by_series[i, j, t],
+            }
+        )
