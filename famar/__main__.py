@@ -1,0 +1,3 @@
+from famar.cli import main
+
+main()

@@ -1,0 +1,130 @@
+"""Which labels mean the same country, and which mean a group of countries."""
+
+import re
+import unicodedata
+from functools import cache, lru_cache
+
+import pycountry
+
+# Spellings used by statistical offices that ISO 3166 does not list.
+_OTHER_SPELLINGS = {
+    "BHS": "Bahamas, The",
+    "BRN": "Brunei",
+    "CHN": "China, P.R.: Mainland|Mainland China",
+    "CIV": "Ivory Coast",
+    "COD": "Congo, Dem. Rep.|Congo, Dem. Rep. of the|DR Congo|Congo (Kinshasa)",
+    "COG": "Congo, Rep.|Congo (Brazzaville)",
+    "CPV": "Cape Verde",
+    "DEU": "Deutschland|Germany (until 1990 former territory of the FRG)",
+    "EGY": "Egypt, Arab Rep.",
+    "FSM": "Micronesia|Micronesia, Fed. Sts.",
+    "GBR": "UK|Great Britain|Britain",
+    "GRC": "EL",
+    "HKG": "Hong Kong SAR|Hong Kong SAR, China|Hong Kong, China|China, P.R.: Hong Kong",
+    "KOR": "Korea|Korea, South",
+    "LAO": "Lao PDR",
+    "MAC": "Macau|Macao SAR|Macao SAR, China",
+    "MKD": "Macedonia|Macedonia, FYR",
+    "MMR": "Burma",
+    "NLD": "Holland",
+    "PRK": "Korea, Dem. People's Rep.|Korea, North",
+    "PSE": "Palestine|West Bank and Gaza",
+    "RUS": "Russia",
+    "SWZ": "Swaziland",
+    "TUR": "Turkey",
+    "TWN": "Chinese Taipei|Taiwan, China",
+    "VEN": "Venezuela, RB",
+    "XKX": "Kosovo|XK|UVK|KOS|XKV|Kosovo, Republic of",
+    "YEM": "Yemen, Rep.",
+}
+_SHORT_NAMES = {"RUS": "Russia", "XKX": "Kosovo", "COD": "DR Congo"}
+
+# Code → its name, then other spellings. Groups of different membership stay apart.
+_GROUPS = {
+    "WLD": "World",
+    "OECD": "OECD|OED|OECD members|OECD - Total|OECD total",
+    "OECDE": "OECD Europe",
+    "EA": "Euro area|EMU|XM|U2|Eurozone|Euro zone",
+    "EU": "European Union|EUU",
+    "EA19": "Euro area (19 countries)|Euro area - 19 countries (2015-2022)",
+    "EA20": "Euro area (20 countries)|Euro area - 20 countries (from 2023)",
+    "EU27_2020": "European Union (27 countries)|European Union - 27 countries (from 2020)"
+    "|European Union - 27 countries (from 01/02/2020)",
+    "G7": "G7|G-7|Major advanced economies (G7)",
+    "G20": "G20|G-20",
+}
+_GROUP_CODES = re.compile(
+    r"AFE|AFW|ARB|CEB|CSS|EAP|EAR|EAS|ECA|ECS|FCS|HIC|HPC|IBD|IBT|IDA|IDB|IDX|INX|LAC|LCN|LDC"
+    r"|LIC|LMC|LMY|LTE|MEA|MIC|MNA|NAC|OSS|PRE|PSS|PST|SAS|SSA|SSF|SST|TEA|TEC|TLA|TMN|TSA|TSS"
+    r"|UMC|NAFTA|USMCA|EFTA|OPEC|BRII?CS?|OTF|OAVG|W|XW|A5M|G4E|G7M|G\d{1,3}|I[6-9]"
+    r"|(EA|EU|EEA)(\d\d)?(_\w+|OECD)?|OECD\w+"
+)
+_GROUP_WORDS = re.compile(
+    r"\b(world|total|oecd|euro area|european (union|economic area|free trade)|income|ibrd|ida"
+    r"|countries|economies|small states|dividend|emerging|developing|asean|g ?(7|20)|major \w+"
+    r"|sub saharan|latin america|north america|middle east|asia|europe|caribbean|oceania"
+    r"|fragile|not classified|africa (eastern|western))\b|^(africa|americas)$"
+)
+_FILLER = {"the", "of", "and"}
+_ABBREVIATIONS = {"st": "saint", "rep": "republic", "dem": "democratic"}
+
+
+def _words(label: str) -> list[str]:
+    letters = unicodedata.normalize("NFKD", label.casefold())
+    plain = "".join(c for c in letters if not unicodedata.combining(c) and c not in ".'’")
+    return re.findall(r"[^\W_]+", plain)
+
+
+def _signature(label: str) -> str:
+    """Equal for "Korea, Rep." and "Republic of Korea"."""
+    words = _words(label)
+    if len(words) > 1:
+        words = sorted(_ABBREVIATIONS.get(word, word) for word in words if word not in _FILLER)
+    return " ".join(words)
+
+
+@cache
+def _codes_by_signature() -> dict[str, str]:
+    codes = {}
+    for country in pycountry.countries:
+        for kind in ("official_name", "common_name", "name", "alpha_2", "alpha_3"):
+            if spelling := getattr(country, kind, None):
+                codes[_signature(spelling)] = country.alpha_3
+    for code, spellings in (_OTHER_SPELLINGS | _GROUPS).items():
+        codes.update({_signature(spelling): code for spelling in (code, *spellings.split("|"))})
+    return codes
+
+
+@lru_cache(maxsize=8192)
+def _code(label: str) -> str | None:
+    return _codes_by_signature().get(_signature(label)) if len(label) < 100 else None
+
+
+def country_key(label: str) -> str:
+    """Equal for `DEU`, `DE` and `Germany`. Unknown labels only lose their letter case."""
+    return _code(label) or label.casefold()
+
+
+def is_aggregate(label: str) -> bool:
+    """Whether the label names a known group of countries."""
+    if code := _code(label):
+        return code in _GROUPS
+    return bool(_GROUP_CODES.fullmatch(label) or _GROUP_WORDS.search(" ".join(_words(label))))
+
+
+def is_known_area(label: str) -> bool:
+    """Whether the label surely names a country or a group, and not an indicator."""
+    return _code(label) is not None or (len(label) > 1 and bool(_GROUP_CODES.fullmatch(label)))
+
+
+def country_name(label: str) -> str:
+    """The English name for a code. Any other label is a name already."""
+    code = _code(label)
+    if code is None or (len(label) > 3 and label.upper() != code):
+        return label
+    if code in _GROUPS:
+        return _GROUPS[code].split("|")[0]
+    if code in _SHORT_NAMES:
+        return _SHORT_NAMES[code]
+    country = pycountry.countries.get(alpha_3=code)
+    return str(getattr(country, "common_name", None) or getattr(country, "name", label))
