@@ -11,7 +11,7 @@ ROLES: Mapping[str, str] = {
     "period": "The year, quarter, month or date. A year and a quarter may be in two columns.",
     "value": "The numbers themselves.",
     "dimension": "Tells series apart, like sex or adjustment, and so joins the indicator's name.",
-    "attribute": "Describes a series, like its currency. Joins the name only if series would clash.",
+    "attribute": "Describes a series, like its currency. In the name only if series clash.",
     "frequency": "Says whether a series is annual, quarterly or monthly.",
     "flag": "The status of each value. Those flagged as forecasts count as projections.",
     "last-actual": "The last period with actual data. Later values count as projections.",
@@ -48,7 +48,7 @@ class ReadOptions:
             isinstance(self.as_country, str) and self.as_country.strip()
         ):
             raise FamarError(
-                f"as_country must be a country's name or code, such as USA, not {self.as_country!r}."
+                f"as_country must be a name or a code, such as USA, not {self.as_country!r}."
             )
         if not isinstance(self.include_projections, bool):
             raise FamarError(

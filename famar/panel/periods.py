@@ -153,15 +153,6 @@ def read_stamp(text: str, date_order: str = "dmy") -> Stamp | None:
     return None
 
 
-def period_texts(frequency: str, ordinals: range) -> list[str]:
-    """`1990`, `1990Q1` or `1990-01` for periods counted from the year 0."""
-    if frequency == "A":
-        return [str(year) for year in ordinals]
-    if frequency == "Q":
-        return [f"{n // 4}Q{n % 4 + 1}" for n in ordinals]
-    return [f"{n // 12}-{n % 12 + 1:02}" for n in ordinals]
-
-
 def parse_period(text: str) -> pd.Period:
     """A year, quarter or month. A date stands for its month."""
     readings = {read_stamp(str(text), order) for order in ("dmy", "mdy")} - {None}

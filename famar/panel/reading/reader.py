@@ -1,41 +1,120 @@
 """The steps of reading, in order."""
 
-import io
 import warnings
 from collections.abc import Sequence
+from pathlib import PurePath
 from typing import Any
 
+import numpy as np
 import pandas as pd
 
-from famar.errors import FamarWarning
+from famar.errors import FamarError, FamarWarning, listed
 from famar.panel.options import ReadOptions
 from famar.panel.panel import Panel
-from famar.panel.periods import parse_period
-from famar.panel.reading.result import ColumnRole, Layout, Reading
-from famar.panel.reading.sources import Source, load
-from famar.panel.spreadsheet_text import unguard
+from famar.panel.reading import context, times
+from famar.panel.reading.describing import describe, report_layouts
+from famar.panel.reading.frequency import place_dates, to_one_frequency
+from famar.panel.reading.gathering import gather_tables
+from famar.panel.reading.keys import combined
+from famar.panel.reading.merging import Merged, drop_repeats, merge
+from famar.panel.reading.observations import read_observations
+from famar.panel.reading.remarks import Remarks
+from famar.panel.reading.result import LayoutError, Reading
+from famar.panel.reading.sources import NamedBytes, Source
+from famar.panel.reading.table import Table
 
 _DEFAULTS = ReadOptions()
+_MOST_REMARKS = 30
 
 
 def read_files(sources: Sequence[Source], options: ReadOptions = _DEFAULTS) -> Reading:
-    files = [load(source) for source in sources]
-    table = pd.concat(
-        pd.read_csv(io.BytesIO(file.data), dtype=str, keep_default_na=False) for file in files
-    )
-    table = table[table["value"] != ""].reset_index(drop=True)
-    table["value"] = table["value"].map(float)
-    for labels in ("country", "indicator"):
-        table[labels] = table[labels].map(unguard)
-    frequency = parse_period(table["period"][0]).freqstr[0].replace("Y", "A")
-    columns = tuple(ColumnRole(name, name, str(table[name][0])) for name in table)
-    layouts = tuple(Layout(file.name, "One row per observation.", columns) for file in files)
-    return Reading(table, frequency, (frequency,), layouts=layouts)
+    """Read files, uploads and archives into one tidy table at one frequency."""
+    if isinstance(sources, str | PurePath | NamedBytes):
+        sources = [sources]
+    if not sources:
+        raise FamarError("No file was given. Give at least one data file.")
+    tables: list[Table] = []
+    try:
+        return _read(sources, options, tables)
+    except LayoutError as error:
+        error.layouts = tuple(map(describe, tables))
+        raise
 
 
 def read_panel(*files: Source, **options: Any) -> Panel:
-    """Read files into one panel. The keywords are the fields of `ReadOptions`."""
+    """Read files into one panel.
+
+    The keywords are the fields of `ReadOptions`, such as `frequency="Q"`, `aggregate="sum"` or
+    `as_country="USA"`. Whatever needs a look is reported as a `FamarWarning`.
+    """
     reading = read_files(files, ReadOptions(**options))
     for message in reading.warnings:
         warnings.warn(message, FamarWarning, stacklevel=2)
     return reading.to_panel()
+
+
+def _read(sources: Sequence[Source], options: ReadOptions, tables: list[Table]) -> Reading:
+    """`tables` grows as they are found, so that an error can show them."""
+    remarks = Remarks()
+    gather_tables(sources, options, tables, remarks)
+    context.complete(tables, options.as_country, remarks)
+    parts = [read_observations(table, options, remarks) for table in tables]
+    if not any(len(part.frame) for part in parts):
+        raise LayoutError(
+            f"{tables[0].grid.source} holds only projections. To read them, include projections "
+            "(--include-projections)."
+        )
+    merged = merge(parts, remarks)
+    del parts
+    place_dates(merged, options, remarks)
+    drop_repeats(merged, tables, remarks)
+    frequency, frequencies = to_one_frequency(merged, options, remarks)
+    layouts = tuple(map(describe, tables))
+    report_layouts(tables, remarks)
+    _report_unused_roles(tables, [c.heading for x in layouts for c in x.columns], options, remarks)
+    return Reading(
+        _tidy_table(merged),
+        frequency,
+        frequencies,
+        _brief(remarks.notes),
+        _brief(remarks.warnings),
+        layouts,
+        merged.country_names,
+    )
+
+
+def _report_unused_roles(
+    tables: Sequence[Table], shown: list[str], options: ReadOptions, remarks: Remarks
+) -> None:
+    headings = {h.casefold() for h in (*shown, *(h for table in tables for h in table.headings))}
+    if unused := [key for key in options.roles if key.strip().casefold() not in headings]:
+        remarks.warnings.append(
+            f"No column is headed {listed(unused)}, so the role given to it was not used. "
+            f"The columns are {listed(list(dict.fromkeys(shown)))}."
+        )
+
+
+def _tidy_table(merged: Merged) -> pd.DataFrame:
+    """Countries and indicators in the order of the files, and each series in order of time."""
+    frame = merged.frame
+    order = np.argsort(combined(frame["country"], frame["indicator"], frame["time"]), kind="stable")
+    period, distinct = pd.factorize(frame["time"].to_numpy()[order])
+    return pd.DataFrame(
+        {
+            "country": pd.array(merged.countries, "str").take(frame["country"].to_numpy()[order]),
+            "indicator": pd.array(merged.indicators, "str").take(
+                frame["indicator"].to_numpy()[order]
+            ),
+            "period": pd.array([times.text(int(time)) for time in distinct], "str").take(period),
+            "value": frame["value"].to_numpy()[order],
+        }
+    )
+
+
+def _brief(remarks: list[str]) -> tuple[str, ...]:
+    distinct = list(dict.fromkeys(remarks))
+    if len(distinct) <= _MOST_REMARKS:
+        return tuple(distinct)
+    # The last ones concern the data as a whole, the many before them single tables.
+    half = _MOST_REMARKS // 2
+    return (*distinct[:half], f"… and {len(distinct) - 2 * half} more …", *distinct[-half:])

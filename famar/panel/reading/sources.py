@@ -60,11 +60,12 @@ def load(source: Source) -> NamedBytes:
 
 
 class Unpacker:
-    """Opens archives within one budget of bytes and files for the whole input."""
+    """Opens archives within one budget of bytes, files and cells for the whole input."""
 
     def __init__(self) -> None:
         self._bytes = 0
         self._files = 0
+        self._cells = 0
 
     def files_in(self, file: NamedBytes, depth: int = 0) -> Iterator[NamedBytes]:
         if not file.data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b")):
@@ -86,6 +87,10 @@ class Unpacker:
             yield file
         for member in members or ():
             yield from self.files_in(member, depth + 1)
+
+    def spend_cells(self, name: str, count: int) -> None:
+        self._cells += count
+        limits.check_cells(name, self._cells)
 
     def _spend(self, name: str, size: int) -> None:
         self._bytes += size

@@ -1,0 +1,132 @@
+"""Name each indicator by its subject, and by no more than it takes to tell its series apart."""
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from famar.errors import listed
+from famar.panel.reading.grid import Indices
+from famar.panel.reading.keys import combined, first_positions, group_ids, repeated
+from famar.panel.reading.observations import Description, Trait
+from famar.panel.reading.remarks import Remarks
+from famar.panel.reading.vocabulary import UNITS, known_role, precedence
+
+
+def name_indicators(frame: pd.DataFrame, descriptions: Sequence[Description]) -> list[str]:
+    """One name per description."""
+    members: dict[str, list[Description]] = defaultdict(list)
+    for description in descriptions:
+        members[description.subject].append(description)
+    telling = {subject: _varying_dimensions(group) for subject, group in members.items()}
+    names = [_name(each, telling[each.subject]) for each in descriptions]
+    if len(set(names)) == len(names):
+        return names
+
+    described = frame["description"].to_numpy()
+    cell = combined(_ids(names)[described], frame["country"], frame["time"])
+    clashing = frame.assign(cell=cell)[repeated(cell)]
+    subjects = _ids([each.subject for each in descriptions])[clashing["description"]]
+    for _, clashes in clashing.groupby(subjects):
+        subject = descriptions[clashes["description"].iloc[0]].subject
+        telling[subject] += _separating_traits(clashes, descriptions)
+    return [_name(each, telling[each.subject]) for each in descriptions]
+
+
+def _ids(labels: Sequence[str]) -> Indices:
+    return pd.factorize(np.array(labels, object))[0]
+
+
+def _varying_dimensions(group: Sequence[Description]) -> list[Trait]:
+    """Dimensions that differ within one subject, less those that say nothing new."""
+    chosen: list[Trait] = []
+    kinds = 1
+    for trait in dict.fromkeys(t for each in group for t in each.traits if t.role == "dimension"):
+        if len({each.traits[trait] for each in group if trait in each.traits}) < 2:
+            continue
+        refined = len({tuple(each.traits.get(t) for t in (*chosen, trait)) for each in group})
+        if refined > kinds:
+            chosen.append(trait)
+            kinds = refined
+    return chosen
+
+
+def _separating_traits(clashes: pd.DataFrame, descriptions: Sequence[Description]) -> list[Trait]:
+    """The fewest further traits under which different values no longer share a cell."""
+    local, distinct = pd.factorize(clashes["description"])
+    group = [descriptions[i] for i in distinct]
+    labels = {
+        trait: _ids([each.traits.get(trait, "") for each in group])
+        for trait in dict.fromkeys(trait for each in group for trait in each.traits)
+    }
+    labels = {trait: ids for trait, ids in labels.items() if ids.any()}
+    value = pd.factorize(clashes["value"])[0]
+
+    def conflicts(cell: Indices) -> int:
+        return len(pd.unique(combined(cell, value))) - len(pd.unique(cell))
+
+    chosen: list[Trait] = []
+    cell = group_ids(clashes["cell"])
+    left = conflicts(cell)
+    # A trait that differs by country, like a series key, would split the indicator by country.
+    shared = {trait: ids for trait, ids in labels.items() if not _is_local(ids[local], clashes)}
+    for candidates in (shared, labels):
+        while left and candidates:
+            after = {t: conflicts(combined(cell, ids[local])) for t, ids in candidates.items()}
+            best = min(after, key=lambda t: (after[t], labels[t].max(), precedence(t.heading)))
+            if after[best] == left:
+                break
+            chosen.append(best)
+            cell, left = group_ids(cell, labels[best][local]), after[best]
+    return chosen
+
+
+def _is_local(ids: Indices, clashes: pd.DataFrame) -> bool:
+    """Whether each label belongs to one country of several."""
+    pairs = len(pd.unique(combined(ids, clashes["country"])))
+    return clashes["country"].nunique() > 1 and pairs == len(pd.unique(ids))
+
+
+def _name(description: Description, traits: Sequence[Trait]) -> str:
+    stated = [trait for trait in traits if description.traits.get(trait)]
+    parts = [description.traits[trait] for trait in stated]
+    # A column under an unknown heading says more about the subject than a file's name does.
+    unknown = [i for i, trait in enumerate(stated) if not known_role(trait.heading)]
+    subject = parts.pop(unknown[0]) if description.borrowed and unknown else description.subject
+    return f"{subject} ({'; '.join(parts)})" if parts else subject
+
+
+def report_units(
+    frame: pd.DataFrame,
+    descriptions: Sequence[Description],
+    countries: Sequence[str],
+    indicators: Sequence[str],
+    remarks: Remarks,
+) -> None:
+    """Values are never rescaled, so say where one indicator is in several units."""
+    first = first_positions(group_ids(frame["country"], frame["description"]))
+    series = frame.iloc[first]
+    traits = dict.fromkeys(trait for each in descriptions for trait in each.traits)
+    for trait in (trait for trait in traits if trait.heading in UNITS):
+        labels = np.array([each.traits.get(trait, "") for each in descriptions], object)
+        units = series[["country", "indicator"]].assign(unit=labels[series["description"]])
+        units = units[units["unit"] != ""].drop_duplicates()
+        changing = units[units.duplicated(["country", "indicator"], keep=False)]
+        if len(changing):
+            country, indicator, _ = changing.iloc[0]
+            own = changing[(changing["country"] == country) & (changing["indicator"] == indicator)]
+            remarks.warnings.append(
+                f"{indicators[indicator]} of {countries[country]} changes its {trait.heading} "
+                f"({listed(list(own['unit']))}), and its values were not rescaled. Check for a "
+                "break, or give that column the role dimension to keep the pieces apart."
+            )
+            continue
+        units = units.drop_duplicates(["indicator", "unit"])
+        mixed = units.loc[units.duplicated("indicator"), "indicator"].unique()
+        if len(mixed):
+            shown = listed(list(units.loc[units["indicator"] == mixed[0], "unit"]), 3)
+            remarks.notes.append(
+                f"The {trait.heading} differs between countries ({shown}) for "
+                f"{listed([indicators[i] for i in mixed], 3)}. Values were not rescaled."
+            )

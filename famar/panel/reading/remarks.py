@@ -1,0 +1,19 @@
+"""What the reader has to tell the user."""
+
+from dataclasses import dataclass, field
+
+
+@dataclass
+class Remarks:
+    notes: list[str] = field(default_factory=list)  # what was done
+    warnings: list[str] = field(default_factory=list)  # what the user must look at
+
+
+def counted(count: int, noun: str, plural: str = "") -> str:
+    return f"{count:,} {noun if count == 1 else plural or noun + 's'}"
+
+
+def quoted(text: str, most: int = 60) -> str:
+    """A cell as a message shows it: on one line, short, and free of control characters."""
+    shown = "".join(c if c.isprintable() else " " for c in text[:most])
+    return f'"{shown}{"…" if len(text) > most else ""}"'

@@ -1,0 +1,144 @@
+"""What statistical offices and their users call things. A source's particulars go here."""
+
+import re
+import unicodedata
+from functools import lru_cache
+
+
+def _names(text: str) -> tuple[str, ...]:
+    return tuple(" ".join(name.split()) for name in text.split(","))
+
+
+# Attributes that fix what a number means, so that a change within a series is a break.
+UNITS = _names(
+    """unit, units, unit measure, unit of measure, combined unit of measure, unit mult, scale,
+    unit multiplier, powercode, currency, currency unit, base per, base period, base year,
+    reference period, ref year price, price reference year, unit index base, einheit, unite"""
+)
+DATASET_TITLES = _names("structure name, dataset name")
+MONTH_HEADINGS = _names("month, monat, mois, mes, mese, mon")
+
+# Within a role, an earlier heading wins over a later one.
+_HEADINGS = {
+    "country": _names(
+        """ref area, location, geo, iso3, iso3c, iso, iso 3, iso a3, iso alpha3, countryiso3code,
+        country iso3, countrycode, ccode, iso2, iso2c, country, countries, countryname, cou,
+        reference area, geopolitical entity, economy, entity, nation, cntry, ctry, weo country,
+        country or area, country group, borrowers country, borrowers cty, land, pays, pais, paese"""
+    ),
+    "period": _names(
+        """time period, period, time, date, year, quarter, month, observation date, obs date,
+        original period, periods, dates, years, yr, qtr, yq, ym, qdate, mdate, datetime, timestamp,
+        yearqtr, yearmon, year quarter, year month, sasdate, daten, jahr, quartal, monat, datum,
+        zeit, periode, annee, trimestre, mois, fecha, ano, anno, periodo, mes, mese"""
+    ),
+    "value": _names(
+        """obs value, value, values, observation value, val, observation, datavalue, wert, valeur,
+        valor, valore"""
+    ),
+    "indicator": _names(
+        """indicator, indicators, subject descriptor, weo subject, subject, na item,
+        national accounts indicator, transaction, transact, sto, variable, variables, var, concept,
+        indic, indic bt, measure, series, item, metric, indikator, indicateur, indicador, sujet"""
+    ),
+    "dimension": _names(
+        """adjustment, s adj, seasonal adjustment, sex, gender, age, age class, age group, sector,
+        institutional sector, ref sector, counterpart sector, counterpart area, counterpart country,
+        partner, partner country, activity, economic activity, nace r2, coicop, expenditure,
+        transformation, type of transformation, price base, prices, price type, instr asset,
+        accounting entry, education, isced11, methodology, maturity"""
+    ),
+    "attribute": (
+        *UNITS,
+        *DATASET_TITLES,
+        *_names("dataset, table identifier, key, timeseries key, series key, title, source"),
+    ),
+    "frequency": _names("freq, frequency, time frequency, frequency of observation, frequence"),
+    "flag": _names(
+        """obs status, obs flag, observation status, flag, flags, flag and footnotes, status"""
+    ),
+    "last-actual": _names(
+        "estimates start after, latest actual annual data, latest actual data, last actual"
+    ),
+    "ignore": _names(
+        """dataflow, structure, action, last update, last updated, last updated date, updated,
+        update date, publication date, release date, indexed at, extracted on, retrieved on,
+        conf status, obs conf, confidentiality, confidentiality status, decimals, decimal,
+        obs pre break, pre break value, obs com, obs measure, time format, original value, provider,
+        note, notes, comment, comments, footnote, footnotes, value footnotes, subject notes,
+        country series specific notes, realtime start, realtime end, data source"""
+    ),
+}
+_ROLES = {
+    heading: (role, rank)
+    for role, headings in _HEADINGS.items()
+    for rank, heading in enumerate(headings)
+}
+_CODE_OR_NAME = re.compile(r" (codes?|names?|labels?|id|description)$")
+
+IDENTIFIER = re.compile(r"(.* )?(code|id)|ifs|ifscode|ison|m49|row|rownames|obs|no|unnamed \d+")
+COUNTER = re.compile(r"|x|v1|index|n|t|1")  # only if the column counts 1, 2, 3 …
+NOT_APPLICABLE = ("_Z", "Not applicable")
+FORECAST_FLAG = re.compile(r"[bdep]{0,2}f[bdep]{0,2}|\(?F\)?|(?i:.*\b(forecast|project).*)")
+SUMMARY_ROW = re.compile(r"(?i)(grand )?totals?|sum|summe|gesamt|average|mean|median")
+GENERIC_NAME = re.compile(
+    r"(?i)((sheet|tabelle|feuil|feuille|hoja|foglio|table|data|export)[ _]?\d*"
+    r"|(annual|quarterly|monthly|weekly|daily)\b.*)?"
+)
+DOCUMENTATION = re.compile(
+    r"(?i)(.*[ _-])?(meta ?data|footnotes?|read ?me)([ _-].*)?|wdi(country|series|footnote).*"
+)
+_FREQUENCIES = {
+    "A": r"a|y|annu.*|year.*|jahr.*",
+    "S": r"s|h|half.*|semi.*",
+    "Q": r"q|quart.*|trimes.*",
+    "M": r"m|month.*|mensu.*|monat.*",
+}
+
+# Short codes such as IR, PI or ER are as likely to be indicators, unless they are among these.
+MAJOR_ECONOMIES = frozenset(
+    _names(
+        """ARG, AUS, AUT, BEL, BRA, CAN, CHE, CHL, CHN, CZE, DEU, DNK, EA, ESP, EU, FIN, FRA, GBR,
+        GRC, HUN, IDN, IND, IRL, ITA, JPN, KOR, LUX, MEX, NLD, NOR, NZL, POL, PRT, RUS, SWE, TUR,
+        USA, ZAF"""
+    )
+)
+
+
+def _plain(heading: str) -> str:
+    heading = re.sub(r"\(.*\).*|\[.*", "", heading[:200])
+    letters = unicodedata.normalize("NFKD", heading.casefold())
+    return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f']", "", letters)))
+
+
+@lru_cache(maxsize=4096)
+def heading_key(heading: str) -> str:
+    """The known heading behind `REF_AREA:Reference area`, `geo\\time` or `Series Code`."""
+    whole = _plain(heading)
+    parts = [_plain(part) for part in re.split(r"[:\\/]", heading, maxsplit=1)]
+    if "/" in heading and _ROLES.get(parts[-1], ("",))[0] not in ("period", "country"):
+        parts = [part for part in parts[:1] if _ROLES.get(part, ("",))[0] == "country"]
+    for key in (whole, *parts):
+        for candidate in (key, _CODE_OR_NAME.sub("", key)):
+            if candidate in _ROLES:
+                return candidate
+    return whole
+
+
+def heading_stem(heading: str) -> str:
+    """Equal for the code and the name of one thing, like `Unit Code` and `Unit`."""
+    return _CODE_OR_NAME.sub("", _plain(heading))
+
+
+def known_role(heading: str) -> str:
+    return _ROLES.get(heading_key(heading), ("", 0))[0]
+
+
+def precedence(heading: str) -> int:
+    return _ROLES.get(heading_key(heading), ("", len(_ROLES)))[1]
+
+
+def frequency_named(label: str) -> str:
+    """`A`, `S`, `Q` or `M`; empty for anything else."""
+    plain = _plain(label.partition(":")[0])
+    return next((f for f, names in _FREQUENCIES.items() if re.fullmatch(names, plain)), "")
