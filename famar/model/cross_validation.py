@@ -1,0 +1,62 @@
+"""λ by cross-validation on contiguous blocks."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from famar.errors import FamarError
+from famar.model.arrays import Array
+from famar.model.path import falling_ratios
+from famar.model.regression import TOLERANCE, Fits, Regression
+
+_STAGE_DEPTH = 0.01
+# A deeper stage is tried only while the error still falls by this much over the last step.
+_STILL_FALLING = 0.99
+
+
+@dataclass(frozen=True)
+class Validated:
+    """`fit` has one row: all observations at the chosen `lam`."""
+
+    lam: float
+    fit: Fits
+    lambdas: Array
+    errors: Array
+
+
+def cross_validate(
+    G: Array,
+    U: Array,
+    y: Array,
+    penalty: str,
+    *,
+    ridge: Array | float = 0.0,
+    folds: int = 5,
+    count: int = 20,
+    stages: int = 4,
+    solver: str = "fast",
+) -> Validated:
+    """Try `count` values from λmax to λmax/100, and up to `stages` such stretches in all."""
+    if not 2 <= folds <= len(y):
+        raise FamarError(f"Cross-validation needs 2 to {len(y)} folds here, not {folds}.")
+    whole = Regression(G, U, y, penalty, ridge)
+    lambdas, errors, tolerances = np.zeros(0), np.zeros(0), np.zeros(0)
+    for stage in range(stages):
+        # The objective falls with λ, so the tolerance has to follow it down.
+        depth = _STAGE_DEPTH**stage
+        tried = whole.lam_max * depth * falling_ratios(count, _STAGE_DEPTH)[min(stage, 1) :]
+        squares = np.zeros(len(tried))
+        for held_out in np.array_split(np.arange(len(y)), folds):
+            kept = np.delete(np.arange(len(y)), held_out)
+            fold = Regression(G[kept], U[kept], y[kept], penalty, ridge)
+            fits = fold.solve(tried, solver, TOLERANCE * depth)
+            squares += ((fits.predict(G[held_out], U[held_out]) - y[held_out]) ** 2).sum(axis=1)
+        lambdas, errors = np.r_[lambdas, tried], np.r_[errors, squares / len(y)]
+        tolerances = np.r_[tolerances, np.full(len(tried), TOLERANCE * depth)]
+        if errors[-1] >= _STILL_FALLING * errors[:-1].min():
+            break
+    best = int(errors.argmin())
+    # The whole path, because SCAD and MCP must reach the same local minimum as in the folds.
+    path = lambdas[best : best + 1] if solver == "reference" else lambdas[: best + 1]
+    fits = whole.solve(path, solver, tolerances[best])
+    return Validated(float(lambdas[best]), fits.last(), lambdas, errors)

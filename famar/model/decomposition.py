@@ -1,0 +1,89 @@
+"""X = R F C' + U, by diversified projection and one block average of an OLS."""
+
+import warnings
+from dataclasses import dataclass
+
+import numpy as np
+
+from famar.errors import FamarError, FamarWarning
+from famar.model.arrays import Array, flat, gram_inverse
+
+AVERAGINGS = ("weighted", "plain", "none")
+# The plain average is unreliable when the entries of Γ̃ cancel to below this share of their size.
+_SMALL_DIVISOR = 0.02
+
+
+@dataclass(frozen=True)
+class Decomposition:
+    """`gamma` (p1, p2, k1, k2) is the unaveraged OLS; it replaces R and C where it is kept."""
+
+    W1: Array
+    W2: Array
+    R: Array
+    C: Array
+    gamma: Array | None = None
+
+    @property
+    def rank(self) -> tuple[int, int]:
+        return self.W1.shape[1], self.W2.shape[1]
+
+    def factors(self, X: Array) -> Array:
+        return project(X, self.W1, self.W2)
+
+    def common(self, F: Array) -> Array:
+        if self.gamma is None:
+            return self.R @ F @ self.C.T
+        return np.tensordot(F, self.gamma, axes=([-2, -1], [2, 3]))
+
+    def split(self, X: Array) -> tuple[Array, Array]:
+        """F̂ and Û."""
+        F = self.factors(X)
+        U = X - self.common(F)
+        if np.vdot(U, U) <= 1e-20 * np.vdot(X, X):
+            U[:] = 0  # at full rank only rounding error is left, and B must not fit it
+        return F, U
+
+    def coefficients_on_x(self, A: Array, B: Array) -> Array:
+        """The matrices M for which ⟨M, X⟩ = ⟨A, F̂⟩ + ⟨B, Û⟩."""
+        if self.gamma is None:
+            through_factors = self.R.T @ B @ self.C
+        else:
+            through_factors = np.tensordot(B, self.gamma, axes=2)
+        return B + self.W1 @ (A - through_factors) @ self.W2.T / (len(self.W1) * len(self.W2))
+
+
+def project(X: Array, W1: Array, W2: Array) -> Array:
+    return W1.T @ X @ W2 / (len(W1) * len(W2))
+
+
+def ols_loadings(X: Array, F: Array) -> Array:
+    """Γ̃, indexed [i, j, a, b]: the OLS of every series on all factors."""
+    f = flat(F)
+    gamma = flat(X).T @ f @ gram_inverse(f.T @ f)
+    return gamma.reshape(*X.shape[1:], *F.shape[1:])
+
+
+def plain_averages(gamma: Array) -> tuple[Array, Array]:
+    """The paper's R̂ and Ĉ, which estimate c·R̊ and r·C̊."""
+    return gamma.mean(axis=(1, 3)), gamma.mean(axis=(0, 2))
+
+
+def decompose(X: Array, W1: Array, W2: Array, averaging: str = "weighted") -> Decomposition:
+    if averaging not in AVERAGINGS:
+        raise FamarError(f"Averaging must be one of {', '.join(AVERAGINGS)}, not {averaging!r}.")
+    gamma = ols_loadings(X, project(X, W1, W2))
+    if averaging == "plain":
+        R, C = plain_averages(gamma)
+        # Both averages carry the product c·r, so it is divided out once.
+        divisor = gamma.mean()
+        if abs(divisor) <= _SMALL_DIVISOR * np.abs(gamma).mean():
+            warnings.warn(
+                "The loadings sum to nearly zero, so their plain average is unreliable. "
+                "Use weighted averaging.",
+                FamarWarning,
+                stacklevel=2,
+            )
+        return Decomposition(W1, W2, R / divisor if divisor else R, C)
+    R = np.einsum("ijab,jb->ia", gamma, W2) / W2.size
+    C = np.einsum("ijab,ia->jb", gamma, W1) / W1.size
+    return Decomposition(W1, W2, R, C, gamma if averaging == "none" else None)

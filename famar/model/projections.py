@@ -1,0 +1,108 @@
+"""Projection matrices W1 (p1, k1) and W2 (p2, k2), and how many columns they need."""
+
+from dataclasses import dataclass
+from numbers import Integral
+
+import numpy as np
+
+from famar.errors import FamarError
+from famar.model.arrays import NEGLIGIBLE, Array, checked
+
+PROJECTIONS = ("pca", "hadamard")
+
+
+@dataclass(frozen=True)
+class Spectrum:
+    """Eigenvalues, largest first, and eigenvectors of α-PCA's row or column matrix."""
+
+    values: Array
+    vectors: Array
+
+    @property
+    def numerical_rank(self) -> int:
+        return max(1, int((self.values > NEGLIGIBLE * self.values[0]).sum()))
+
+    def projection(self, k: int) -> Array:
+        """At most k columns: a direction in which the data do not move is left out."""
+        return np.sqrt(len(self.values)) * self.vectors[:, : min(k, self.numerical_rank)]
+
+    def suggested_rank(self) -> int:
+        """Where one eigenvalue exceeds the next by the largest ratio, in the upper half."""
+        most = max(1, len(self.values) // 2)
+        if len(self.values) == 1 or self.values[0] <= 0:
+            return 1
+        values = np.maximum(self.values[: most + 1], NEGLIGIBLE * self.values[0])
+        return int(np.argmax(values[:-1] / values[1:])) + 1
+
+
+def alpha_pca(X: Array, alpha: float = -1.0) -> tuple[Spectrum, Spectrum]:
+    """Row and column spectra. The mean matrix has weight 1 + α, so α = −1 ignores it."""
+    if not alpha >= -1:
+        raise FamarError(f"α must be −1 or more, not {alpha}.")
+    n, p1, p2 = X.shape
+    mean = X.mean(axis=0)
+    centred = X - mean
+    rows = centred.transpose(1, 0, 2).reshape(p1, n * p2)
+    columns = centred.reshape(n * p1, p2)
+    return (
+        _spectrum((rows @ rows.T / n + (1 + alpha) * mean @ mean.T) / (p1 * p2)),
+        _spectrum((columns.T @ columns / n + (1 + alpha) * mean.T @ mean) / (p1 * p2)),
+    )
+
+
+def _spectrum(matrix: Array) -> Spectrum:
+    values, vectors = np.linalg.eigh(matrix)
+    # Fixed signs, because the plain block average depends on them.
+    vectors *= np.where(vectors.sum(axis=0) < 0, -1, 1)
+    return Spectrum(np.maximum(values[::-1], 0), vectors[:, ::-1])
+
+
+def hadamard(p: int, k: int) -> Array:
+    """The top left p × k corner of a Sylvester-Hadamard matrix, whose columns are independent."""
+    shared_bits = np.bitwise_count(np.arange(p)[:, None] & np.arange(k))
+    return 1.0 - 2.0 * (shared_bits % 2)
+
+
+def choose_projections(
+    X: Array,
+    rank: tuple[int, int] | str,
+    projection: str | tuple[Array, Array] = "pca",
+    alpha: float = -1.0,
+) -> tuple[Array, Array]:
+    """W1 and W2 from pre-training data. Supplied matrices bring their own rank."""
+    p1, p2 = X.shape[1:]
+    if not isinstance(projection, str):
+        return checked_projection(projection[0], p1, "W1"), checked_projection(
+            projection[1], p2, "W2"
+        )
+    if projection not in PROJECTIONS:
+        raise FamarError(
+            f"The projection must be {', '.join(PROJECTIONS)} or two matrices, not {projection!r}."
+        )
+    rows, columns = alpha_pca(X, alpha)
+    if isinstance(rank, str) and rank == "auto":
+        rank = rows.suggested_rank(), columns.suggested_rank()
+    k1, k2 = _checked_rank(rank, p1, p2)
+    if projection == "hadamard":
+        return hadamard(p1, k1), hadamard(p2, k2)
+    return rows.projection(k1), columns.projection(k2)
+
+
+def _checked_rank(rank: object, p1: int, p2: int) -> tuple[int, int]:
+    match rank:
+        case [Integral() as k1, Integral() as k2] if 1 <= int(k1) <= p1 and 1 <= int(k2) <= p2:
+            return int(k1), int(k2)
+    raise FamarError(
+        f"The rank must be 'auto' or two whole numbers from (1, 1) to ({p1}, {p2}), not {rank!r}."
+    )
+
+
+def checked_projection(matrix: Array, p: int, name: str) -> Array:
+    W = checked(matrix, name, "p", "k")
+    if len(W) != p:
+        raise FamarError(f"{name} has {len(W)} rows, but the data need {p}.")
+    if W.shape[1] == 0 or np.linalg.matrix_rank(W) < W.shape[1]:
+        raise FamarError(
+            f"The columns of {name} must be linearly independent. Remove the redundant ones."
+        )
+    return W

@@ -1,0 +1,39 @@
+"""Keeps BLAS to one thread on small matrices, where more threads only wait for each other."""
+
+import threading
+from collections.abc import Iterator
+from contextlib import ExitStack, contextmanager
+from functools import cache
+
+import scipy.linalg  # noqa: F401  (loads the BLAS that the compiled solvers call)
+from threadpoolctl import ThreadpoolController
+
+_SMALL_CELLS = 1_000_000
+_lock = threading.Lock()
+_limit = ExitStack()
+_users = 0
+
+
+@cache
+def _controller() -> ThreadpoolController:
+    return ThreadpoolController().select(user_api="blas")
+
+
+@contextmanager
+def blas_threads_for(cells: int) -> Iterator[None]:
+    """The limit is process-wide, so the first caller in sets it and the last one out lifts it."""
+    global _users
+    if cells > _SMALL_CELLS:
+        yield
+        return
+    with _lock:
+        if _users == 0:
+            _limit.enter_context(_controller().limit(limits=1))
+        _users += 1
+    try:
+        yield
+    finally:
+        with _lock:
+            _users -= 1
+            if _users == 0:
+                _limit.close()
