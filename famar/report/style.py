@@ -1,0 +1,74 @@
+"""The look that all figures share. Colours are colour-blind safe, on light and dark pages."""
+
+import html
+import textwrap
+from collections.abc import Sequence
+from typing import Any
+
+import plotly.graph_objects as go
+
+BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = (
+    "#1f7fc4",
+    "#e69f00",
+    "#009e73",
+    "#cc79a7",
+    "#56b4e9",
+    "#d55e00",
+    "#8a8f98",
+)
+PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY)
+DIVERGING = [(0, "#b35806"), (0.25, "#f1a340"), (0.5, "#f2f2f2"), (0.75, "#67a9cf"), (1, "#1b5fa6")]
+
+
+def plain(text: object, width: int = 40, lines: int = 1) -> str:
+    """Text that Plotly shows as typed, wrapped and cut in the middle to fit."""
+    text = " ".join(str(text).split())
+    room = width * lines
+    if len(text) > room:  # long names of indicators tend to differ at their end
+        text = f"{text[: room // 2]}…{text[-(room // 2 - 1) :]}"
+    parts = textwrap.wrap(text, width, break_on_hyphens=False) if lines > 1 else [text]
+    escaped = (html.escape(part, quote=False) for part in parts)
+    return "<br>".join(escaped).replace("$", "&#36;").replace("%{", "%&#123;")
+
+
+def translucent(colour: str, opacity: float) -> str:
+    red, green, blue = bytes.fromhex(colour[1:])
+    return f"rgba({red},{green},{blue},{opacity})"
+
+
+def labelled_axis(labels: Sequence[str], width: int = 28, lines: int = 1) -> dict[str, Any]:
+    """An axis of positions 0, 1, …, so that labels which are numbers or equal stay apart."""
+    return {
+        "tickmode": "array",
+        "tickvals": list(range(len(labels))),
+        "ticktext": [plain(label, width, lines) for label in labels],
+        "showgrid": False,
+        "zeroline": False,
+        "automargin": True,
+    }
+
+
+def finished(figure: go.Figure, height: int = 360, simulated: bool = False) -> go.Figure:
+    """Margins and legend. The mark is part of the figure, so that it survives a saved image."""
+    figure.update_layout(
+        height=height,
+        margin={"l": 8, "r": 8, "t": 40, "b": 8},
+        colorway=PALETTE,
+        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "title": None},
+    )
+    figure.update_xaxes(automargin=True)
+    figure.update_yaxes(automargin=True)
+    if simulated:
+        figure.add_annotation(
+            text="Simulated data",
+            xref="paper",
+            yref="paper",
+            x=1,
+            y=1,
+            xanchor="right",
+            yanchor="top",
+            showarrow=False,
+            font={"size": 11, "color": "white"},
+            bgcolor=translucent(RED, 0.75),
+        )
+    return figure
