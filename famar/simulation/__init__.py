@@ -1,0 +1,1 @@
+"""The paper's simulation studies: designs with a known truth, run many times and summarised."""

@@ -1,0 +1,57 @@
+"""How close the loadings' errors are to a centred Gaussian."""
+
+import numpy as np
+import pandas as pd
+from scipy import stats
+
+from famar.simulation.findings import verdict
+
+_FEWEST = 30
+_LEVEL = 0.05
+_CRITICAL = stats.norm.isf(_LEVEL / 2)
+# What counts as close, for the distribution function and for the coverage of an interval.
+_CLOSE = 0.02
+
+
+def standardised(table: pd.DataFrame) -> pd.DataFrame:
+    """Replications × entries, each divided by its standard deviation but not centred."""
+    errors = table.pivot(index="replication", columns="measure", values="value")
+    errors = errors[table["measure"].unique()]
+    return errors / errors.std()
+
+
+def diagnostics(table: pd.DataFrame) -> pd.DataFrame:
+    """For each entry. `distance` is Kolmogorov's, and `bias` is in standard deviations."""
+    z = standardised(table)
+    return pd.DataFrame(
+        {
+            "bias": z.mean(),
+            "skewness": z.skew(),
+            "excess_kurtosis": z.kurt(),
+            "coverage_95": (z.abs() <= _CRITICAL).where(z.notna()).astype(float).mean(),
+            "distance": z.apply(lambda entry: stats.ks_1samp(entry, stats.norm.cdf).statistic),
+        }
+    )
+
+
+def findings(table: pd.DataFrame) -> list[str]:
+    count = table["replication"].nunique()
+    if count < _FEWEST:
+        return [f"The shape of a distribution needs at least {_FEWEST} replications, not {count}."]
+    entries = diagnostics(table)
+    level = _LEVEL / len(entries)  # every entry is a chance of a false alarm
+    distance, chance = entries["distance"].max(), stats.kstwo.isf(level, count)
+    coverage, bias = entries["coverage_95"], entries["bias"].abs()
+    spread = stats.norm.isf(level / 2) / np.sqrt(count)
+    slack = max(_CLOSE, spread * np.sqrt(_LEVEL * (1 - _LEVEL)))
+    covered = (coverage - (1 - _LEVEL)).abs().max() <= slack
+    return [
+        f"The errors are close to Gaussian: {verdict(distance <= max(_CLOSE, chance))}. Over "
+        f"{len(entries)} loadings, the largest gap between the measured and the Gaussian "
+        f"distribution is {distance:.1%}; chance alone allows {chance:.1%}.",
+        f"Gaussian 95% intervals cover the truth as often as they should: {verdict(covered)}. "
+        f"They do so in {coverage.min():.1%} to {coverage.max():.1%} of the replications.",
+        f"The errors are centred on zero: {verdict(bias.max() <= spread)}. The largest bias is "
+        f"{bias.max():.2f} standard deviations, and {(bias > spread).sum()} of {len(entries)} "
+        f"loadings exceed the {spread:.2f} that chance alone allows.",
+    ]
