@@ -1,6 +1,7 @@
 """`famar tidy`."""
 
 import sys
+from functools import cache
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -12,6 +13,8 @@ from famar.panel.spreadsheet_text import guard
 
 if TYPE_CHECKING:
     import pandas as pd
+
+_ROWS_AT_ONCE = 100_000
 
 
 def tidy(
@@ -47,10 +50,17 @@ def tidy(
     _print_csv(reading.table)
 
 
+def _cell(label: str) -> str:
+    text = guard(label)
+    return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',"\r\n') else text
+
+
 def _print_csv(table: "pd.DataFrame") -> None:
-    labels = {name: table[name].astype("category").map(guard) for name in ("country", "indicator")}
-    # Bytes, so that the output is UTF-8 whatever the terminal's encoding.
-    table.assign(**labels).to_csv(
-        sys.stdout.buffer, index=False, encoding="utf-8", lineterminator="\n"
-    )
-    sys.stdout.buffer.flush()
+    """Written as bytes, so that the output is UTF-8 whatever the terminal's encoding."""
+    cell, out = cache(_cell), sys.stdout.buffer
+    out.write(b"country,indicator,period,value\n")
+    for start in range(0, len(table), _ROWS_AT_ONCE):
+        part = table.iloc[start : start + _ROWS_AT_ONCE]
+        rows = zip(*(part[name].tolist() for name in part.columns), strict=True)
+        out.write("".join(f"{cell(c)},{cell(i)},{p},{v!r}\n" for c, i, p, v in rows).encode())
+    out.flush()

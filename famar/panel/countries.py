@@ -57,7 +57,7 @@ _GROUP_CODES = re.compile(
     r"AFE|AFW|ARB|CEB|CSS|EAP|EAR|EAS|ECA|ECS|FCS|HIC|HPC|IBD|IBT|IDA|IDB|IDX|INX|LAC|LCN|LDC"
     r"|LIC|LMC|LMY|LTE|MEA|MIC|MNA|NAC|OSS|PRE|PSS|PST|SAS|SSA|SSF|SST|TEA|TEC|TLA|TMN|TSA|TSS"
     r"|UMC|NAFTA|USMCA|EFTA|OPEC|BRII?CS?|OTF|OAVG|W|XW|A5M|G4E|G7M|G\d{1,3}|I[6-9]"
-    r"|(EA|EU|EEA)(\d\d)?(_\w+|OECD)?|OECD\w+"
+    r"|(EA|EU|EEA)(\d\d)?(_\d{4}|OECD)?|OECD([A-Z]{1,4}|_REP)"
 )
 _GROUP_WORDS = re.compile(
     r"\b(world|total|oecd|euro area|european (union|economic area|free trade)|income|ibrd|ida"
@@ -95,9 +95,13 @@ def _codes_by_signature() -> dict[str, str]:
     return codes
 
 
-@lru_cache(maxsize=8192)
 def _code(label: str) -> str | None:
-    return _codes_by_signature().get(_signature(label)) if len(label) < 100 else None
+    return _code_of_short(label) if len(label) < 100 else None
+
+
+@lru_cache(maxsize=8192)
+def _code_of_short(label: str) -> str | None:
+    return _codes_by_signature().get(_signature(label))
 
 
 def country_key(label: str) -> str:

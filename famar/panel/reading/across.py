@@ -11,11 +11,12 @@ from famar.panel.reading.dates import could_be_period, is_period, split_named_pe
 from famar.panel.reading.finder import Frame
 from famar.panel.reading.grid import Grid, Indices, column_name
 from famar.panel.reading.numbers import BLANK, MISSING, NUMBER, TEXT
+from famar.panel.reading.remarks import Remarks, quoted
 from famar.panel.reading.table import Along, Field, Table, chosen_roles
-from famar.panel.reading.vocabulary import known_role
+from famar.panel.reading.vocabulary import SUMMARY_ROW, known_role
 
 
-def read_across(grid: Grid, frame: Frame, roles: Mapping[str, str]) -> Table:
+def read_across(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Remarks) -> Table:
     texts = grid.row(frame.header)
     is_named = not is_period(texts[frame.anchor or 0])
     test = (lambda text: bool(split_named_period(text))) if is_named else could_be_period
@@ -30,6 +31,8 @@ def read_across(grid: Grid, frame: Frame, roles: Mapping[str, str]) -> Table:
     is_value = _value_columns(grid, texts, below, kinds, dated)
     is_value = is_value & np.isin(chosen, ("", "period")) | (chosen == "value")
     is_data = _data_rows(kinds[:, is_value], grid.filled[below])
+    if is_data.sum() > 1 and _is_total(grid, below[is_data], int(np.argmax(dated)), remarks):
+        is_data[np.flatnonzero(is_data)[-1]] = False
     table = Table(grid, frame.header, headings, below[is_data], np.flatnonzero(is_value), [], True)
     if not len(table.rows) or not len(table.value_columns):
         return table
@@ -106,6 +109,19 @@ def _data_rows(kinds: np.ndarray, filled: Indices) -> np.ndarray:
     full = (in_values == kinds.shape[1]) & (filled > in_values)
     position = np.arange(len(kinds))
     return is_data | ((in_values > 0) & (position < last)) | (full & (position == last + 1))
+
+
+def _is_total(grid: Grid, rows: Indices, labels: int, remarks: Remarks) -> bool:
+    """Whether the last row sums the others. With all its labels, it is a series like them."""
+    texts = [text for text in grid.row(rows[-1])[:labels] if text]
+    is_bare = len(texts) == 1 < np.count_nonzero(grid.codes[rows[0], :labels])
+    if not (is_bare and grid.codes[rows[:-1], :labels].all() and SUMMARY_ROW.fullmatch(texts[0])):
+        return False
+    remarks.warnings.append(
+        f"{grid.source}, row {rows[-1] + 1} ({quoted(texts[0])}) names no series, and was left "
+        "out. If it is data, fill in its labels."
+    )
+    return True
 
 
 def _period_fields(table: Table, is_named: bool) -> list[Field]:

@@ -37,11 +37,20 @@ def split_areas(labels: Sequence[str]) -> list[Split] | None:
     matches = [_SERIES_KEY.search(label) for label in labels]
     names = [_SERIES_KEY.sub("", label) for label in labels]
     keys = [match[1] if match else label for match, label in zip(matches, labels, strict=True)]
-    if by_name := _split_in_one_place(names):
-        pairs = {(country_key(country), rest) for country, rest in by_name}
-        if len(pairs) == len(labels) or not any(matches):
-            return by_name
-    return _split_in_one_place(keys) if any(matches) else None
+    by_name = _split_in_one_place(names)
+    if not any(matches) or (by_name and _are_distinct(by_name)):
+        return by_name
+    by_key = _split_in_one_place(keys)
+    if by_key is None:
+        return None
+    named = [(country, name) for (country, _), name in zip(by_key, names, strict=True)]
+    # Names that spell out their country, in whatever way, would differ from country to country.
+    is_shared = len(set(names)) == len({rest for _, rest in by_key})
+    return named if is_shared and _are_distinct(named) else by_key
+
+
+def _are_distinct(splits: Sequence[Split]) -> bool:
+    return len({(country_key(country), rest) for country, rest in splits}) == len(splits)
 
 
 def _split_in_one_place(labels: Sequence[str]) -> list[Split] | None:
@@ -55,7 +64,7 @@ def _split_in_one_place(labels: Sequence[str]) -> list[Split] | None:
     if not fitting:
         return None
     best = max(fitting, key=lambda found: (len(found), len({c for c, _ in found.values()})))
-    rests = sorted({rest for _, rest in best.values()}, key=len, reverse=True)
+    rests = sorted({rest for _, rest in best.values()}, key=len, reverse=True)[:_SAMPLE]
     return [best.get(i) or _by_analogy(label, rests) for i, label in enumerate(labels)]
 
 
@@ -73,8 +82,9 @@ def _candidates(label: str) -> Iterator[tuple[str, Split]]:
     for length in range(min(_LONGEST_NAME, len(words) - 1), 0, -1):
         for first in range(len(words) - length + 1):
             start, stop = words[first].start(), words[first + length - 1].end()
-            if "(" in label[start:stop] and label[stop : stop + 1] == ")":
-                stop += 1
+            closes_bracket = "(" in label[start:stop] and label[stop : stop + 1] == ")"
+            ends_abbreviated = re.match(r"\.([\W_]|$)", label[stop:])  # as in Korea, Rep.
+            stop += bool(closes_bracket or ends_abbreviated)
             country = label[start:stop]
             if words[first][0] in ("the", "of", "and") or not is_known_area(country):
                 continue

@@ -13,7 +13,6 @@ from famar.panel.countries import country_key
 from famar.panel.reading.areas import are_areas, split_areas
 from famar.panel.reading.remarks import Remarks
 from famar.panel.reading.result import LayoutChoice
-from famar.panel.reading.roles import is_tidy
 from famar.panel.reading.table import Field, Table
 from famar.panel.reading.vocabulary import DATASET_TITLES, GENERIC_NAME, heading_key
 
@@ -40,7 +39,7 @@ _PLACES: dict[str, Callable[[Table], str]] = {
 def complete(tables: Sequence[Table], as_country: str | None, remarks: Remarks) -> None:
     """Leave every table with a country field and an indicator field."""
     for table in tables:
-        if not is_tidy(table):
+        if not table.is_tidy:
             _take_country_from_indicator(table, as_country, remarks)
     names = {table: {place: name(table) for place, name in _PLACES.items()} for table in tables}
     for place in _PLACES:

@@ -11,6 +11,7 @@ from famar.panel.reading.vocabulary import MONTH_HEADINGS, frequency_named, head
 
 _NUMERIC_YEAR = re.compile(r"([12]\d{3})(?:[.,:](\d+))?", re.ASCII)
 _YEAR_AND_QUARTER = re.compile(r"(19\d\d|20\d\d)[-.,:/]?([1-4])", re.ASCII)
+_GROUPED_YEAR = re.compile(r"(1[,.\s']9|2[,.\s']0)[0-9]{2}")  # 1,990
 _SERIAL = re.compile(r"[1-7]\d{4}(\.0+)?", re.ASCII)
 _TWO_DIGIT_YEAR = re.compile(r"(?!.*\d{4}).*\d\d.*")
 _NAMED_PERIOD = re.compile(r"(.*?[^\W\d_].*?)[-_. ]*((?:19|20)\d\d(?:[-_. ]?[qQmM]?\d\d?)?)")
@@ -27,7 +28,7 @@ def is_period(text: str) -> bool:
 
 def could_be_period(text: str) -> bool:
     """For a column whose heading already says that it holds periods."""
-    numeric = _NUMERIC_YEAR.fullmatch(text) or _SERIAL.fullmatch(text)
+    numeric = any(form.fullmatch(text) for form in (_NUMERIC_YEAR, _SERIAL, _GROUPED_YEAR))
     return bool(numeric or read_stamp(text) or read_stamp(text, "mdy"))
 
 
@@ -41,6 +42,7 @@ def read_periods(
     labels: Sequence[str], order: str | None, where: Callable[[int], str], remarks: Remarks
 ) -> Stamps:
     """One stamp per label, None where it is unreadable. `where` locates a label."""
+    labels = [x[0] + x[2:] if _GROUPED_YEAR.fullmatch(x) else x for x in labels]
     conventions = (
         (_fractions_of_years, "years with fractions"),
         (_numbered_quarters, "years and quarters"),
@@ -87,7 +89,7 @@ def _numbered_quarters(labels: Sequence[str]) -> Stamps | None:
 
 
 def _serial_dates(labels: Sequence[str]) -> Stamps | None:
-    if not any(_SERIAL.fullmatch(label) for label in labels):
+    if 2 * sum(bool(_SERIAL.fullmatch(label)) for label in labels) <= len(labels):
         return None
     stamps: Stamps = []
     for label in labels:

@@ -109,8 +109,11 @@ def _code_page(file: NamedBytes) -> str:
         return "cp1252"
     from charset_normalizer import from_bytes
 
-    if best := from_bytes(sample, cp_isolation=list(_CODE_PAGES)).best():
-        return best.encoding
+    if fits := list(from_bytes(sample, cp_isolation=list(_CODE_PAGES))):
+        # A few names show no language, and then the commoner code page is the better guess.
+        close = [fit.encoding for fit in fits if fit.chaos <= fits[0].chaos + 0.01]
+        usual = [page for page in _CODE_PAGES if page in close]
+        return usual[0] if usual and len(sample) < 500 else fits[0].encoding
     raise ChoiceNeeded(
         f"{file.name} is not UTF-8, and its encoding cannot be told from its text. "
         "Choose the encoding (--encoding), or save the file again as UTF-8.",

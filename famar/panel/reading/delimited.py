@@ -10,18 +10,19 @@ from itertools import islice
 
 import numpy as np
 import pyarrow as pa
-from pyarrow import csv as arrow_csv
 
 from famar.errors import FamarError
 from famar.panel.reading import limits
 from famar.panel.reading.grid import Grid, clean, encode_columns, encode_rows
-from famar.panel.reading.numbers import matches
+from famar.panel.reading.large_text import count_lines, parse_columns
+from famar.panel.reading.numbers import NUMBER
 from famar.panel.reading.remarks import Remarks
+from famar.panel.reading.texts import matches
+from famar.panel.reading.vocabulary import known_role
 
 LARGE = 1 << 20  # bytes from which the compiled parser pays
 _SEPARATORS = "\t;,|"
 _SAMPLE_BYTES, _SAMPLE_ROWS = 1 << 20, 200
-_MOST_ODD_ROWS = 1000
 _FIGURE = re.compile(r"\s*[-+−(]?[Q.,]?\d[-+\d.,:/ '%)A-Za-z\u00a0\u202f]*\s*")
 _DECLARED = re.compile(rb'"?sep=([\t -~])"?[\t;,]*(?=[\r\n])', re.IGNORECASE)
 
@@ -32,21 +33,22 @@ def read_delimited(name: str, data: bytes, remarks: Remarks) -> Grid:
     separator = ""
     if declared := _DECLARED.match(data):
         separator, data = declared[1].decode(), data[declared.end() :]
-    sample = data[:_SAMPLE_BYTES].decode(errors="ignore")
+    sample = _sample(data)
     if separator in ("", '"'):
         separator = max(_SEPARATORS, key=lambda mark: _fitness(sample, mark))
-        if _fitness(sample, separator)[0] * 4 < _fitness(sample, " ")[0] and "\t" not in sample:
-            separator = " " if _usual_length(_head(sample, separator)) < 2 else separator
+        if _usual_length(_head(sample, separator)) < 2 and _fitness(sample, " ")[1]:
+            separator = " "
     usual = _usual_length(_head(sample, separator))
-    limits.check_cells(name, data.count(b"\n"), usual)
+    limits.check_cells(name, count_lines(data), usual)
 
     padded = separator == " " or f'{separator} "' in sample
     parsed = None
     if len(data) >= LARGE and usual > 1 and not padded:
-        parsed = _parse_quickly(name, data, separator, usual)
+        parsed = _parse_large(name, data, separator, usual)
     codes, texts, lengths = parsed or _parse(name, data, separator)
     codes, texts, _ = clean(codes, texts)
-    _check_quotes(name, codes, texts, separator, usual)
+    if b"\n" in (stored := texts.buffers()[2].to_pybytes()) or b"\r" in stored:
+        _check_quotes(name, codes, texts, separator, usual)
     _shift_headings_over_row_names(codes, lengths, usual)
 
     odd = np.flatnonzero((lengths != usual) & (lengths > 0))
@@ -66,6 +68,11 @@ def read_delimited(name: str, data: bytes, remarks: Remarks) -> Grid:
     return grid
 
 
+def _sample(data: bytes) -> str:
+    ends = islice(re.finditer(rb"\n", data[:_SAMPLE_BYTES]), _SAMPLE_ROWS, None)
+    return data[: next((end.end() for end in ends), _SAMPLE_BYTES)].decode(errors="ignore")
+
+
 def _reader(text: io.TextIOBase, separator: str) -> Iterator[list[str]]:
     return csv.reader(text, delimiter=separator, skipinitialspace=True)
 
@@ -83,13 +90,26 @@ def _usual_length(rows: list[list[str]]) -> int:
     return max(cells, key=lambda length: cells[length], default=1)
 
 
-def _fitness(sample: str, separator: str) -> tuple[int, int]:
-    """The right separator leaves the most figures standing alone, in rows of one length."""
+def _fitness(sample: str, separator: str) -> tuple[int, int, int]:
+    """The right separator leaves known headings and figures standing alone, in equal rows."""
     if separator not in sample:
-        return 0, 0
+        return 0, 0, 0
     rows = [row for row in _head(sample, separator) if len(row) > 1]
-    figures = sum(bool(_FIGURE.fullmatch(cell)) for row in rows for cell in row[:200])
-    return figures, max(Counter(map(len, rows)).values(), default=0)
+    figures = sum(
+        bool(_FIGURE.fullmatch(cell)) for row in rows for cell in row[:50] + row[50:][-50:]
+    )
+    headings = max((_known_headings(row[:20]) for row in rows[:3]), default=0)
+    return (
+        headings if headings > 2 else 0,
+        figures,
+        max(Counter(map(len, rows)).values(), default=0),
+    )
+
+
+def _known_headings(row: list[str]) -> int:
+    if any(mark in cell for cell in row for mark in _SEPARATORS):
+        return 0
+    return sum(bool(known_role(cell)) for cell in row)
 
 
 def _parse(name: str, data: bytes, separator: str) -> _Parsed:
@@ -106,35 +126,12 @@ def _parse(name: str, data: bytes, separator: str) -> _Parsed:
     return codes, texts, np.array(lengths, int)
 
 
-def _parse_quickly(name: str, data: bytes, separator: str, length: int) -> _Parsed | None:
-    """None if the rows are too ragged for Arrow, which wants them all of one length."""
-    odd: dict[int, str] = {}
-
-    def set_aside(row: arrow_csv.InvalidRow) -> str:
-        odd[row.number - 1] = row.text
-        return "skip" if len(odd) < _MOST_ODD_ROWS else "error"
-
-    names = [str(j) for j in range(length)]
-    try:
-        table = arrow_csv.read_csv(
-            pa.BufferReader(data),
-            arrow_csv.ReadOptions(column_names=names, use_threads=False, block_size=1 << 22),
-            arrow_csv.ParseOptions(
-                delimiter=separator,
-                newlines_in_values=True,
-                ignore_empty_lines=False,
-                invalid_row_handler=set_aside,
-            ),
-            arrow_csv.ConvertOptions(
-                column_types=dict.fromkeys(names, pa.dictionary(pa.int32(), pa.string())),
-                check_utf8=False,
-            ),
-        )
-    except pa.ArrowInvalid:
+def _parse_large(name: str, data: bytes, separator: str, length: int) -> _Parsed | None:
+    parsed = parse_columns(data, separator, length)
+    if parsed is None:
         return None
-    if not table.num_rows:
-        return None
-    codes, texts = encode_columns(table.columns)
+    columns, odd = parsed
+    codes, texts = encode_columns(columns)
     lengths = np.full(len(codes) + len(odd), length)
     if not odd:
         return codes, texts, lengths
@@ -181,6 +178,11 @@ def _drop_cut_row(grid: Grid, ends_in_quotes: bool, remarks: Remarks) -> None:
     short = grid.odd_lengths.get(last, grid.usual_length) < grid.usual_length
     follows_full_row = grid.codes[last - 1].any() and last - 1 not in grid.odd_lengths
     if not ends_in_quotes and not (short and follows_full_row):
+        if not short and grid.numbers.kinds[grid.codes[last, -1]] == NUMBER:
+            remarks.notes.append(
+                f"{grid.file} has no line end after its last number, {grid.text(last, -1)} in row "
+                f"{last + 1}. If the download was cut off there, that number is incomplete."
+            )
         return
     first = grid.text(last, 0)
     repeats_a_label = grid.codes[last, 0] in grid.codes[:last, 0]

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from famar.panel.reading import margins
+from famar.panel.reading.areas import are_areas
 from famar.panel.reading.dates import could_be_period
 from famar.panel.reading.finder import Frame
 from famar.panel.reading.grid import Grid, Indices
@@ -14,6 +15,7 @@ from famar.panel.reading.numbers import NUMBER, TEXT
 from famar.panel.reading.remarks import Remarks, quoted
 from famar.panel.reading.table import Table, chosen_roles, headings_in
 from famar.panel.reading.vocabulary import (
+    ALSO_INDICATORS,
     COUNTER,
     IDENTIFIER,
     SUMMARY_ROW,
@@ -21,6 +23,7 @@ from famar.panel.reading.vocabulary import (
     known_role,
 )
 
+_SAMPLE = 5000
 _MOST_PERIODS = 100_000
 
 
@@ -28,15 +31,15 @@ def read_down(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Remar
     below = grid.filled_rows(frame.header + 1, frame.stop)
     dated = np.ones(len(below), bool)
     if frame.anchor is not None:
-        codes, distinct = pd.factorize(grid.codes[:, frame.anchor][below])
+        codes, distinct = pd.factorize(grid.column(below, frame.anchor))
         if len(distinct) < _MOST_PERIODS:
             dated = np.array([could_be_period(text) for text in grid.words(distinct)], bool)[codes]
     table = Table(grid, frame.header, headings_in(grid, frame.header), below[dated], below[:0], [])
     is_long = _choose_value_columns(table, frame, roles)
 
-    has_number = (grid.kinds(below, table.value_columns) == NUMBER).any(axis=1)
-    undated = below[has_number & ~dated]
-    is_data = dated | has_number
+    is_data = dated.copy()
+    is_data[~dated] = (grid.kinds(below[~dated], table.value_columns) == NUMBER).any(axis=1)
+    undated = below[is_data & ~dated]
     is_data[np.searchsorted(below, _summary_rows(table, frame, undated, remarks))] = False
     table.rows = below[is_data]
     taken = {*table.value_columns.tolist(), *table.ignored}
@@ -81,8 +84,8 @@ def _choose_value_columns(table: Table, frame: Frame, roles: Mapping[str, str]) 
     if plain:
         numeric = [column for column in numeric if column in plain or chosen[column]]
     elif len(numeric) > 1:
-        reach = slice(max(frame.top, frame.header - 3), table.rows[0] if len(table.rows) else 0)
-        headed = table.grid.codes[reach].any(axis=0)
+        start = max(frame.top, frame.header - 3)
+        headed = table.grid.used_columns(start, table.rows[0] if len(table.rows) else 0)
         table.ignored = [j for j in numeric if not headed[j] and not chosen[j]]
         numeric = [j for j in numeric if headed[j] or chosen[j]]
     table.value_columns = np.array(numeric, int)
@@ -94,12 +97,16 @@ def _choose_value_columns(table: Table, frame: Frame, roles: Mapping[str, str]) 
 
 def _holds_values(table: Table, frame: Frame, column: int, is_plain: bool) -> bool:
     grid = table.grid
-    cells = grid.codes[:, column][table.rows]
+    cells = grid.column(table.rows, column)
+    if len(cells) > 2 * _SAMPLE:  # from the whole length, and of the cells that say something
+        spread = cells[:: len(cells) // _SAMPLE]
+        cells = spread if spread.any() else cells[cells > 0]
     if not cells.any():
         return False
     kinds = grid.numbers.kinds[cells]
     numbers, texts = np.count_nonzero(kinds == NUMBER), np.count_nonzero(kinds == TEXT)
     role = known_role(table.headings[column])
+    key = heading_key(grid.text(frame.header, column))
     if not numbers:
         return not texts and not role and column > (frame.anchor or 0)
     if 2 * numbers < texts:
@@ -109,7 +116,8 @@ def _holds_values(table: Table, frame: Frame, column: int, is_plain: bool) -> bo
     values = grid.numbers.with_point[cells[kinds == NUMBER]]
     if (values != np.round(values)).any():
         return role not in ("period", "ignore")
-    key = heading_key(grid.text(frame.header, column))
+    if key in ALSO_INDICATORS or (len(key) == 2 and are_areas(table.headings, 0.5)):
+        return True  # among countries, ID is Indonesia and NO is Norway
     leads = column < (frame.anchor or 0) or column == 0
     counts = bool(COUNTER.fullmatch(key)) and (np.diff(values) > 0).all() and leads
     return not (role or counts or IDENTIFIER.fullmatch(key))

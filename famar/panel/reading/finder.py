@@ -77,21 +77,26 @@ class _Search:
             role = chosen[column] if chosen else ""
             if (role or known_role(text)) != "period" or not (text or self._grid.filled[row] > 1):
                 continue
+            # With no heading of its own, the column could start under any row of headings.
+            if not text and not self._grid.codes[self._below(row)[:1], column].all():
+                continue
             if self._share_below(row, column, could_be_period) >= 0.5:
                 candidates.append((bool(role), column))
         if not candidates or (self._grid.filled[row] < 2 and not self._has_headings_above(row)):
             return None
+        if len(candidates) == 1:
+            return Frame(row, candidates[0][1])
         best = max(candidates, key=lambda each: (each[0], *self._detail(row, each[1])))
         return Frame(row, best[1])
 
     def _has_headings_above(self, row: int) -> bool:
         return row > 0 and self._grid.filled[row - 1] > 1
 
-    def _detail(self, row: int, column: int) -> tuple[int, bool]:
+    def _detail(self, row: int, column: int) -> tuple[int, int]:
         """Of a year, a quarter and a date, the quarter says most."""
         cells = self._grid.codes[row + 1 :, column]
         stamp = read_stamp(self._grid.text(int(self._below(row)[0]), column))
-        return np.count_nonzero(np.bincount(cells)[1:]), bool(stamp and stamp.kind != "D")
+        return len(np.unique(cells[cells > 0])), "DASQM".find(stamp.kind) if stamp else 0
 
     def _across(self, test: Callable[[str], bool], fewest: int, stop: int) -> Frame | None:
         grid = self._grid
@@ -153,7 +158,7 @@ def _repeats(grid: Grid, frame: Frame) -> list[Frame]:
     compared = range(frame.anchor) if frame.across else [frame.anchor]
     again = np.arange(frame.header + 1, frame.stop)
     for column in compared:
-        again = again[grid.codes[again, column] == grid.codes[frame.header, column]]
+        again = again[grid.column(again, column) == grid.codes[frame.header, column]]
     limit = limits.MAX_TABLES + 1
     headers = [frame.header]
     for row in again[grid.filled[again] > 1][: 10 * limit].tolist():

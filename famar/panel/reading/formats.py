@@ -122,7 +122,11 @@ def _read_parquet(file: NamedBytes) -> Iterator[Grid]:
 
 
 def _read_stata(file: NamedBytes) -> Iterator[Grid]:
-    yield _frame_grid(file.name, pd.read_stata(io.BytesIO(file.data)))
+    try:
+        frame = pd.read_stata(io.BytesIO(file.data))
+    except ValueError:  # pandas refuses value labels that repeat, so take the bare codes
+        frame = pd.read_stata(io.BytesIO(file.data), convert_categoricals=False)
+    yield _frame_grid(file.name, frame)
 
 
 def _frame_grid(name: str, frame: pd.DataFrame) -> Grid:

@@ -85,7 +85,7 @@ def to_one_frequency(
         best[series[steps == step]] = step
     used = steps == best[series]
     _report_too_coarse(merged, first_positions(series)[best < 0], target, remarks)
-    if spare := np.count_nonzero(~used & (best[series] >= 0)):
+    if spare := int(np.count_nonzero(~used & (best[series] >= 0))):
         remarks.notes.append(
             f"{counted(spare, 'value')} left out, as the same series are given at a frequency "
             f"that is {_ADJECTIVES[target]} or closer to it."

@@ -60,10 +60,7 @@ def _add_tables(
     grid: Grid, roles: Mapping[str, str], tables: list[Table], remarks: Remarks
 ) -> None:
     for frame in find_frames(grid, roles):
-        if frame.across:
-            tables.append(read_across(grid, frame, roles))
-        else:
-            tables.append(read_down(grid, frame, roles, remarks))
+        tables.append((read_across if frame.across else read_down)(grid, frame, roles, remarks))
         limits.check_tables(grid.source, len(tables))
         if len(tables[-1].rows):
             assign_roles(tables[-1], roles)

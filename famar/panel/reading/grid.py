@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from famar.panel.reading import limits
 from famar.panel.reading.numbers import Numbers, read_numbers
+from famar.panel.reading.texts import byte_lengths, rewrite_non_ascii
 
 Indices = NDArray[np.integer]
 _PADDING = " \t\r\n\x00\x1a\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
@@ -43,7 +44,7 @@ class Grid:
     @cached_property
     def filled(self) -> Indices:
         """The count of non-empty cells in each row."""
-        return np.count_nonzero(self.codes, axis=1)
+        return (self.codes != 0).sum(axis=1, dtype=np.uint16).astype(np.int32)
 
     def words(self, codes: Indices) -> list[str]:
         return self.texts.take(np.ascontiguousarray(codes)).to_pylist()
@@ -54,14 +55,29 @@ class Grid:
     def text(self, row: int, column: int) -> str:
         return self.texts[int(self.codes[row, column])].as_py()
 
+    def column(self, rows: Indices, column: int) -> NDArray[np.int32]:
+        """`rows` must be in ascending order, here and below."""
+        return self.codes[_as_slice(rows), column]
+
     def cells(self, rows: Indices, columns: Indices | Sequence[int]) -> NDArray[np.int32]:
-        return self.codes[:, columns][rows] if len(rows) > 1000 else self.codes[rows][:, columns]
+        picked = _as_slice(rows)
+        if isinstance(picked, slice):
+            return self.codes[picked, columns]
+        return self.codes[np.ix_(rows, np.asarray(columns, int))]
 
     def kinds(self, rows: Indices, columns: Indices | Sequence[int]) -> NDArray[np.uint8]:
         return self.numbers.kinds[self.cells(rows, columns)]
 
+    def used_columns(self, start: int, stop: int) -> NDArray[np.bool_]:
+        return np.count_nonzero(self.codes[start:stop], axis=0) > 0
+
     def filled_rows(self, start: int, stop: int) -> Indices:
         return start + np.flatnonzero(self.filled[start:stop])
+
+
+def _as_slice(rows: Indices) -> slice | Indices:
+    consecutive = len(rows) > 0 and rows[-1] - rows[0] == len(rows) - 1
+    return slice(rows[0], rows[-1] + 1) if consecutive else rows
 
 
 def column_name(column: int) -> str:
@@ -74,32 +90,34 @@ def column_name(column: int) -> str:
     return f"column {letters}"
 
 
-def encode_columns(columns: Sequence[pa.Array | pa.ChunkedArray]) -> tuple[np.ndarray, pa.Array]:
-    """Codes and distinct texts for columns of text, or of dictionary-encoded text."""
-    codes = np.zeros((len(columns[0]), len(columns)), np.int32, order="F")
-    dictionaries, offset = [pa.array([""])], 1
+def encode_columns(columns: Sequence[pa.Array]) -> tuple[np.ndarray, pa.Array]:
+    """Codes and texts for columns of text, which share texts only if dictionary-encoded."""
+    codes = np.empty((len(columns[0]), len(columns)), np.int32, order="F")
+    texts, offset = [pa.array([""])], 1
     for j, column in enumerate(columns):
-        encoded = pc.dictionary_encode(column)
-        if isinstance(encoded, pa.ChunkedArray):
-            encoded = encoded.combine_chunks()
-        codes[:, j] = encoded.indices.to_numpy() + offset
-        dictionaries.append(encoded.dictionary.cast(pa.string()))
-        offset += len(encoded.dictionary)
-    return codes, pa.concat_arrays(dictionaries)
+        encoded = isinstance(column, pa.DictionaryArray)
+        indices = column.indices.to_numpy() if encoded else np.arange(len(column), dtype=np.int32)
+        np.add(indices, offset, out=codes[:, j])
+        texts.append(column.dictionary if encoded else column)
+        offset += len(texts[-1])
+    return codes, pa.concat_arrays(texts)
 
 
 def clean(codes: np.ndarray, texts: pa.Array) -> tuple[np.ndarray, pa.Array, Indices]:
-    """Trim the texts and join those that become equal. Also gives each old code's new code."""
-    texts = pc.utf8_trim(texts, _PADDING)
-    accented = pc.invert(pc.string_is_ascii(texts))
-    composed = [unicodedata.normalize("NFC", text) for text in texts.filter(accented).to_pylist()]
-    if composed:
-        texts = pc.replace_with_mask(texts, accented, pa.array(composed, texts.type))
-    distinct = pc.dictionary_encode(texts)
-    renumbered = distinct.indices.to_numpy()
+    """Trim the texts and join those that become equal. Also gives each old code's new code.
+
+    Long figures are left as they are: they are many, and seldom equal.
+    """
+    is_figure = byte_lengths(texts) > 5
+    is_figure &= byte_lengths(pc.ascii_ltrim(texts, "0123456789.-")) == 0
+    words = pc.utf8_trim(texts.filter(~is_figure), _PADDING)
+    words = rewrite_non_ascii(words, lambda text: unicodedata.normalize("NFC", text))
+    distinct = pc.dictionary_encode(words)
+    renumbered = np.cumsum(is_figure, dtype=np.int32) + (len(distinct.dictionary) - 1)
+    renumbered[~is_figure] = distinct.indices.to_numpy()
     for j in range(codes.shape[1]):
-        codes[:, j] = renumbered[codes[:, j]]
-    return codes, distinct.dictionary, renumbered
+        renumbered.take(codes[:, j], out=codes[:, j], mode="clip")
+    return codes, pa.concat_arrays([distinct.dictionary, texts.filter(is_figure)]), renumbered
 
 
 def encode_rows(

@@ -91,16 +91,17 @@ def label_fields(table: Table, columns: Sequence[int]) -> list[Field]:
     """A field for each column that is not empty, or several where commas pack them into one."""
     fields = []
     for column in columns:
-        cells = table.grid.codes[:, column][table.rows]
+        cells = table.grid.column(table.rows, column)
         heading = table.headings[column]
         if not cells.any() and not table.grid.codes[table.header, column]:
             continue
         field = Field.from_cells(table.grid, heading, Along.ROWS, cells, column)
         parts = heading.split(",")
         split = [label.split(",") for label in field.labels] if "\\" in parts[-1] else []
-        if len(parts) > 1 and split and all(len(each) == len(parts) for each in split):
+        whole = [each if len(each) == len(parts) else [""] * len(parts) for each in split]
+        if len(parts) > 1 and any(map(any, whole)):
             for i, part in enumerate(parts):
-                fields.append(field.relabelled([each[i].strip() for each in split]))
+                fields.append(field.relabelled([each[i].strip() for each in whole]))
                 fields[-1].heading = part.strip()
         else:
             fields.append(field)

@@ -11,12 +11,15 @@ import pandas as pd
 from famar.errors import listed
 from famar.panel.countries import country_key
 from famar.panel.reading import times
-from famar.panel.reading.keys import combined, repeated
+from famar.panel.reading.grid import Indices
+from famar.panel.reading.keys import compact, group_ids
 from famar.panel.reading.naming import name_indicators, report_units
 from famar.panel.reading.observations import Description, Observations
 from famar.panel.reading.remarks import Remarks, counted
 from famar.panel.reading.result import LayoutError
 from famar.panel.reading.table import Table
+
+_MOST_SPELLINGS = 300
 
 
 @dataclass
@@ -53,11 +56,14 @@ def merge(parts: Sequence[Observations], remarks: Remarks) -> Merged:
         )
         descriptions += part.descriptions
     frame = pd.concat(frames, ignore_index=True)
+    descriptions = _with_joined_subjects(frame, descriptions, remarks)
     ids, indicators = pd.factorize(np.array(name_indicators(frame, descriptions), object))
     frame["indicator"] = ids.astype(np.int32)[frame["description"]]
     merged = Merged(frame, list(countries), list(indicators), names)
-    _join_letter_cases(frame, "country", merged.countries, remarks)
-    _join_letter_cases(frame, "indicator", merged.indicators, remarks)
+    for column, labels in (("country", merged.countries), ("indicator", merged.indicators)):
+        if _alike(labels):
+            cells = frame[["country", "indicator", "time"]]
+            frame[column] = _usual_spellings(cells, column, labels, remarks)[frame[column]]
     _report_double_spellings(merged, remarks)
     report_units(frame, descriptions, merged.countries, merged.indicators, remarks)
     return merged
@@ -76,23 +82,43 @@ def _respelled(labels: Sequence[str], spelling: dict[str, str], seen: dict[str, 
     return respelled
 
 
-def _join_letter_cases(
-    frame: pd.DataFrame, column: str, labels: Sequence[str], remarks: Remarks
-) -> None:
-    """`GDP` and `gdp` are one, unless both have a value in some cell, as `r` and `R` may."""
+def _with_joined_subjects(
+    frame: pd.DataFrame, descriptions: list[Description], remarks: Remarks
+) -> list[Description]:
+    ids, subjects = pd.factorize(np.array([each.subject for each in descriptions], object))
+    if not _alike(list(subjects)):
+        return descriptions
+    traits = pd.factorize(np.array([repr(each.traits) for each in descriptions], object))[0]
+    described = frame["description"].to_numpy()
+    cells = frame[["country", "time"]].assign(indicator=ids[described], traits=traits[described])
+    ids = _usual_spellings(cells, "indicator", list(subjects), remarks)[ids]
+    return [each._replace(subject=subjects[i]) for each, i in zip(descriptions, ids, strict=True)]
+
+
+def _alike(labels: Sequence[str]) -> list[list[int]]:
     alike = defaultdict(list)
     for i, label in enumerate(labels):
         alike[unicodedata.normalize("NFKC", label).casefold().rstrip(".")].append(i)
-    other = "indicator" if column == "country" else "country"
-    for ids in [ids for ids in alike.values() if len(ids) > 1][:100]:
-        among = frame[column].isin(ids)
-        cells = frame.loc[among, [column, other, "time"]].drop_duplicates()
-        if cells[column].nunique() > 1 and not cells.duplicated([other, "time"]).any():
-            usual = int(np.bincount(cells[column]).argmax())
-            frame.loc[among, column] = usual
-            remarks.notes.append(
-                f"{listed([labels[i] for i in ids])} were read as one {column}, {labels[usual]}."
+    return [ids for ids in alike.values() if len(ids) > 1][:_MOST_SPELLINGS]
+
+
+def _usual_spellings(
+    cells: pd.DataFrame, column: str, labels: Sequence[str], remarks: Remarks
+) -> Indices:
+    """`GDP` and `gdp` are one, unless both have a value in some cell, as `r` and `R` may."""
+    usual = np.arange(len(labels), dtype=np.int32)
+    for ids in _alike(labels):
+        own = cells[cells[column].isin(ids)].drop_duplicates()
+        if own[column].nunique() > 1 and not own.drop(columns=column).duplicated().any():
+            counts = own[column].value_counts()
+            usual[ids] = max(
+                ids, key=lambda i: (counts.get(i, 0), labels[i].isascii(), -len(labels[i]))
             )
+            remarks.notes.append(
+                f"{listed([labels[i] for i in ids])} were read as one {column}, "
+                f"{labels[usual[ids[0]]]}."
+            )
+    return usual
 
 
 def _report_double_spellings(merged: Merged, remarks: Remarks) -> None:
@@ -109,10 +135,11 @@ def _report_double_spellings(merged: Merged, remarks: Remarks) -> None:
 def drop_repeats(merged: Merged, tables: Sequence[Table], remarks: Remarks) -> None:
     """Keep one of equal values in a cell, and refuse different ones."""
     frame = merged.frame
-    cell = combined(frame["country"], frame["indicator"], frame["time"])
-    shared = frame.assign(cell=cell)[repeated(cell)]
-    if shared.empty:
+    cell = compact(frame["country"], frame["indicator"], group_ids(frame["time"]))
+    counts = np.bincount(cell)
+    if counts.max() == 1:
         return
+    shared = frame.assign(cell=cell)[counts[cell] > 1]
     distinct = shared.drop_duplicates(["cell", "value"])
     conflicting = distinct[distinct.duplicated("cell", keep=False)]
     if len(conflicting):

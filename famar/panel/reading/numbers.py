@@ -7,8 +7,11 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from famar.panel.reading.texts import byte_lengths, matches, rewrite_non_ascii
+
 BLANK, MISSING, NUMBER, TEXT = range(4)
 
+_DIGITS = "0123456789"
 _FLAG = r"(?:[bcdefinprsuz]{1,3}|[BEFP])"
 _FLAGS = rf"(?:\s+{_FLAG}(?:\|[A-Z])?|\s*[(\[][A-Za-z]{{1,3}}[)\]]|\s*\*+|[bdefpr])$"
 _FORECAST = r"\d\s*[(\[]?[a-z]{0,2}[fF][a-z]{0,2}[)\]]?$"
@@ -43,20 +46,22 @@ class Numbers:
     forecast: NDArray[np.bool_]  # carries a flag that says so
 
 
-def matches(texts: pa.Array, pattern: str) -> NDArray[np.bool_]:
-    return pc.match_substring_regex(texts, pattern).to_numpy(zero_copy_only=False)
-
-
 def read_numbers(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
     """`exact` marks numbers that the file stored as numbers, which no locale can alter."""
     with_point, with_comma = np.full((2, len(texts)), np.nan)
     forecast = np.zeros(len(texts), bool)
     kinds = np.full(len(texts), TEXT, np.uint8)
 
-    is_plain = matches(texts, r"^-?\d+(\.\d+)?$")
-    plain = texts.filter(is_plain)
-    with_point[is_plain] = pc.cast(plain, pa.float64()).to_numpy()
-    with_comma[is_plain] = _floats(plain, _WITH_COMMA, r"\.")
+    # Most numbers are like 12 or -3.25, and trimming finds those quicker than a pattern does.
+    unsigned = pc.ascii_ltrim(texts, "-")
+    fraction = pc.ascii_ltrim(unsigned, _DIGITS)
+    length, tail = byte_lengths(unsigned), byte_lengths(fraction)
+    is_plain = (tail == 0) | pc.equal(pc.ascii_rtrim(fraction, _DIGITS), ".").to_numpy(False)
+    is_plain &= (length > tail) & (byte_lengths(texts) <= length + 1)
+    with_point[is_plain] = pc.cast(texts.filter(is_plain), pa.float64()).to_numpy()
+    np.copyto(with_comma, with_point, where=tail == 0)
+    grouped = is_plain & (tail == len(".000"))
+    with_comma[grouped] = _floats(texts.filter(grouped), _WITH_COMMA, r"\.")
 
     rest = texts.filter(~is_plain)
     bare = _undecorated(rest)
@@ -73,10 +78,7 @@ def read_numbers(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
 
 
 def _undecorated(texts: pa.Array) -> pa.Array:
-    unusual = pc.invert(pc.string_is_ascii(texts))
-    retyped = [text.translate(_TYPOGRAPHY) for text in texts.filter(unusual).to_pylist()]
-    if retyped:
-        texts = pc.replace_with_mask(texts, unusual, pa.array(retyped, texts.type))
+    texts = rewrite_non_ascii(texts, lambda text: text.translate(_TYPOGRAPHY))
     # "3 bn" is not 3 with two flags.
     texts = pc.if_else(matches(texts, _SCALE_WORD), pa.scalar("", texts.type), texts)
     for pattern, replacement in _DECORATIONS:

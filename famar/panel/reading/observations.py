@@ -23,6 +23,7 @@ from famar.panel.reading.values import Values, read_values
 from famar.panel.reading.vocabulary import (
     FORECAST_FLAG,
     NOT_APPLICABLE,
+    UNITS,
     frequency_named,
     heading_key,
 )
@@ -30,7 +31,7 @@ from famar.panel.spreadsheet_text import unguard
 
 
 class Trait(NamedTuple):
-    """A dimension or an attribute, under a heading that is the same in every file."""
+    """A dimension, an attribute or a series key, under a heading that is the same in every file."""
 
     heading: str
     role: str
@@ -147,7 +148,7 @@ def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks)
     stamps = dict(zip(used.tolist(), read, strict=True))
     packed = [times.pack(stamps.get(i) or Stamp("A", 0)) for i in range(len(periods.labels))]
     _require(table, values, periods, [stamps.get(i) for i in range(len(periods.labels))])
-    time = np.array(packed, np.int32)[codes]
+    time: Indices = np.array(packed, np.int32)[codes]
     for part in parts:
         found = read_parts(part.labels, part.heading)
         _require(table, values, part, found)
@@ -156,9 +157,10 @@ def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks)
         time = times.period_of(times.month(time) // 12 * 12 + months[codes], steps[codes])
     for field in table.having("frequency")[:1]:
         steps = np.array([MONTHS_IN.get(frequency_named(label), 0) for label in field.labels])
-        stated = steps[values.codes(field)]
-        is_dated = (times.step(time) <= 1) & (stated > 0)
-        time[is_dated] = times.period_of(times.month(time[is_dated]), stated[is_dated])
+        if (times.step(time) <= 1).any():
+            stated = steps[values.codes(field)]
+            dated = (times.step(time) <= 1) & (stated > 0)
+            time[dated] = times.period_of(times.month(time[dated]), stated[dated])
     return time
 
 
@@ -171,18 +173,21 @@ def _describe(
     for field in fields:
         # A remark that differs from value to value describes no series.
         per_value = field.role == "attribute" and len(field.labels) > max(len(time) / 2, 1)
+        per_value = per_value and heading_key(field.heading) not in UNITS
         if field.spells_out or (per_value and not is_one_period and not table.across):
             continue
         trait = Trait(heading_key(field.heading), field.role)
+        if field.is_key and field.role == "attribute" and trait.heading not in UNITS:
+            trait = trait._replace(role="key")
         traits[trait._replace(heading=field.heading) if trait in traits else trait] = _spelled_out(
             field
         )
     varying = [field for field in traits.values() if len(field.labels) > 1]
     ids = group_ids(values.codes(indicator), *map(values.codes, varying))
-    first = first_positions(ids)
+    firsts = values.take(first_positions(ids))
 
     def labels(field: Field) -> list[str]:
-        return [field.labels[code] for code in values.codes(field)[first]]
+        return [field.labels[code] for code in firsts.codes(field)]
 
     columns = {
         trait: ["" if label in NOT_APPLICABLE else label for label in labels(field)]
@@ -199,7 +204,8 @@ def _projected(table: Table, values: Values, time: Indices) -> np.ndarray:
     projected = values.forecast.copy()
     for field in table.having("flag"):
         flagged = np.array([bool(FORECAST_FLAG.fullmatch(label)) for label in field.labels])
-        projected |= flagged[values.codes(field)]
+        if flagged.any():
+            projected |= flagged[values.codes(field)]
     for field in table.having("last-actual"):
         ends = np.array([_last_actual_month(label) for label in field.labels])
         projected |= times.month(time) > ends[values.codes(field)]

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from pathlib import PurePath
 from typing import Any
 
-import numpy as np
 import pandas as pd
+import pyarrow as pa
 
 from famar.errors import FamarError, FamarWarning, listed
 from famar.panel.options import ReadOptions
@@ -15,7 +15,7 @@ from famar.panel.reading import context, times
 from famar.panel.reading.describing import describe, report_layouts
 from famar.panel.reading.frequency import place_dates, to_one_frequency
 from famar.panel.reading.gathering import gather_tables
-from famar.panel.reading.keys import combined
+from famar.panel.reading.keys import combined, sorting_order
 from famar.panel.reading.merging import Merged, drop_repeats, merge
 from famar.panel.reading.observations import read_observations
 from famar.panel.reading.remarks import Remarks
@@ -41,13 +41,20 @@ def read_files(sources: Sequence[Source], options: ReadOptions = _DEFAULTS) -> R
         raise
 
 
-def read_panel(*files: Source, **options: Any) -> Panel:
+def read_panel(
+    *files: Source,
+    frequency: str | None = None,
+    aggregate: str = "mean",
+    as_country: str | None = None,
+    **options: Any,
+) -> Panel:
     """Read files into one panel.
 
-    The keywords are the fields of `ReadOptions`, such as `frequency="Q"`, `aggregate="sum"` or
-    `as_country="USA"`. Whatever needs a look is reported as a `FamarWarning`.
+    The keywords are the fields of `ReadOptions`. Whatever needs a look, such as a file that is
+    cut off, is reported as a `FamarWarning`.
     """
-    reading = read_files(files, ReadOptions(**options))
+    chosen = ReadOptions(frequency=frequency, aggregate=aggregate, as_country=as_country, **options)
+    reading = read_files(files, chosen)
     for message in reading.warnings:
         warnings.warn(message, FamarWarning, stacklevel=2)
     return reading.to_panel()
@@ -97,18 +104,19 @@ def _report_unused_roles(
 def _tidy_table(merged: Merged) -> pd.DataFrame:
     """Countries and indicators in the order of the files, and each series in order of time."""
     frame = merged.frame
-    order = np.argsort(combined(frame["country"], frame["indicator"], frame["time"]), kind="stable")
-    period, distinct = pd.factorize(frame["time"].to_numpy()[order])
-    return pd.DataFrame(
-        {
-            "country": pd.array(merged.countries, "str").take(frame["country"].to_numpy()[order]),
-            "indicator": pd.array(merged.indicators, "str").take(
-                frame["indicator"].to_numpy()[order]
-            ),
-            "period": pd.array([times.text(int(time)) for time in distinct], "str").take(period),
-            "value": frame["value"].to_numpy()[order],
-        }
-    )
+    time = frame["time"].to_numpy()
+    order = sorting_order(combined(frame["country"], frame["indicator"], time - time.min()))
+    period, distinct = pd.factorize(time[order], size_hint=1024)
+    labels = {
+        "country": (merged.countries, frame["country"].to_numpy()[order]),
+        "indicator": (merged.indicators, frame["indicator"].to_numpy()[order]),
+        "period": ([times.text(int(time)) for time in distinct], period),
+    }
+    columns = {
+        name: pd.array(pa.array(texts, pa.large_string()).take(codes), "str")
+        for name, (texts, codes) in labels.items()
+    }
+    return pd.DataFrame(columns | {"value": frame["value"].to_numpy()[order]}, copy=False)
 
 
 def _brief(remarks: list[str]) -> tuple[str, ...]:

@@ -2,25 +2,17 @@
 
 import re
 from collections.abc import Mapping
-from itertools import pairwise
 
 import numpy as np
 
 from famar.panel.periods import read_part
 from famar.panel.reading.areas import are_areas
+from famar.panel.reading.codes import are_codes, pair_codes_with_names, separate_code_from_name
 from famar.panel.reading.dates import could_be_period
 from famar.panel.reading.result import LayoutError
+from famar.panel.reading.subject import settle_indicator
 from famar.panel.reading.table import Along, Field, Table, chosen_roles
-from famar.panel.reading.vocabulary import heading_key, heading_stem, known_role, precedence
-
-_CODE_AND_NAME = re.compile(r"([A-Z0-9_][A-Z0-9_.\-]*): ?(\S.*)", re.DOTALL)
-_CODE = re.compile(r"[A-Z0-9_][A-Z0-9_.\-]*|")
-_TIDY_HEADINGS = {"country", "indicator", "period", "value"}
-
-
-def is_tidy(table: Table) -> bool:
-    """Labels under these very headings are final, and are not taken apart."""
-    return {heading.casefold() for heading in table.headings} >= _TIDY_HEADINGS
+from famar.panel.reading.vocabulary import known_role, precedence
 
 
 def assign_roles(table: Table, roles: Mapping[str, str]) -> None:
@@ -31,18 +23,19 @@ def assign_roles(table: Table, roles: Mapping[str, str]) -> None:
         field.role = role or field.role or _role_by_heading(field)
         if field.role in ("country", "indicator", "period", "dimension") and _is_merged(field):
             field.fill_merged_cells()
-    _pair_codes_with_names(table)
+            table.origins.append(f"empty cells under {field.heading} take the label above them")
+    pair_codes_with_names(table)
     _settle_periods(table, anchor)
     _settle_country(table)
-    _settle_indicator(table)
+    settle_indicator(table)
     for field in table.fields:
         field.role = field.role or ("attribute" if field.stated else "ignore")
     for field in table.fields:
         if field.names and not field.names.chosen:
             field.names.role = field.role
-    if not is_tidy(table):
+    if not table.is_tidy:
         for field in table.fields:
-            _separate_code_from_name(field)
+            separate_code_from_name(field)
 
 
 def _role_by_heading(field: Field) -> str:
@@ -64,43 +57,8 @@ def _is_merged(field: Field) -> bool:
     if field.along is not Along.ROWS or "" not in field.labels or not field.labels[field.codes[0]]:
         return False
     stated = field.codes[field.codes != field.labels.index("")]
-    blocks_are_single = field.role == "dimension" and len(set(stated)) < len(stated) < 3
-    return 3 * len(stated) <= 2 * len(field.codes) and not (
-        blocks_are_single or (np.diff(stated.astype(int)) == 0).any()
-    )
-
-
-def _pair_codes_with_names(table: Table) -> None:
-    columns = [field for field in table.fields if field.along is Along.ROWS]
-    # SDMX files with labels put a column of names after every column of codes.
-    alternating = any(heading_key(field.heading) == "structure name" for field in columns)
-    for left, right in pairwise(columns):
-        if left.spells_out or left.names or "period" in (left.role, right.role):
-            continue
-        if (left.chosen or right.chosen) and right.role not in ("", left.role):
-            continue
-        code, name = (right, left) if _are_codes(right) and not _are_codes(left) else (left, right)
-        same_heading = heading_stem(left.heading) == heading_stem(right.heading)
-        in_turn = (
-            alternating and code is left and re.fullmatch(r"[a-z0-9_]+|[A-Z0-9_]+", left.heading)
-        )
-        in_turn = in_turn and right.position == left.position + 1 and left.role != "ignore"
-        looks_paired = (
-            1 < len(code.labels) == len(name.labels)
-            and _are_codes(code)
-            and not _are_codes(name)
-            and (code.role == name.role or (code is left and not name.role))
-            and code.role != "country"
-        )
-        if heading_key(left.heading) == "structure name" or not name.stated:
-            continue
-        if (same_heading or in_turn or looks_paired) and code.determines(name):
-            code.names, name.spells_out = name, True
-            code.role = name.role = code.role or name.role
-
-
-def _are_codes(field: Field) -> bool:
-    return all(_CODE.fullmatch(label) for label in field.labels[:200])
+    is_mostly_empty = 5 * len(stated) <= 3 * len(field.codes)
+    return is_mostly_empty and not (np.diff(stated.astype(int)) == 0).any()
 
 
 def _settle_periods(table: Table, anchor: Field | None) -> None:
@@ -168,7 +126,7 @@ def _settle_country(table: Table) -> None:
             main.codes, main.labels, field.role = joined.codes, joined.labels, "ignore"
             continue
         if field.along is main.along and (main.determines(field) or field.determines(main)):
-            is_name = main.names is None and not _are_codes(field) and main.determines(field)
+            is_name = main.names is None and not are_codes(field) and main.determines(field)
             if is_name or ("" in main.labels and main.names is None and field.stated):
                 main.names, field.spells_out = field, True
             else:
@@ -188,71 +146,3 @@ def _is_nested_under(table: Table, field: Field, country: Field) -> bool:
 
 def _are_numbers(field: Field) -> bool:
     return all(label.isdecimal() for label in field.stated)
-
-
-def _settle_indicator(table: Table) -> None:
-    """One field names the subject. Others that could are dimensions."""
-    headings = [
-        field
-        for field in table.fields
-        if field.along is Along.COLUMNS
-        and not field.role
-        and field.stated
-        and any(known_role(label) != "value" for label in field.stated)
-    ]
-    named = [field for field in table.having("indicator") if field.stated]
-    is_stated = any(f.chosen or f.along is Along.COLUMNS or table.across for f in named)
-    if headings and not is_stated:
-        named = [_main_headings(table, headings)]
-    if not named:
-        return
-    country = next(iter(table.having("country")), None)
-    main = min(
-        named,
-        key=lambda field: (
-            not field.chosen,
-            field.along is Along.NOTHING and len(named) > 1 and _any_varies(named),
-            _is_series_key(field, country),
-            precedence(field.heading),
-            _are_codes(field) and field.names is None,
-        ),
-    )
-    main.role = "indicator"
-    for field in table.having("indicator"):
-        if field is not main:
-            field.role = "dimension"
-    for field in table.having("dimension"):
-        is_code = bool(re.search(r"(?i)(code|\bid)$", field.heading)) and field.determines(main)
-        is_key = heading_key(field.heading) == "series" or _is_series_key(field, country)
-        is_key = is_key or (is_code and len(main.labels) > 1)
-        if is_key and not field.chosen and known_role(field.heading) != "dimension":
-            field.role = "attribute"
-
-
-def _any_varies(fields: list[Field]) -> bool:
-    return any(field.along is not Along.NOTHING for field in fields)
-
-
-def _main_headings(table: Table, rows: list[Field]) -> Field:
-    """The row that names the periods' column, or else the first of those with most labels."""
-    for field in rows:
-        corner = table.grid.row(table.header)[: table.value_columns[0]]
-        if field.position == table.header and any(known_role(t) == "period" for t in corner):
-            return field
-    return max(rows, key=lambda field: len(field.stated))
-
-
-def _is_series_key(field: Field, country: Field | None) -> bool:
-    return country is not None and len(country.labels) > 1 and field.determines(country)
-
-
-def _separate_code_from_name(field: Field) -> None:
-    """Cells like `DE: Germany` hold both."""
-    if field.names or field.spells_out or field.role in ("period", "ignore") or not field.stated:
-        return
-    if not all(_CODE_AND_NAME.fullmatch(label) for label in field.stated):
-        return
-    parts = [label.partition(":") for label in field.labels]
-    if len({code for code, _, _ in parts}) == len(parts):
-        field.names = field.relabelled([name.strip() for _, _, name in parts])
-        field.labels = [code for code, _, _ in parts]

@@ -31,6 +31,7 @@ class Field:
     chosen: bool = False  # the user gave the role
     names: "Field | None" = None  # the field that spells out these codes
     spells_out: bool = False  # it is the `names` of another field
+    is_key: bool = False  # each label is about one country only
     derived: bool = False  # worked out from names and labels, so not the user's to overrule
 
     @classmethod
@@ -46,9 +47,14 @@ class Field:
     def from_cells(
         cls, grid: Grid, heading: str, along: Along, cells: Indices, position: int
     ) -> "Field":
-        codes, distinct = pd.factorize(cells)
+        if len(cells) and (cells == cells[0]).all():
+            return cls(
+                heading, along, np.zeros(len(cells), np.uint8), grid.words(cells[:1]), position
+            )
+        codes, distinct = pd.factorize(cells, size_hint=1024)
         small = codes.astype(np.min_scalar_type(len(distinct)))
-        return cls(heading, along, small, grid.words(distinct), position)
+        field = cls(heading, along, small, grid.words(distinct), position)
+        return field if len(set(field.labels)) == len(distinct) else field.relabelled(field.labels)
 
     @property
     def stated(self) -> list[str]:
@@ -57,20 +63,25 @@ class Field:
     def relabelled(self, labels: Sequence[str]) -> "Field":
         """The same field with each label replaced; labels that become equal are joined."""
         joined = Field.of(self.heading, self.along, labels)
-        return replace(self, codes=joined.codes[self.codes], labels=joined.labels)
+        codes = self.codes if len(joined.labels) == len(labels) else joined.codes[self.codes]
+        return replace(self, codes=codes, labels=joined.labels)
 
     def beside(self, other: "Field") -> list[str]:
         """For each label here, a label that `other` has in the same place."""
         codes = np.zeros(len(self.labels), int)
-        codes[self.codes] = other.codes
+        if len(other.labels) > 1:
+            codes[self.codes] = other.codes
         return [other.labels[code] for code in codes]
 
     def determines(self, other: "Field") -> bool:
-        if other.along is not self.along:
+        if other.along is not self.along or not 1 < len(other.labels) <= len(self.labels):
             return len(other.labels) == 1
         codes = np.zeros(len(self.labels), other.codes.dtype)
-        codes[self.codes] = other.codes
-        return bool((codes[self.codes] == other.codes).all())
+        for part in (slice(2000), slice(None)):  # the first rows are mostly enough to say no
+            codes[self.codes[part]] = other.codes[part]
+            if (codes[self.codes[part]] != other.codes[part]).any():
+                return False
+        return True
 
     def fill_merged_cells(self) -> None:
         """Let each empty cell take the label before it."""
@@ -93,6 +104,11 @@ class Table:
     title: str = ""  # what sets it apart from other tables in its sheet
     ignored: list[int] = field(default_factory=list)  # columns of numbers that are not read
     origins: list[str] = field(default_factory=list)  # of labels that are not in the table
+
+    @property
+    def is_tidy(self) -> bool:
+        """Labels under these very headings are final, and are not taken apart."""
+        return {"country", "indicator", "period", "value"} <= {h.casefold() for h in self.headings}
 
     def having(self, role: str) -> list[Field]:
         return [each for each in self.fields if each.role == role and not each.spells_out]

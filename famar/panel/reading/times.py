@@ -30,7 +30,7 @@ def day(times: Indices) -> Indices:
 
 
 def step(times: Indices) -> Indices:
-    return times % 16
+    return times & 15
 
 
 def text(time: int) -> str:

@@ -6,10 +6,11 @@ import numpy as np
 from numpy.typing import NDArray
 
 from famar.panel.reading.grid import Indices
-from famar.panel.reading.numbers import MISSING, NUMBER, SPREADSHEET_ERROR, TEXT, matches
+from famar.panel.reading.numbers import MISSING, NUMBER, SPREADSHEET_ERROR, TEXT
 from famar.panel.reading.remarks import Remarks, counted, quoted
 from famar.panel.reading.result import LayoutChoice, LayoutError
 from famar.panel.reading.table import Along, Field, Table
+from famar.panel.reading.texts import matches
 
 _PLACEHOLDERS = (-999.0, -9999.0, -99999.0, -999.99, -999999.0)
 
@@ -22,12 +23,20 @@ class Values:
     columns: Indices
     numbers: NDArray[np.float64]
     forecast: NDArray[np.bool_]
+    one_per_row: bool = False
 
     def codes(self, field: Field) -> Indices:
         """The field's label for each value."""
-        if field.along is Along.NOTHING:
+        if len(field.labels) == 1:
             return np.zeros(len(self.rows), np.int8)
+        if field.along is Along.ROWS and self.one_per_row:
+            return field.codes
         return field.codes[self.rows if field.along is Along.ROWS else self.columns]
+
+    def take(self, which: Indices) -> "Values":
+        return Values(
+            self.rows[which], self.columns[which], self.numbers[which], self.forecast[which]
+        )
 
     def index(self, field: Field, value: int) -> int:
         return int((self.columns if field.along is Along.COLUMNS else self.rows)[value])
@@ -36,7 +45,7 @@ class Values:
 def read_values(table: Table, decimal: str | None, remarks: Remarks) -> Values:
     _check_row_lengths(table, remarks)
     grid = table.grid
-    cells = grid.cells(table.rows, table.value_columns)
+    cells = grid.cells(table.rows, table.value_columns).astype(np.intp)
     kinds = grid.numbers.kinds[cells]
     if (unreadable := kinds == TEXT).any():
         raise _not_a_number(table, unreadable)
@@ -49,8 +58,9 @@ def read_values(table: Table, decimal: str | None, remarks: Remarks) -> Values:
             "counted as missing; repair the formula if a value belongs there."
         )
     observed = kinds == NUMBER
-    comma = (decimal or _decimal_mark(table, cells, observed, remarks)) == "comma"
-    numbers = (grid.numbers.with_comma if comma else grid.numbers.with_point)[cells]
+    numbers = grid.numbers.with_point[cells]
+    comma = (decimal or _decimal_mark(table, numbers, cells, observed, remarks)) == "comma"
+    numbers = grid.numbers.with_comma[cells] if comma else numbers
     if (misfit := observed & np.isnan(numbers)).any():
         raise LayoutError(
             f"{_first(table, misfit)} does not fit the decimal {'comma' if comma else 'point'} "
@@ -59,14 +69,14 @@ def read_values(table: Table, decimal: str | None, remarks: Remarks) -> Values:
         )
     if (infinite := np.isinf(numbers)).any():
         raise _not_a_number(table, infinite)
-    if (suspect := np.isin(numbers, _PLACEHOLDERS)).any():
+    if (numbers <= -999).any() and (suspect := np.isin(numbers, _PLACEHOLDERS)).any():
         remarks.warnings.append(
             f"{_first(table, suspect)} was read as a number. If it stands for a missing value, "
             "empty such cells."
         )
-    rows, columns = (index.astype(np.int32) for index in np.nonzero(observed))
+    rows, columns = np.divmod(np.flatnonzero(observed), observed.shape[1])
     forecast = grid.numbers.forecast[cells[observed]] | _flagged_beside(table, rows, columns)
-    return Values(rows, columns, numbers[observed], forecast)
+    return Values(rows, columns, numbers[observed], forecast, observed.shape == (len(rows), 1))
 
 
 def _first(table: Table, mask: np.ndarray) -> str:
@@ -85,9 +95,11 @@ def _not_a_number(table: Table, mask: np.ndarray) -> LayoutError:
     )
 
 
-def _decimal_mark(table: Table, cells: Indices, observed: np.ndarray, remarks: Remarks) -> str:
+def _decimal_mark(
+    table: Table, point: np.ndarray, cells: Indices, observed: np.ndarray, remarks: Remarks
+) -> str:
     grid = table.grid
-    point, comma = grid.numbers.with_point[cells], grid.numbers.with_comma[cells]
+    comma = grid.numbers.with_comma[cells]
     for_point = np.count_nonzero(observed & np.isnan(comma))
     for_comma = np.count_nonzero(observed & np.isnan(point))
     if for_point or for_comma:
@@ -121,8 +133,8 @@ def _flagged_beside(table: Table, rows: Indices, columns: Indices) -> np.ndarray
         return flagged
     for side, flag in ((1, r"^[bdep]{0,2}f[bdep]{0,2}$"), (-1, r"^\(F\)$")):
         beside = (table.value_columns + side).clip(0, grid.codes.shape[1] - 1)[columns]
-        unheaded = grid.codes[table.header, beside] == 0
-        flagged |= matches(grid.texts, flag)[grid.codes[table.rows[rows], beside]] & unheaded
+        is_margin = ~np.isin(beside, table.value_columns)
+        flagged |= matches(grid.texts, flag)[grid.codes[table.rows[rows], beside]] & is_margin
     return flagged
 
 
@@ -132,9 +144,10 @@ def _check_row_lengths(table: Table, remarks: Remarks) -> None:
     if not grid.usual_length:
         return
     expected = grid.odd_lengths.get(table.header, grid.usual_length)
-    headed = grid.codes[max(table.header - 3, 0) : table.rows[0]].any(axis=0)
-    if (grid.codes[:, expected:][table.rows] > 0)[:, ~headed[expected:]].any():
-        row = int(table.rows[np.argmax(grid.codes[table.rows, expected:].any(axis=1))])
+    headed = grid.used_columns(max(table.header - 3, 0), table.rows[0])
+    beyond = grid.cells(table.rows, expected + np.flatnonzero(~headed[expected:]))
+    if beyond.any():
+        row = int(table.rows[np.argmax(beyond.any(axis=1))])
         raise LayoutError(
             f"{grid.source}, row {row + 1} has more cells than there are headings ({expected}). "
             f"If a name or a number holds the separator {grid.separator!r}, put it in quotes."

@@ -15,6 +15,8 @@ UNITS = _names(
     unit multiplier, powercode, currency, currency unit, base per, base period, base year,
     reference period, ref year price, price reference year, unit index base, einheit, unite"""
 )
+# Headings that label series if the column holds text, and are series if it holds numbers.
+ALSO_INDICATORS = _names("prices, expenditure, activity, education, land, currency, transaction")
 DATASET_TITLES = _names("structure name, dataset name")
 MONTH_HEADINGS = _names("month, monat, mois, mes, mese, mon")
 
@@ -111,9 +113,13 @@ def _plain(heading: str) -> str:
     return " ".join(re.findall(r"[^\W_]+", re.sub("[\u0300-\u036f']", "", letters)))
 
 
-@lru_cache(maxsize=4096)
 def heading_key(heading: str) -> str:
     """The known heading behind `REF_AREA:Reference area`, `geo\\time` or `Series Code`."""
+    return _key(heading[:200])
+
+
+@lru_cache(maxsize=4096)
+def _key(heading: str) -> str:
     whole = _plain(heading)
     parts = [_plain(part) for part in re.split(r"[:\\/]", heading, maxsplit=1)]
     if "/" in heading and _ROLES.get(parts[-1], ("",))[0] not in ("period", "country"):
