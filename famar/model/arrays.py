@@ -46,3 +46,16 @@ def gram_inverse(gram: Array) -> Array:
     kept = values > NEGLIGIBLE * values.max(initial=0)
     vectors = vectors[:, kept] / size[:, None]
     return (vectors / values[kept]) @ vectors.T
+
+
+def weighted_slopes(G: Array, y: Array, weights: Array, ridge: Array) -> Array:
+    """Slopes (m, k) of m ridge regressions with a constant, whose weights each add up to one.
+
+    G is (m, n, k), and y and the weights are (m, n). The columns of G are of similar size.
+    """
+    centred = G - weights[:, None] @ G
+    weighted = centred.transpose(0, 2, 1) * weights[:, None]
+    gram, moments = weighted @ centred + np.diag(ridge), weighted @ y[..., None]
+    if ridge.all():
+        return np.linalg.solve(gram, moments)[..., 0].astype(float)
+    return (np.linalg.pinv(gram, NEGLIGIBLE, hermitian=True) @ moments)[..., 0]

@@ -8,7 +8,7 @@ from functools import cache
 import scipy.linalg  # noqa: F401  (loads the BLAS that the compiled solvers call)
 from threadpoolctl import ThreadpoolController
 
-_SMALL_CELLS = 1_000_000
+_SMALL_CELLS = 20_000_000
 _lock = threading.Lock()
 _limit = ExitStack()
 _users = 0

@@ -28,7 +28,8 @@ def admm_path(
 ) -> tuple[Array, Array]:
     """B (flat) and a bound on the duality gap for each falling λ in (0, λmax).
 
-    `basis` is orthogonal, with one row for each row of B, and is overwritten.
+    `basis` starts as the singular basis of D'r, which makes every iterate independent of the
+    order of B's rows, and is overwritten.
     """
     n, p = D.shape
     m = len(basis)
@@ -104,6 +105,25 @@ def admm_path(
 
 
 @kernel
+def singular_basis(matrix: Array) -> tuple[Array, float]:
+    """Left singular vectors as rows, longest first, and the largest singular value."""
+    m = len(matrix)
+    rows, basis, lengths = matrix.copy(), np.eye(m), np.zeros(m)
+    for _ in range(60):
+        if _jacobi_sweep(rows, basis) < 1e-7:  # convergence is quadratic, so that was the last
+            break
+    for i in range(m):
+        lengths[i] = np.dot(rows[i], rows[i])
+    ordered, largest = np.zeros((m, m)), np.sqrt(lengths.max())
+    for i in range(m):
+        longest = lengths.argmax()
+        lengths[longest] = -1
+        for j in range(m):
+            ordered[i, j] = basis[longest, j]
+    return ordered, largest
+
+
+@kernel
 def _extrapolate(z: Array, solutions: Array, lambdas: Array, lam_max: float, k: int) -> None:
     """Start from the straight line through the last two solutions."""
     before = lambdas[k - 2] if k > 1 else lam_max
@@ -143,9 +163,10 @@ def _cholesky_solve(lower: Array, b: Array) -> None:
 
 
 @kernel
-def _jacobi_sweep(rows: Array, basis: Array) -> None:
-    """Rotate each pair of rows until it is orthogonal, and the basis with it."""
+def _jacobi_sweep(rows: Array, basis: Array) -> float:
+    """Make each pair of rows orthogonal, turning the basis with it. Returns the largest sine."""
     m, q = rows.shape
+    largest = 0.0
     for distance in range(1, m):
         for a in range(m - distance):
             b = a + distance
@@ -153,18 +174,20 @@ def _jacobi_sweep(rows: Array, basis: Array) -> None:
             for j in range(q):
                 cross += rows[a, j] * rows[b, j]
                 spread += rows[a, j] ** 2 - rows[b, j] ** 2
-            if abs(cross) <= 1e-12 * abs(spread):
+            if abs(cross) <= 1e-12 * abs(spread) + 1e-140:
                 continue
             root = np.sqrt(spread**2 + 4 * cross**2)
             scale = 1 / np.sqrt(2 * root * (root + abs(spread)))
             cos = (root + abs(spread)) * scale
             sin = 2 * cross * (scale if spread >= 0 else -scale)
+            largest = max(largest, abs(sin))
             for j in range(q):
                 first, second = rows[a, j], rows[b, j]
                 rows[a, j], rows[b, j] = cos * first + sin * second, cos * second - sin * first
             for j in range(m):
                 first, second = basis[a, j], basis[b, j]
                 basis[a, j], basis[b, j] = cos * first + sin * second, cos * second - sin * first
+    return largest
 
 
 @kernel

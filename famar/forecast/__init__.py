@@ -1,0 +1,1 @@
+"""A panel and settings in; backtests, forecasts and their explanations out."""

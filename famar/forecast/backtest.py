@@ -1,0 +1,146 @@
+"""The backtest and its labelled result."""
+
+import warnings
+from collections import Counter
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from famar.errors import FamarError, FamarWarning, listed
+from famar.forecast.choices import MODELS
+from famar.forecast.engine import Progress, Run, run_models
+from famar.forecast.fitting import MATRIX_MODELS
+from famar.forecast.intervals import half_widths
+from famar.forecast.plan import Plan, make_plan
+from famar.forecast.scores import CONTAIN_AR1, SCORES, forecast_errors, r_squared, score
+from famar.forecast.settings import Settings
+from famar.model.arrays import Array, Mask
+from famar.panel.panel import Panel
+from famar.panel.selection import within
+
+PANDEMIC_YEARS = (2020, 2021)
+
+
+class Backtest:
+    """Public: `forecasts`, `scores`, `settings`, `notes`, `score()` and `summary()`.
+
+    `plan`, `run` and the arrays, all (origins, countries), serve the rest of the package.
+    """
+
+    def __init__(self, plan: Plan, progress: Progress | None = None) -> None:
+        self.plan = plan
+        self.settings = plan.settings
+        # Every score is relative to these two, whether or not they are shown.
+        models = tuple(dict.fromkeys((*plan.settings.models, "mean", "ar1")))
+        self.run: Run = run_models(plan, models, progress)
+        self.periods = plan.origin_periods + plan.horizon
+        if not self.run.usable[:, plan.shown].any():
+            names = listed([plan.panel.countries[c] for c in plan.shown])
+            raise FamarError(
+                f"No window holds enough values of {plan.settings.target} for {names}. Choose "
+                "another target, other countries, a shorter window or another transform."
+            )
+
+    @cached_property
+    def forecasts(self) -> pd.DataFrame:
+        """One row for each country, model and origin whose period lies inside the panel."""
+        plan, run = self.plan, self.run
+        inside = run.usable[: -plan.horizon, plan.shown]
+        column, row = np.nonzero(inside.T)
+        cells = row, plan.shown[column]
+        labels = {
+            "country": np.array(plan.panel.countries, dtype=object)[cells[1]],
+            "origin": plan.origin_periods.astype(str)[row],
+            "period": self.periods.astype(str)[row],
+            "horizon": plan.horizon,
+        }
+        tables = []
+        for model in self.settings.models:
+            forecast, width = run.tracks[model].forecast[cells], self.half_widths(model, 80)[cells]
+            values = {"forecast": forecast, "actual": run.actual[cells]}
+            bounds = {"lower80": forecast - width, "upper80": forecast + width}
+            tables.append(pd.DataFrame(labels | {"model": model} | values | bounds))
+        return pd.concat(tables, ignore_index=True)
+
+    @cached_property
+    def scores(self) -> pd.DataFrame:
+        return self.score()
+
+    def score(
+        self, start: str | None = None, end: str | None = None, *, without_2020_21: bool = False
+    ) -> pd.DataFrame:
+        """Scores over the forecast periods from `start` to `end`; NaN where undefined."""
+        plan, dates = self.plan, self.dates(start, end, without_2020_21)
+        changes = (self.run.actual - plan.target_values[plan.origins.start :])[dates]
+        errors = {model: self.errors(model)[dates] for model in self.run.tracks}
+        has_own = plan.preset.own_ridge is not None
+        rows = [
+            (
+                plan.panel.countries[c],
+                plan.horizon,
+                model,
+                *score(
+                    errors[model][:, c],
+                    errors["mean"][:, c],
+                    errors["ar1"][:, c],
+                    changes[:, c],
+                    plan.horizon,
+                    model in CONTAIN_AR1 or (has_own and model in MATRIX_MODELS),
+                ),
+            )
+            for c in plan.shown
+            for model in self.settings.models
+        ]
+        return pd.DataFrame(rows, columns=["country", "horizon", "model", *SCORES])
+
+    def summary(self) -> pd.DataFrame:
+        """Out-of-sample R², with countries down and models across."""
+        return self.r2_table(self.dates())
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What was skipped or failed."""
+        plan, notes = self.plan, list(self.plan.notes)
+        usable = self.run.usable[:, plan.shown]
+        if short := [plan.panel.countries[c] for c in plan.shown[~usable.all(axis=0)]]:
+            notes.append(
+                f"Some windows hold too few values of the target for {listed(short)}, so those "
+                "forecasts were not made."
+            )
+        for model in self.settings.models:
+            failures = self.run.tracks[model].failures.items()
+            reasons = Counter(reason for (_, c), reason in failures if c in plan.shown)
+            notes += [f"{n} fits of {MODELS[model]} failed. {why}" for why, n in reasons.items()]
+        return tuple(notes)
+
+    def errors(self, model: str) -> Array:
+        return forecast_errors(self.run.actual, self.run.tracks[model].forecast)
+
+    def half_widths(self, model: str, level: int) -> Array:
+        pooled = self.plan.preset.pooling > 0
+        return half_widths(self.errors(model), self.run.scale, self.plan.horizon, level, pooled)
+
+    def dates(
+        self, start: str | None = None, end: str | None = None, without_2020_21: bool = False
+    ) -> Mask:
+        """Which origins count towards a score."""
+        inside = within(self.periods, start, end) & (self.periods <= self.plan.panel.periods[-1])
+        return inside & ~(without_2020_21 & np.isin(self.periods.year, PANDEMIC_YEARS))
+
+    def r2_table(self, dates: Mask) -> pd.DataFrame:
+        shown, baseline = self.plan.shown, self.errors("mean")[dates]
+        return pd.DataFrame(
+            {m: r_squared(self.errors(m)[dates], baseline)[shown] for m in self.settings.models},
+            index=pd.Index([self.plan.panel.countries[c] for c in shown], name="country"),
+        )
+
+
+def backtest(
+    panel: Panel, settings: Settings | None = None, *, progress: Progress | None = None
+) -> Backtest:
+    """Forecast from every origin with what was known then. `progress` gets (done, total)."""
+    result = Backtest(make_plan(panel, settings or Settings()), progress)
+    for note in result.notes:
+        warnings.warn(note, FamarWarning, stacklevel=2)
+    return result

@@ -1,0 +1,31 @@
+"""The names that settings accept, each with the words a reader sees."""
+
+MODELS = {
+    "famar": "FAMAR",
+    "factors_only": "Factors only",
+    "idiosyncratic_only": "Idiosyncratic only",
+    "matrix_regression": "Matrix regression",
+    "mean": "Mean",
+    "ar1": "AR(1)",
+    "diffusion": "Diffusion index",
+    "ridge": "Ridge",
+    "dfm": "Dynamic factor model",
+}
+DEFAULT_MODELS = tuple(model for model in MODELS if model != "dfm")
+MAX_HORIZON = 8
+
+CHOICES = {
+    "preset": {"recommended": "Recommended", "paper": "As in the paper"},
+    "window_type": {"rolling": "Rolling", "expanding": "Expanding"},
+    "penalty": {
+        "nuclear": "Nuclear (low rank)",
+        "lasso": "Lasso (single series)",
+        "rows": "Rows (whole countries)",
+        "columns": "Columns (whole indicators)",
+        "scad": "SCAD (single series)",
+        "mcp": "MCP (single series)",
+    },
+    "projection": {"pca": "α-PCA", "hadamard": "Hadamard"},
+    "averaging": {"weighted": "Weighted", "plain": "Plain", "none": "None"},
+    "solver": {"fast": "Fast", "reference": "The paper's Algorithm 1"},
+}

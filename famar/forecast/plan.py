@@ -1,0 +1,219 @@
+"""Fixes every open choice before a run, and refuses settings that the panel cannot meet."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from famar.errors import FamarError, listed
+from famar.forecast.presets import PRESETS, RANK, WINDOW, Preset
+from famar.forecast.settings import SHORTEST_WINDOW, Settings, Weights
+from famar.model.arrays import Array, Indices
+from famar.model.projections import checked_projection
+from famar.panel.panel import PERIOD_NOUNS, PERIODS_PER_YEAR, Panel
+from famar.panel.proposals import propose_transforms
+from famar.panel.selection import find_countries, find_indicators, find_target, select
+from famar.panel.transforms import TRANSFORMS, Transform
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """The chosen part of a panel, before (`levels`) and after (`panel`) its transforms."""
+
+    levels: Panel
+    panel: Panel
+    transforms: dict[str, str]
+    notes: tuple[str, ...]
+
+
+@dataclass(frozen=True, eq=False)
+class Plan(Data):
+    """`settings` leaves nothing open, so it reproduces the run. `weights` are supplied W1, W2."""
+
+    settings: Settings
+    window: int
+    pretrain: int
+    weights: tuple[Array | None, Array | None]
+
+    @property
+    def preset(self) -> Preset:
+        return PRESETS[self.settings.preset]
+
+    @property
+    def horizon(self) -> int:
+        return self.settings.horizon
+
+    @property
+    def target(self) -> int:
+        return self.panel.indicators.index(self.settings.target)
+
+    @property
+    def target_values(self) -> Array:
+        return self.panel.values[:, :, self.target]
+
+    @property
+    def target_transform(self) -> Transform:
+        return TRANSFORMS[self.transforms[self.settings.target]]
+
+    @property
+    def unit(self) -> str:
+        return self.target_transform.unit.format(period=PERIOD_NOUNS[self.panel.frequency])
+
+    @cached_property
+    def shown(self) -> Indices:
+        """The countries that were asked for."""
+        wanted = self.settings.countries or self.panel.countries
+        return np.array([self.panel.countries.index(country) for country in wanted])
+
+    @property
+    def fitted(self) -> Indices:
+        """Pooling draws on every country, whichever are shown."""
+        return np.arange(len(self.panel.countries)) if self.preset.pooling else self.shown
+
+    @property
+    def origins(self) -> range:
+        """Up to the last period, so the last `horizon` of them have no outcome yet."""
+        return range(self.window + self.horizon - 1, len(self.panel.periods))
+
+    @property
+    def origin_periods(self) -> pd.PeriodIndex:
+        return self.panel.periods[self.origins.start :]
+
+
+def default_window(periods: int, preset: str) -> int:
+    if PRESETS[preset].fits_short_samples:
+        return max(SHORTEST_WINDOW, min(WINDOW, periods // 2))
+    return WINDOW
+
+
+def prepare(panel: Panel, settings: Settings) -> Data:
+    if not isinstance(panel, Panel):
+        raise FamarError(f"Expected a Panel, not {type(panel).__name__}. Use famar.read_panel.")
+    levels = select(
+        panel, settings.panel_countries, settings.panel_indicators, settings.start, settings.end
+    )
+    window = settings.window or default_window(len(levels.periods), settings.preset)
+    overruled = {find_indicators(panel, [k])[0]: name for k, name in settings.transforms.items()}
+    names = dict.fromkeys(levels.indicators, settings.transform)
+    if settings.transform == "auto" and not set(names) <= set(overruled):
+        names = propose_transforms(levels, window + 1)
+    names = {label: overruled.get(label, name) for label, name in names.items()}
+
+    per_year = PERIODS_PER_YEAR[levels.frequency]
+    transforms = [TRANSFORMS[name] for name in names.values()]
+    lost = max(transform.periods_lost(per_year) for transform in transforms)
+    if lost >= len(levels.periods):
+        raise FamarError(
+            f"The panel has only {len(levels.periods)} periods, and its transforms use up {lost}. "
+            "Use a longer sample."
+        )
+    values = np.stack(
+        [t.apply(levels.values[:, :, j], per_year) for j, t in enumerate(transforms)], axis=2
+    )
+    notes = [
+        f"{levels.indicator_name(label)} has {count} values of zero or less, which have no "
+        "logarithm and count as gaps. Choose the transform 'diff' or 'none' to keep them."
+        for j, label in enumerate(levels.indicators)
+        if transforms[j].logs and (count := (levels.values[:, :, j] <= 0).sum())
+    ]
+    transformed = replace(levels, values=values[lost:], periods=levels.periods[lost:])
+    return Data(levels, transformed, names, tuple(notes))
+
+
+def make_plan(panel: Panel, settings: Settings, scored: bool = True) -> Plan:
+    """With `scored`, at least one forecast must have its outcome in the panel."""
+    data = prepare(panel, settings)
+    levels, preset = data.levels, PRESETS[settings.preset]
+    target = find_target(levels, settings.target)
+    window = settings.window or default_window(len(levels.periods), settings.preset)
+    _require_periods(len(data.panel.periods), window, settings.horizon, scored)
+    pretrain = settings.pretrain
+    if pretrain is None:
+        pretrain = round(window * preset.pretrain_share)
+    if pretrain == 1 or window - pretrain < 4:
+        raise FamarError(
+            f"Pre-training on {pretrain} of a window of {window} is impossible. Set it to 0, "
+            f"or from 2 to {window - 4}, or lengthen the window."
+        )
+    weights = (
+        _weight_matrix(settings.country_weights, panel, levels.countries, find_countries),
+        _weight_matrix(settings.indicator_weights, panel, levels.indicators, find_indicators),
+    )
+    resolved = replace(
+        settings,
+        panel_countries=levels.countries,
+        panel_indicators=levels.indicators,
+        start=str(levels.periods[0]),
+        end=str(levels.periods[-1]),
+        transforms=data.transforms,
+        target=target,
+        countries=settings.countries and find_countries(levels, settings.countries),
+        window=window,
+        pretrain=pretrain,
+        rank=_rank(settings, levels, weights, window - pretrain),
+        country_weights=_labelled(weights[0], levels.countries),
+        indicator_weights=_labelled(weights[1], levels.indicators),
+    )
+    return Plan(
+        levels, data.panel, data.transforms, data.notes, resolved, window, pretrain, weights
+    )
+
+
+def _require_periods(periods: int, window: int, horizon: int, scored: bool) -> None:
+    """A forecast needs window + horizon periods, and its outcome a horizon more."""
+    beyond = horizon * (2 if scored else 1)
+    if periods >= window + beyond:
+        return
+    longest = periods - beyond
+    remedy = "Use a longer sample" + (" or a shorter horizon." if horizon > 1 else ".")
+    if longest >= SHORTEST_WINDOW:
+        remedy = f"Shorten the window to {longest} or less."
+    raise FamarError(
+        f"A window of {window} at horizon {horizon} needs {window + beyond} periods, but the "
+        f"panel has {periods} after its transforms. {remedy}"
+    )
+
+
+def _rank(
+    settings: Settings, panel: Panel, weights: Sequence[Array | None], pairs: int
+) -> tuple[int, int] | str:
+    if isinstance(settings.rank, str):
+        return settings.rank
+    sizes = len(panel.countries), len(panel.indicators)
+    rank = list(settings.rank or (max(1, min(RANK, size - 1)) for size in sizes))
+    if settings.rank is None and PRESETS[settings.preset].fits_short_samples:
+        while rank[0] * rank[1] + 2 > pairs:
+            rank[int(rank[1] > rank[0])] -= 1
+    k1, k2 = (k if W is None else W.shape[1] for k, W in zip(rank, weights, strict=True))
+    if k1 > sizes[0] or k2 > sizes[1]:
+        raise FamarError(
+            f"A rank of {k1},{k2} is more than the panel's {sizes[0]} countries and {sizes[1]} "
+            f"indicators allow. Lower it to {min(k1, sizes[0])},{min(k2, sizes[1])} or less."
+        )
+    if pairs < k1 * k2 + 2:
+        raise FamarError(
+            f"A rank of {k1},{k2} needs {k1 * k2 + 2} training pairs, but the window leaves "
+            f"{pairs} after pre-training. Lengthen the window, or lower the rank or pre-training."
+        )
+    return k1, k2
+
+
+def _weight_matrix(
+    weights: Weights,
+    panel: Panel,
+    labels: Sequence[str],
+    find: Callable[[Panel, Sequence[str]], tuple[str, ...]],
+) -> Array | None:
+    if not weights:
+        return None
+    rows = {find(panel, [name])[0]: row for name, row in weights.items()}
+    if missing := [label for label in labels if label not in rows]:
+        raise FamarError(f"The projection weights have no row for {listed(missing)}. Add them.")
+    matrix = np.array([rows[label] for label in labels])
+    return checked_projection(matrix, len(labels), "the projection weights")
+
+
+def _labelled(matrix: Array | None, labels: Sequence[str]) -> Weights:
+    return {} if matrix is None else dict(zip(labels, map(tuple, matrix.tolist()), strict=True))

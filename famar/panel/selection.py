@@ -1,0 +1,112 @@
+"""Finds what the user named in a panel, and cuts the panel down to it."""
+
+import re
+from collections.abc import Callable, Sequence
+
+import numpy as np
+import pandas as pd
+from numpy.typing import NDArray
+
+from famar.errors import FamarError, listed
+from famar.panel.countries import country_key
+from famar.panel.panel import Panel
+from famar.panel.periods import parse_period
+
+_GDP = re.compile(r"gdp|gross domestic product|\bb1[ _]?g[qe]\b")
+_NOT_GDP = re.compile(r"deflator|(of|to) gdp|price index|implicit|\bgap\b")
+_REAL = re.compile(r"real|volume|constant|chain|growth|clv|rgdp|\bngdp_r\b")
+
+
+def find_countries(panel: Panel, names: Sequence[str]) -> tuple[str, ...]:
+    """The panel's own labels, whether they were asked for by code or by name."""
+    return _find(names, panel.countries, panel.country_name, country_key, "country")
+
+
+def find_indicators(panel: Panel, names: Sequence[str]) -> tuple[str, ...]:
+    return _find(names, panel.indicators, panel.indicator_name, str.casefold, "indicator")
+
+
+def gdp_candidates(panel: Panel) -> list[str]:
+    """Indicators whose names say GDP, the likeliest to be real GDP first."""
+    names = {label: f"{label} {panel.indicator_name(label)}".lower() for label in panel.indicators}
+    found = [key for key, name in names.items() if _GDP.search(name) and not _NOT_GDP.search(name)]
+    return sorted(
+        found,
+        key=lambda key: (key.lower() != "gdp", "capita" in names[key], not _REAL.search(names[key])),
+    )
+
+
+def find_target(panel: Panel, name: str) -> str:
+    """`gdp` also finds the only indicator whose name says GDP."""
+    if name.lower() == "gdp" and len(candidates := gdp_candidates(panel)) == 1:
+        return candidates[0]
+    try:
+        return find_indicators(panel, [name])[0]
+    except FamarError:
+        raise FamarError(
+            f"The panel has no indicator named {name} to forecast. Set the target to one of: "
+            f"{listed(panel.indicators, 20)}."
+        ) from None
+
+
+def _find(
+    names: Sequence[str],
+    labels: Sequence[str],
+    shown: Callable[[str], str],
+    key: Callable[[str], str],
+    kind: str,
+) -> tuple[str, ...]:
+    exact = set(labels)
+    found = []
+    for name in names:
+        if name in exact:
+            found.append(name)
+            continue
+        matches = [label for label in labels if key(name) in (key(label), key(shown(label)))]
+        if len(matches) != 1:
+            problem = f"more than one {kind} like" if matches else f"no {kind} named"
+            raise FamarError(
+                f"The panel has {problem} {name}. Choose from: {listed(matches or labels, 20)}."
+            )
+        found += matches
+    return tuple(dict.fromkeys(found))
+
+
+def within(periods: pd.PeriodIndex, start: str | None, end: str | None) -> NDArray[np.bool_]:
+    """A year as a bound includes all of its quarters or months."""
+    inside = np.ones(len(periods), bool)
+    if start:
+        inside &= periods >= parse_period(start).asfreq(periods.freq, "start")
+    if end:
+        inside &= periods <= parse_period(end).asfreq(periods.freq, "end")
+    return inside
+
+
+def select(
+    panel: Panel,
+    countries: Sequence[str] | None = None,
+    indicators: Sequence[str] | None = None,
+    start: str | None = None,
+    end: str | None = None,
+) -> Panel:
+    """The named part, less the countries, indicators and outer periods with no value in it."""
+    inside = np.flatnonzero(within(panel.periods, start, end))
+    if len(inside) == 0:
+        raise FamarError(
+            f"No period lies from {start or 'the start'} to {end or 'the end'}. Choose a start and "
+            f"an end, in that order, between {panel.periods[0]} and {panel.periods[-1]}."
+        )
+    part = panel.take(
+        None if countries is None else find_countries(panel, countries),
+        None if indicators is None else find_indicators(panel, indicators),
+        slice(inside[0], inside[-1] + 1),
+    )
+    observed = ~np.isnan(part.values)
+    dates = np.flatnonzero(observed.any(axis=(1, 2)))
+    if len(dates) == 0:
+        raise FamarError("The chosen countries, indicators and dates hold no value. Widen them.")
+    return part.take(
+        [part.countries[i] for i in np.flatnonzero(observed.any(axis=(0, 2)))],
+        [part.indicators[j] for j in np.flatnonzero(observed.any(axis=(0, 1)))],
+        slice(dates[0], dates[-1] + 1),
+    )
