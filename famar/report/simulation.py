@@ -61,7 +61,10 @@ def caption(result: StudyResult) -> str:
     """How to read the figures."""
     if result.about_normality:
         return "Gaussian errors fill the bell curve, and their quantiles lie on the diagonal."
-    return "Lines are means over the replications. Bands hold the middle half of them."
+    return (
+        "Lines are means over the replications, and bands hold the middle half of them. Each "
+        "series is the sum of common factors (F) and an idiosyncratic part of its own (U)."
+    )
 
 
 def page(result: StudyResult) -> str:
@@ -122,14 +125,17 @@ def _lines(summary: pd.DataFrame, measure: str, across: str, vertical: str) -> g
         level, name = _REFERENCES[measure]
         _reference(figure, [points.min(), points.max()], [level, level], name)
     figure.update_xaxes(title=across, tickvals=points)
-    top = summary[["mean", "upper_quartile"]].max(axis=None)
+    drawn = summary[["mean", "lower_quartile", "upper_quartile"]]
+    bottom, top = drawn.min(axis=None), drawn.max(axis=None)
+    # Each range leaves room at the top for the mark of simulated data.
     if measure in _SHARES:
         figure.update_yaxes(title=vertical, range=[-0.03, 1.15], tickformat=".0%", dtick=0.25)
-    elif measure.startswith("error") and top > 20 * summary["mean"].min():
+    elif measure.startswith("error") and top > 20 * bottom:
+        span = np.log10([bottom / 1.2, top * (top / bottom) ** 0.18])
         figure.update_yaxes(
-            title=f"{vertical} (log scale)", type="log", tickformat="~g", dtick="D2"
+            title=f"{vertical} (log scale)", type="log", range=span, tickformat="~g", dtick="D2"
         )
-    else:  # with room at the top for the mark of simulated data
+    else:
         top = max(top, _REFERENCES.get(measure, (0,))[0]) or 1
         figure.update_yaxes(title=vertical, range=[0, 1.18 * top], tickformat="~g")
     figure.update_layout(hovermode="x unified", showlegend=True)
@@ -142,7 +148,7 @@ def _reference(figure: go.Figure, x: object, y: object, name: str, **place: int)
         y=y,
         name=name,
         mode="lines",
-        line={"color": style.RED, "dash": "dash", "width": 1.5},
+        line={"color": style.RED, "dash": "dash", "width": 2},
         hoverinfo="skip",
         legendgroup=name,
         showlegend=all(trace.name != name for trace in figure.data),
@@ -157,7 +163,9 @@ def _normality_figures(result: StudyResult) -> list[tuple[str, go.Figure]]:
     for matrix, kind in (("R", "country"), ("C", "indicator")):
         entries = distance[distance.index.str.startswith(matrix)]
         panels[f"All {kind} loadings"] = z[entries.index].to_numpy().ravel()
-        panels[f"Least Gaussian: {entries.idxmax()}"] = z[entries.idxmax()].to_numpy()
+        worst = entries.idxmax()
+        row, factor = worst[2:-1].split(",")
+        panels[f"Least Gaussian: {kind} {row}, factor {factor}"] = z[worst].to_numpy()
     return [
         ("The loadings' errors against the bell curve", _histograms(panels)),
         ("Their quantiles against the Gaussian's (QQ plots)", _quantiles(panels)),
@@ -174,7 +182,7 @@ def _histograms(panels: dict[str, np.ndarray]) -> go.Figure:
         figure.add_bar(
             x=(edges[:-1] + edges[1:]) / 2,
             y=counts / len(errors) / np.diff(edges),
-            marker={"color": style.BLUE, "line_width": 0},
+            marker={"color": style.translucent(style.BLUE, 0.6), "line_width": 0},
             hovertemplate="%{x:.2f}: %{y:.3f}<extra></extra>",
             **_measured(number),
             **place,
@@ -213,5 +221,6 @@ def _finished_grid(figure: go.Figure, across: str, vertical: str) -> go.Figure:
     figure.update_xaxes(title=across, row=2)
     figure.update_yaxes(title=vertical, col=1)
     style.finished(figure, height=560, simulated=True)
-    # The legend goes above the panels' titles.
+    # The mark and the legend go above the panels' titles, clear of the data.
+    figure.layout.annotations[-1].update(y=1.08, yanchor="bottom")
     return figure.update_layout(legend_y=1.07, margin_t=70)

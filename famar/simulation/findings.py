@@ -1,4 +1,4 @@
-"""Verdicts on the paper's claims, from the errors that a study measured."""
+"""The paper's claims as questions, answered from the errors that a study measured."""
 
 from dataclasses import dataclass
 
@@ -14,11 +14,12 @@ _TRACKING = 1.25
 _SLOPE_SLACK = 0.1
 _RELIABLY = 0.9
 _RIVAL = "matrix_regression"
+_TOO_FEW = "Too few replications to tell"
 # The power of p or n in the slowest term of the paper's bound on each error.
 _RATES = {
     ("famar", "error_F"): ("the factors", {"p": -1.0, "n": 0.0}),
     ("weighted_average", "error_U"): ("the idiosyncratic parts", {"p": -0.5, "n": 0.0}),
-    ("famar", "error_A"): ("the factor effects A", {"p": -1.0, "n": -0.5}),
+    ("famar", "error_A"): ("the factors' effects (A)", {"p": -1.0, "n": -0.5}),
 }
 
 
@@ -34,46 +35,48 @@ def findings(table: pd.DataFrame, varies: str) -> list[str]:
     if "rank" in measures:
         found.append(_rank(wide))
     if "error_U" in measures:
-        found += [_averaging(wide), *_rates(wide, varies)]
+        found += [*_averaging(wide), *_rates(wide, varies)]
     if "converged" in measures:
         found += _cautions(table)
     return found
 
 
-def verdict(holds: bool) -> str:
-    return "holds" if holds else "does not hold"
+def answer(holds: bool) -> str:
+    return "Yes" if holds else "No"
 
 
-@dataclass(frozen=True)
-class _Comparison:
-    """At each point, the ratio of two means and whether a paired t test tells them apart."""
-
-    ratio: pd.Series
-    lower: pd.Series
-    higher: pd.Series
-
-    @classmethod
-    def of(cls, ours: pd.Series, theirs: pd.Series) -> "_Comparison":
-        gaps = (ours - theirs).groupby("point")
-        margin = gaps.sem() * stats.t.isf(_LEVEL / 2, gaps.count() - 1)
-        ratio = ours.groupby("point").mean() / theirs.groupby("point").mean()
-        return cls(ratio, gaps.mean() < -margin, gaps.mean() > margin)
-
-    def verdict(self) -> str:
-        """On the claim that ours is the lower."""
-        if self.lower.all():
-            return "holds"
-        if self.lower.any():
-            return f"holds at {self.lower.sum()} of {len(self.lower)} sizes"
-        return "does not hold" if self.higher.any() else "no clear difference"
-
-    def times(self) -> str:
-        higher = f", and clearly higher at {self.higher.sum()} of {len(self.higher)} sizes"
-        return f"{_span(self.ratio)} times as large{higher if self.higher.any() else ''}"
+def _answer_by_size(holds: pd.Series) -> str:
+    if holds.any() and not holds.all():
+        return f"At {holds.sum()} of {len(holds)} sizes"
+    return answer(holds.all())
 
 
 def _span(values: pd.Series, spec: str = ".2f") -> str:
     return " to ".join(dict.fromkeys(format(value, spec) for value in (values.min(), values.max())))
+
+
+@dataclass(frozen=True)
+class _Comparison:
+    """At each point: the ratio of two means, their gap, and the gap's margin by a paired t test."""
+
+    ratio: pd.Series
+    gap: pd.Series
+    margin: pd.Series
+
+    @classmethod
+    def of(cls, ours: pd.Series, theirs: pd.Series) -> "_Comparison":
+        gaps = (ours - theirs).groupby("point")
+        ratio = ours.groupby("point").mean() / theirs.groupby("point").mean()
+        return cls(ratio, gaps.mean(), gaps.sem() * stats.t.isf(_LEVEL / 2, gaps.count() - 1))
+
+    def is_lower(self) -> str:
+        lower, higher = self.gap < -self.margin, self.gap > self.margin
+        if self.margin.isna().all():
+            return _TOO_FEW
+        if not higher.any():
+            return _answer_by_size(lower) if lower.any() else "There is no clear difference"
+        where = "" if higher.all() else f" at {higher.sum()} of {len(higher)} sizes"
+        return f"{_answer_by_size(lower)}, it does clearly worse{where}"
 
 
 def _contest(wide: pd.DataFrame) -> list[str]:
@@ -83,50 +86,44 @@ def _contest(wide: pd.DataFrame) -> list[str]:
     forecast, B = against("oracle", "rmse_y").ratio, against("oracle", "error_B").ratio
     identified = against("oracle", "error_B_identified").ratio
     return [
-        f"FAMAR forecasts about as well as the oracle: {_tracks(forecast)}. Its forecast error "
-        f"is {_span(forecast)} times the oracle's.",
-        f"FAMAR estimates the effects B about as well as the oracle: {_tracks(B)}. Its error is "
-        f"{_span(B)} times the oracle's, or {_span(identified)} times without the part of B that "
-        "FAMAR cannot tell from the factors' effects.",
+        "Does FAMAR forecast about as well as the oracle? "
+        f"{_answer_by_size(forecast <= _TRACKING)}. Its error is {_span(forecast)} times the "
+        f"oracle's; up to {_TRACKING} counts as about as well.",
+        "Does it estimate the single series' effects (B) about as well as the oracle? "
+        f"{_answer_by_size(B <= _TRACKING)}. Its error is {_span(B)} times the oracle's, or "
+        f"{_span(identified)} times without the part of B that it cannot tell from the factors.",
         *(
-            f"FAMAR {task} better than plain matrix regression: {comparison.verdict()}. "
-            f"Its error is {comparison.times()}."
+            f"Does FAMAR {task} better than plain matrix regression? {comparison.is_lower()}. "
+            f"Its error is {_span(comparison.ratio)} times as large."
             for task, comparison in (
-                ("forecasts", against(_RIVAL, "rmse_y")),
-                ("estimates B", against(_RIVAL, "error_B")),
+                ("forecast", against(_RIVAL, "rmse_y")),
+                ("estimate B", against(_RIVAL, "error_B")),
             )
         ),
     ]
-
-
-def _tracks(ratio: pd.Series) -> str:
-    close = ratio <= _TRACKING
-    if close.any() and not close.all():
-        return f"holds at {close.sum()} of {len(close)} sizes"
-    return verdict(close.all())
 
 
 def _rank(wide: pd.DataFrame) -> str:
     ranks = wide.xs("rank", axis=1, level="measure")
     means = ranks.groupby("point").mean()
     return (
-        "FAMAR finds a B of lower rank than plain matrix regression: "
-        f"{_Comparison.of(ranks['famar'], ranks[_RIVAL]).verdict()}. The mean rank is "
+        "Does FAMAR find a simpler B, of lower rank, than plain matrix regression? "
+        f"{_Comparison.of(ranks['famar'], ranks[_RIVAL]).is_lower()}. The mean rank is "
         f"{_span(means['famar'], '.1f')} against {_span(means[_RIVAL], '.1f')}; the true rank "
         f"is {TRUE_RANK}."
     )
 
 
-def _averaging(wide: pd.DataFrame) -> str:
-    weighted, plain = (
-        _Comparison.of(wide[method, "error_U"], wide["no_average", "error_U"])
-        for method in ("weighted_average", "plain_average")
-    )
-    return (
-        f"Averaging the loadings helps: {weighted.verdict()}. With FAMAR's weighted average, the "
-        f"error in the idiosyncratic parts is {weighted.times()}. For the paper's plain average: "
-        f"{plain.verdict()}, with an error {plain.times()}."
-    )
+def _averaging(wide: pd.DataFrame) -> list[str]:
+    names = {"weighted_average": "FAMAR's weighted", "plain_average": "the paper's plain"}
+    found = []
+    for method, name in names.items():
+        comparison = _Comparison.of(wide[method, "error_U"], wide["no_average", "error_U"])
+        found.append(
+            f"Does {name} average of the loadings help? {comparison.is_lower()}. The error in "
+            f"the idiosyncratic parts is {_span(comparison.ratio)} times that without averaging."
+        )
+    return found
 
 
 def _rates(wide: pd.DataFrame, varies: str) -> list[str]:
@@ -136,17 +133,18 @@ def _rates(wide: pd.DataFrame, varies: str) -> list[str]:
     doubling = "countries and indicators" if varies == "p" else "periods"
     found = []
     for column, (subject, powers) in _RATES.items():
-        if column in wide:
-            line = stats.linregress(np.log(points), np.log(wide[column]))
-            margin = line.stderr * stats.t.isf(_LEVEL / 2, len(points) - 2)
-            holds = line.slope - margin <= powers[varies] + _SLOPE_SLACK
-            low, high = 2 ** (line.slope - margin), 2 ** (line.slope + margin)
-            found.append(
-                f"The error in {subject} keeps to the paper's rate: "
-                f"{verdict(holds)}. Twice as many {doubling} multiply it "
-                f"by {2**line.slope:.2f} (95% interval {low:.2f} to {high:.2f}); the theory "
-                f"allows {2 ** powers[varies]:.2f}."
-            )
+        if column not in wide:
+            continue
+        line = stats.linregress(np.log(points), np.log(wide[column]))
+        margin = line.stderr * stats.t.isf(_LEVEL / 2, len(points) - 2)
+        excess = line.slope - powers[varies] - _SLOPE_SLACK
+        found.append(
+            f"Does the error in {subject} keep to the paper's rate? "
+            f"{_TOO_FEW if abs(excess) < margin else answer(excess <= 0)}. Twice as many "
+            f"{doubling} multiply it by {2**line.slope:.2f} (95% interval "
+            f"{2 ** (line.slope - margin):.2f} to {2 ** (line.slope + margin):.2f}); the theory "
+            f"allows {2 ** powers[varies]:.2f}."
+        )
     return found
 
 
@@ -155,16 +153,17 @@ def _support(wide: pd.DataFrame) -> list[str]:
     means = wide.loc[longest].mean()
     possible = means["famar_any_lambda", "exact_support"]
     return [
-        f"With a suitable penalty, FAMAR's lasso selects exactly the {SPARSE_CELLS} series that "
-        f"matter: {verdict(possible >= _RELIABLY)}. With {longest:,} periods such a penalty exists "
-        f"in {possible:.0%} of the replications, but it takes the truth to know which it is."
-    ] + [
-        f"{name} selects exactly those series when the data choose the penalty: "
-        f"{verdict(means[method, 'exact_support'] >= _RELIABLY)}. With "
-        f"{longest:,} periods it finds {means[method, 'cells_found']:.0%} of them, adds "
-        f"{means[method, 'false_cells']:.1f} others on average, and is exactly right in "
-        f"{means[method, 'exact_support']:.0%} of the replications."
-        for method, name in (("famar", "FAMAR with the lasso"), ("famar_scad", "FAMAR with SCAD"))
+        f"With {longest:,} periods, can FAMAR's lasso select exactly the {SPARSE_CELLS} series "
+        f"that matter? {answer(possible >= _RELIABLY)}. A penalty that does so exists in "
+        f"{possible:.0%} of the replications, though it takes the truth to know which it is.",
+        *(
+            f"Does {name} select exactly those when the data choose the penalty? "
+            f"{answer(means[method, 'exact_support'] >= _RELIABLY)}. It finds "
+            f"{means[method, 'cells_found']:.0%} of them, adds {means[method, 'false_cells']:.1f} "
+            f"others on average, and is exactly right in {means[method, 'exact_support']:.0%} of "
+            "the replications."
+            for method, name in (("famar", "the lasso"), ("famar_scad", "SCAD"))
+        ),
     ]
 
 

@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from famar.simulation.findings import verdict
+from famar.simulation.findings import answer
 
 _FEWEST = 30
 _LEVEL = 0.05
@@ -37,7 +37,9 @@ def diagnostics(table: pd.DataFrame) -> pd.DataFrame:
 def findings(table: pd.DataFrame) -> list[str]:
     count = table["replication"].nunique()
     if count < _FEWEST:
-        return [f"The shape of a distribution needs at least {_FEWEST} replications, not {count}."]
+        return [
+            f"Too few replications to judge a distribution: {count}, where {_FEWEST} are needed."
+        ]
     entries = diagnostics(table)
     level = _LEVEL / len(entries)  # every entry is a chance of a false alarm
     distance, chance = entries["distance"].max(), stats.kstwo.isf(level, count)
@@ -46,12 +48,12 @@ def findings(table: pd.DataFrame) -> list[str]:
     slack = max(_CLOSE, spread * np.sqrt(_LEVEL * (1 - _LEVEL)))
     covered = (coverage - (1 - _LEVEL)).abs().max() <= slack
     return [
-        f"The errors are close to Gaussian: {verdict(distance <= max(_CLOSE, chance))}. Over "
+        f"Are the errors close to Gaussian? {answer(distance <= max(_CLOSE, chance))}. Over "
         f"{len(entries)} loadings, the largest gap between the measured and the Gaussian "
         f"distribution is {distance:.1%}; chance alone allows {chance:.1%}.",
-        f"Gaussian 95% intervals cover the truth as often as they should: {verdict(covered)}. "
+        f"Do Gaussian 95% intervals cover the truth as often as they should? {answer(covered)}. "
         f"They do so in {coverage.min():.1%} to {coverage.max():.1%} of the replications.",
-        f"The errors are centred on zero: {verdict(bias.max() <= spread)}. The largest bias is "
+        f"Are the errors centred on zero? {answer(bias.max() <= spread)}. The largest bias is "
         f"{bias.max():.2f} standard deviations, and {(bias > spread).sum()} of {len(entries)} "
         f"loadings exceed the {spread:.2f} that chance alone allows.",
     ]

@@ -63,7 +63,7 @@ class StudyResult:
         return summary.reset_index()
 
     def findings(self) -> list[str]:
-        """Each of the paper's claims that the study bears on, with a verdict and its numbers."""
+        """Each of the paper's claims that the study bears on, as a question with its answer."""
         if self.about_normality:
             return normality.findings(self.table)
         return findings.findings(self.table, self.study.varies)

@@ -1,10 +1,11 @@
 """Runs a study. A replication depends only on its seed, point and number."""
 
 from collections.abc import Callable, Iterable
+from functools import partial
 from numbers import Integral
 from pathlib import Path
 
-from joblib import cpu_count, delayed
+from joblib import cpu_count
 from numpy.random import SeedSequence, default_rng
 
 from famar.errors import FamarError
@@ -57,7 +58,7 @@ def run_study(
         report = progress or (lambda done, total: None)
         report(len(finished), len(keys))
         missing = [key for key in keys if key not in finished]
-        for key, measured in pool(delayed(_replicate)(identity, key) for key in missing):
+        for key, measured in pool(partial(_replicate, identity), missing):
             if checkpoint:
                 checkpoint.add(key, measured)
             finished[key] = measured
