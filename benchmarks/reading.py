@@ -15,7 +15,7 @@ import pycountry
 from famar.panel.reading import read_files
 
 SIZES = (100_000, 1_000_000)
-REPEATS = 3
+REPEATS = 5
 
 
 def write_sdmx(path: Path, rows: int) -> None:
@@ -52,41 +52,48 @@ def _peak_megabytes() -> float:
     return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
 
 
-def _measure(path: Path, rows: int, bare: bool) -> tuple[float, float]:
-    """The best time, and how far the first run raised the process's peak memory."""
-    before, seconds, growth = _peak_megabytes(), [], []
-    for _ in range(REPEATS):
-        start = time.perf_counter()
-        count = len(pd.read_csv(path) if bare else read_files([path]).table)
-        seconds.append(time.perf_counter() - start)
-        growth.append(_peak_megabytes() - before)
+def _read(path: Path, bare: bool) -> int:
+    return len(pd.read_csv(path) if bare else read_files([path]).table)
+
+
+def _memory(path: Path, bare: bool) -> float:
+    before = _peak_megabytes()
+    _read(path, bare)
+    return _peak_megabytes() - before
+
+
+def _memory_in_fresh_process(path: Path, bare: bool) -> float:
+    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
+        return pool.submit(_memory, path, bare).result()
+
+
+def _seconds(path: Path, rows: int) -> np.ndarray:
+    """Median (elapsed, processor) time of each reader. They take turns, to share any noise."""
+    runs = np.zeros((REPEATS, 2, 2))
+    for repeat, reader in np.ndindex(REPEATS, 2):
+        start = time.perf_counter(), time.process_time()
+        count = _read(path, bare=reader == 0)
+        runs[repeat, reader] = np.subtract((time.perf_counter(), time.process_time()), start)
         if count != rows:
             raise RuntimeError(f"Read {count} rows of {rows}.")
-    return min(seconds), growth[0]
-
-
-def _in_fresh_process(path: Path, rows: int, bare: bool) -> tuple[float, float]:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(_measure, path, rows, bare).result()
+    return np.median(runs, axis=0)
 
 
 def run() -> list[str]:
-    lines = [
-        "| rows | file | `read_csv` | FAMAR | time ratio | `read_csv` peak | FAMAR peak "
-        "| memory ratio |",
-        "|--:|--:|--:|--:|--:|--:|--:|--:|",
-    ]
+    lines = ["| rows | measure | `pandas.read_csv` | FAMAR | ratio |", "|--:|---|--:|--:|--:|"]
     with tempfile.TemporaryDirectory() as folder:
         path = Path(folder) / "sdmx.csv"
         for rows in SIZES:
             write_sdmx(path, rows)
-            bare_time, bare_memory = _in_fresh_process(path, rows, bare=True)
-            own_time, own_memory = _in_fresh_process(path, rows, bare=False)
-            lines.append(
-                f"| {rows:,} | {path.stat().st_size / 1e6:.0f} MB | {bare_time:.2f} s "
-                f"| {own_time:.2f} s | {own_time / bare_time:.1f} × | {bare_memory:.0f} MB "
-                f"| {own_memory:.0f} MB | {own_memory / bare_memory:.1f} × |"
-            )
+            elapsed, processor = _seconds(path, rows).T
+            memory = [_memory_in_fresh_process(path, bare) for bare in (True, False)]
+            for measure, (bare, own), form in (
+                ("elapsed time", elapsed, "{:.2f} s"),
+                ("processor time", processor, "{:.2f} s"),
+                ("peak memory added", memory, "{:.0f} MB"),
+            ):
+                figures = f"{form.format(bare)} | {form.format(own)} | {own / bare:.1f} ×"
+                lines.append(f"| {rows:,} | {measure} | {figures} |")
     return lines
 
 

@@ -1,5 +1,6 @@
 """Which labels mean the same country, and which mean a group of countries."""
 
+import gettext
 import re
 import unicodedata
 from functools import cache, lru_cache
@@ -15,7 +16,7 @@ _OTHER_SPELLINGS = {
     "COD": "Congo, Dem. Rep.|Congo, Dem. Rep. of the|DR Congo|Congo (Kinshasa)",
     "COG": "Congo, Rep.|Congo (Brazzaville)",
     "CPV": "Cape Verde",
-    "DEU": "Deutschland|Germany (until 1990 former territory of the FRG)",
+    "DEU": "Germany (until 1990 former territory of the FRG)",
     "EGY": "Egypt, Arab Rep.",
     "FSM": "Micronesia|Micronesia, Fed. Sts.",
     "GBR": "UK|Great Britain|Britain",
@@ -37,6 +38,7 @@ _OTHER_SPELLINGS = {
     "XKX": "Kosovo|XK|UVK|KOS|XKV|Kosovo, Republic of",
     "YEM": "Yemen, Rep.",
 }
+_LANGUAGES = ("de", "fr", "es", "it")
 _SHORT_NAMES = {"RUS": "Russia", "XKX": "Kosovo", "COD": "DR Congo"}
 
 # Code → its name, then other spellings. Groups of different membership stay apart.
@@ -86,6 +88,9 @@ def _signature(label: str) -> str:
 @cache
 def _codes_by_signature() -> dict[str, str]:
     codes = {}
+    for language in _LANGUAGES:
+        names = gettext.translation("iso3166-1", pycountry.LOCALES_DIR, [language], fallback=True)
+        codes.update({_signature(names.gettext(c.name)): c.alpha_3 for c in pycountry.countries})
     for country in pycountry.countries:
         for kind in ("official_name", "common_name", "name", "alpha_2", "alpha_3"):
             if spelling := getattr(country, kind, None):
@@ -101,7 +106,10 @@ def _code(label: str) -> str | None:
 
 @lru_cache(maxsize=8192)
 def _code_of_short(label: str) -> str | None:
-    return _codes_by_signature().get(_signature(label))
+    codes = _codes_by_signature()
+    if both := re.fullmatch(r"(.+) \[([A-Z]{2,3})\]", label):  # Peru [PER]
+        return codes.get(_signature(both[2])) if _signature(both[1]) in codes else None
+    return codes.get(_signature(label))
 
 
 def country_key(label: str) -> str:

@@ -4,6 +4,7 @@ import re
 import unicodedata
 from collections.abc import Callable
 from datetime import date
+from functools import lru_cache
 from typing import NamedTuple
 
 import pandas as pd
@@ -134,8 +135,11 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp | None]]] = [
 
 def read_stamp(text: str, date_order: str = "dmy") -> Stamp | None:
     """The period that a text names, or None. `date_order` settles dates like 01/02/1990."""
-    if len(text) > 40:
-        return None
+    return _read_stamp(text, date_order) if len(text) <= 40 else None
+
+
+@lru_cache(maxsize=8192)
+def _read_stamp(text: str, date_order: str) -> Stamp | None:
     text = _plain(text)
     attempts = ((pattern.fullmatch(text), build) for pattern, build in _FORMS)
     if numeric := _DAY_AND_MONTH.fullmatch(text):

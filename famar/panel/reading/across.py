@@ -18,7 +18,7 @@ from famar.panel.reading.vocabulary import SUMMARY_ROW, known_role
 
 def read_across(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Remarks) -> Table:
     texts = grid.row(frame.header)
-    is_named = not is_period(texts[frame.anchor or 0])
+    is_named = not any(map(is_period, texts))
     test = (lambda text: bool(split_named_period(text))) if is_named else could_be_period
     dated = np.array([test(text) for text in texts])
     below = grid.filled_rows(frame.header + 1, frame.stop)
@@ -40,7 +40,7 @@ def read_across(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Rem
     labels = []
     for column in np.flatnonzero(~is_value).tolist():
         values = grid.numbers.with_point[grid.codes[table.rows, column]]
-        is_measured = np.nansum(np.abs(values - np.round(values))) > 0
+        is_measured = (values > np.floor(values)).any()
         if not chosen[column] and is_measured and not known_role(headings[column]):
             table.ignored.append(column)
         elif not dated[column] and (texts[column] or not dated[:column].any()):
@@ -108,7 +108,9 @@ def _data_rows(kinds: np.ndarray, filled: Indices) -> np.ndarray:
     in_values = (kinds != BLANK).sum(axis=1)
     full = (in_values == kinds.shape[1]) & (filled > in_values)
     position = np.arange(len(kinds))
-    return is_data | ((in_values > 0) & (position < last)) | (full & (position == last + 1))
+    # A row of labels alone stays, since merged cells below may take their label from it.
+    inner = ((in_values > 0) | (filled > 1)) & (position < last)
+    return is_data | inner | (full & (position == last + 1))
 
 
 def _is_total(grid: Grid, rows: Indices, labels: int, remarks: Remarks) -> bool:

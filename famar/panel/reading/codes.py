@@ -19,7 +19,7 @@ def pair_codes_with_names(table: Table) -> None:
             continue
         if (left.chosen or right.chosen) and right.role not in ("", left.role):
             continue
-        code, name = (right, left) if are_codes(right) and not are_codes(left) else (left, right)
+        code, name = (right, left) if _codeness(right) > _codeness(left) else (left, right)
         same_heading = heading_stem(left.heading) == heading_stem(right.heading)
         in_turn = (
             alternating
@@ -42,6 +42,10 @@ def pair_codes_with_names(table: Table) -> None:
             code.role = name.role = code.role or name.role
 
 
+def _codeness(field: Field) -> tuple[bool, bool]:
+    return are_codes(field), bool(re.search(r"(?i)(code|\bid)s?\)?$", field.heading))
+
+
 def are_codes(field: Field) -> bool:
     return all(_CODE.fullmatch(label) for label in field.labels[:200])
 
@@ -50,13 +54,20 @@ def _are_phrases(field: Field) -> bool:
     return all(label[0].isupper() or " " in label for label in field.stated[:200])
 
 
-def separate_code_from_name(field: Field) -> None:
-    """Cells like `DE: Germany` hold both."""
+def separate_codes_from_names(table: Table) -> None:
+    """Cells like `DE: Germany` hold both. `GDP: volume` does not, unless the others do."""
+    joined = [field for field in table.fields if _holds_both(field)]
+    is_the_style = any(field.role in ("country", "frequency") for field in joined)
+    for field in joined:
+        parts = [label.partition(":") for label in field.labels]
+        codes = [code for code, _, _ in parts]
+        are_cryptic = field.along is Along.NOTHING and not codes[0].isalpha()
+        if (is_the_style or are_cryptic) and len(set(codes)) == len(codes):
+            field.names = field.relabelled([name.strip() for _, _, name in parts])
+            field.labels = codes
+
+
+def _holds_both(field: Field) -> bool:
     if field.names or field.spells_out or field.role in ("period", "ignore") or not field.stated:
-        return
-    if not all(_CODE_AND_NAME.fullmatch(label) for label in field.stated):
-        return
-    parts = [label.partition(":") for label in field.labels]
-    if len({code for code, _, _ in parts}) == len(parts):
-        field.names = field.relabelled([name.strip() for _, _, name in parts])
-        field.labels = [code for code, _, _ in parts]
+        return False
+    return all(_CODE_AND_NAME.fullmatch(label) for label in field.stated)

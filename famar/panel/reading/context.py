@@ -9,14 +9,15 @@ from pathlib import PurePosixPath
 import numpy as np
 
 from famar.errors import listed
-from famar.panel.countries import country_key
+from famar.panel.countries import country_key, is_known_area
 from famar.panel.reading.areas import are_areas, split_areas
 from famar.panel.reading.remarks import Remarks
 from famar.panel.reading.result import LayoutChoice
-from famar.panel.reading.table import Field, Table
+from famar.panel.reading.table import Along, Field, Table
 from famar.panel.reading.vocabulary import DATASET_TITLES, GENERIC_NAME, heading_key
 
 BORROWED = "name of the sheet or file"  # the heading of an indicator taken from there
+_CUTS = (r"(.+?)[_. ]+(.+)", r"(.+)[_. ](.+)")  # at the first joint, or at the last
 _EXTENSIONS = re.compile(r"(\.[A-Za-z]\w{1,6})?(\.gz)?$", re.IGNORECASE)
 
 
@@ -44,6 +45,9 @@ def complete(tables: Sequence[Table], as_country: str | None, remarks: Remarks) 
     names = {table: {place: name(table) for place, name in _PLACES.items()} for table in tables}
     for place in _PLACES:
         _take_country_from(place, names, as_country)
+    for table in tables:
+        if not as_country and not table.having("country"):
+            _take_unknown_countries(table, remarks)
     unplaced = [table for table in tables if not table.having("country")]
     stated = {label for table in tables for f in table.having("country") for label in f.labels}
     if as_country and not unplaced and as_country not in stated:
@@ -59,7 +63,7 @@ def complete(tables: Sequence[Table], as_country: str | None, remarks: Remarks) 
         table.origins.append(f"the country is {as_country}")
     per_file = Counter(table.grid.file for table in tables)
     for table in tables:
-        if per_file[table.grid.file] == 1:
+        if per_file[table.grid.file] == 1 and not GENERIC_NAME.fullmatch(file_stem(table)):
             names[table]["sheet's name"] = ""
         _name_indicator(table, names[table])
 
@@ -111,6 +115,32 @@ def _add_split_countries(
     )
 
 
+def _take_unknown_countries(table: Table, remarks: Remarks) -> None:
+    """Headings that cross some names with several indicators, GDP among them, are by country."""
+    rows = [f for f in table.fields if f.along is Along.COLUMNS and f.role != "period"]
+    if table.across or any(field.chosen for field in rows):
+        return
+    pairings = [rows] if len(rows) == 2 else []
+    for cut in _CUTS if len(rows) == 1 else ():
+        halves = [re.fullmatch(cut, label) for label in rows[0].labels]
+        if all(halves):
+            pairings.append([rows[0].relabelled([m[i] for m in halves if m]) for i in (1, 2)])
+    for pair in pairings:
+        country, indicator = sorted(pair, key=lambda f: "gdp" in " ".join(f.labels).lower())
+        sizes = len(country.stated), len(indicator.stated)
+        is_crossed = min(sizes) > 1 and sizes[0] * sizes[1] == len(table.value_columns)
+        are_names = not any(x.islower() or "gdp" in x.lower() for x in country.labels)
+        if is_crossed and are_names and "gdp" in " ".join(indicator.labels).lower():
+            table.fields = [field for field in table.fields if field not in rows]
+            table.fields.append(replace(country, role="country", derived=len(rows) == 1))
+            table.fields.append(replace(indicator, role="indicator"))
+            remarks.warnings.append(
+                f"{table.grid.source}: {listed(country.labels, 4)} are no known countries, but "
+                "were read as countries. If they are not, name the country (--as-country)."
+            )
+            return
+
+
 def _take_country_from(
     place: str, names: dict[Table, dict[str, str]], as_country: str | None
 ) -> None:
@@ -120,7 +150,8 @@ def _take_country_from(
     if len(found) < (2 if as_country or place == "folder's name" else 1):
         return
     if are_areas(found, 0.5) or (place == "sheet's name" and not as_country and _alike(tables)):
-        splits = [(name, "") for name in found]
+        doubted = [name for name in found if as_country or GENERIC_NAME.fullmatch(name)]
+        splits = [("", n) if n in doubted and not is_known_area(n) else (n, "") for n in found]
     else:
         splits = (place != "folder's name" and split_areas(found)) or [("", n) for n in found]
     split_of = dict(zip(found, splits, strict=True))
@@ -145,7 +176,11 @@ def _name_indicator(table: Table, names: dict[str, str]) -> None:
                 _add(table, place, names[place], "attribute")
         return
     for field in table.having("attribute"):
-        if heading_key(field.heading) in DATASET_TITLES and "" not in field.labels:
+        if (
+            heading_key(field.heading) in DATASET_TITLES
+            and "" not in field.labels
+            and not field.is_key
+        ):
             field.role = "indicator"
             return
     place, name = next((each for each in names.items() if each[1]), ("", "value"))

@@ -13,7 +13,7 @@ from famar.panel.reading.dates import could_be_period, is_period, split_named_pe
 from famar.panel.reading.grid import Grid, Indices
 from famar.panel.reading.numbers import NUMBER
 from famar.panel.reading.table import chosen_roles, headings_in
-from famar.panel.reading.vocabulary import known_role
+from famar.panel.reading.vocabulary import FOOTNOTE, known_role
 
 SEARCHED_ROWS = 100  # headings must be among the first rows that are not empty
 _SAMPLED_ROWS = 60
@@ -35,7 +35,20 @@ class Frame:
 def find_frames(grid: Grid, roles: Mapping[str, str]) -> list[Frame]:
     """The anchor is None if no periods were found."""
     frame = _Search(grid, roles).first_frame()
-    return _repeats(grid, replace(frame, stop=len(grid.codes)))
+    return _repeats(grid, replace(frame, stop=_end_before_footnotes(grid, frame.header)))
+
+
+def _end_before_footnotes(grid: Grid, header: int) -> int:
+    """`Source: OECD, 2020` would otherwise pass for a label and a value."""
+    stop = len(grid.codes)
+    for row in grid.filled_rows(max(header + 1, stop - SEARCHED_ROWS), stop)[::-1].tolist():
+        first = grid.text(row, int(np.argmax(grid.codes[row] > 0)))
+        if grid.filled[row] > 1 and not (
+            FOOTNOTE.match(first) and grid.filled[row] < grid.filled[header]
+        ):
+            break
+        stop = row if FOOTNOTE.match(first) else stop
+    return stop
 
 
 class _Search:
@@ -115,11 +128,25 @@ class _Search:
             if (
                 numbers.sum() * 4 <= dated.sum()
                 and (grid.kinds(below[:5000], under) == NUMBER).any()
+                and not self._is_title(row, dated.sum())
                 and not self._runs_down(row, int(self._columns[first]), dated.sum())
                 and (first == 0 or self._share_below(row, self._columns[0], self._is_period) < 0.8)
             ):
                 return Frame(row, int(columns[0]), across=True)
         return None
+
+    def _is_title(self, row: int, periods_in_row: int) -> bool:
+        """Whether this line only mentions periods, and the real headings follow."""
+        for later in self._below(row)[:10].tolist():
+            texts = self._grid.words(self._grid.codes[later, self._columns])
+            dated = np.array([self._is_period(text) for text in texts])
+            numbers = self._grid.kinds(np.array([later]), self._columns)[0] == NUMBER
+            is_headed = any(known_role(text) == "country" for text in texts)
+            if dated.sum() >= periods_in_row and (is_headed or not numbers.any()):
+                return True
+            if numbers.any():
+                break
+        return False
 
     def _runs_down(self, row: int, column: int, periods_in_row: int) -> bool:
         """Whether this is a row of data whose values happen to look like years."""

@@ -41,7 +41,11 @@ def read_above(table: Table, frame: Frame, with_headings: bool = True) -> None:
         over_values = np.count_nonzero(grid.codes[row, table.value_columns])
         if over_values < (1 if over_values == grid.filled[row] else 2):
             break
-        levels.insert(0, heading_field(table, row))
+        level = heading_field(table, row)
+        corner = grid.codes[row, : table.value_columns[0]].any()
+        if corner and not known_role(level.heading) and not are_areas(level.stated):
+            level.role = "attribute"  # it may be a title that a separator has split
+        levels.insert(0, level)
         row -= 1
     statements = []
     for line in grid.filled_rows(frame.top, row + 1)[-100:]:

@@ -7,7 +7,7 @@ import numpy as np
 
 from famar.panel.periods import read_part
 from famar.panel.reading.areas import are_areas
-from famar.panel.reading.codes import are_codes, pair_codes_with_names, separate_code_from_name
+from famar.panel.reading.codes import are_codes, pair_codes_with_names, separate_codes_from_names
 from famar.panel.reading.dates import could_be_period
 from famar.panel.reading.result import LayoutError
 from famar.panel.reading.subject import settle_indicator
@@ -34,16 +34,22 @@ def assign_roles(table: Table, roles: Mapping[str, str]) -> None:
         if field.names and not field.names.chosen:
             field.names.role = field.role
     if not table.is_tidy:
-        for field in table.fields:
-            separate_code_from_name(field)
+        separate_codes_from_names(table)
 
 
 def _role_by_heading(field: Field) -> str:
     role = known_role(field.heading)
+    if _counts_rows(field):
+        return "ignore"
     if role == "value" or (role == "period" and not _is_time(field)):
         return ""
     # An empty country or indicator column is a fault to report, not one to overlook.
     return role if field.stated or role in ("country", "indicator") else "ignore"
+
+
+def _counts_rows(field: Field) -> bool:
+    unheaded = re.fullmatch(r"column [A-Z]+|Unnamed: \d+", field.heading)
+    return bool(unheaded) and len(field.stated) == len(field.codes) and _are_numbers(field)
 
 
 def _is_time(field: Field) -> bool:
@@ -57,7 +63,8 @@ def _is_merged(field: Field) -> bool:
     if field.along is not Along.ROWS or "" not in field.labels or not field.labels[field.codes[0]]:
         return False
     stated = field.codes[field.codes != field.labels.index("")]
-    is_mostly_empty = 5 * len(stated) <= 3 * len(field.codes)
+    # A stray empty cell is a fault to report. For years, a wrong fill shows up as a duplicate.
+    is_mostly_empty = len(stated) <= (0.7 if field.role == "period" else 0.6) * len(field.codes)
     return is_mostly_empty and not (np.diff(stated.astype(int)) == 0).any()
 
 

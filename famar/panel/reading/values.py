@@ -129,11 +129,12 @@ def _flagged_beside(table: Table, rows: Indices, columns: Indices) -> np.ndarray
     """Workbooks keep flags in columns of their own: `f` after a value, or `(F)` before it."""
     flagged = np.zeros(len(rows), bool)
     grid = table.grid
-    if not table.across or not grid.sheet:
+    if not grid.sheet:
         return flagged
     for side, flag in ((1, r"^[bdep]{0,2}f[bdep]{0,2}$"), (-1, r"^\(F\)$")):
         beside = (table.value_columns + side).clip(0, grid.codes.shape[1] - 1)[columns]
         is_margin = ~np.isin(beside, table.value_columns)
+        is_margin &= table.across | (grid.codes[table.header, beside] == 0)
         flagged |= matches(grid.texts, flag)[grid.codes[table.rows[rows], beside]] & is_margin
     return flagged
 

@@ -17,7 +17,7 @@ UNITS = _names(
 )
 # Headings that label series if the column holds text, and are series if it holds numbers.
 ALSO_INDICATORS = _names("prices, expenditure, activity, education, land, currency, transaction")
-DATASET_TITLES = _names("structure name, dataset name")
+DATASET_TITLES = _names("structure name, dataset name, title")
 MONTH_HEADINGS = _names("month, monat, mois, mes, mese, mon")
 
 # Within a role, an earlier heading wins over a later one.
@@ -53,7 +53,7 @@ _HEADINGS = {
     "attribute": (
         *UNITS,
         *DATASET_TITLES,
-        *_names("dataset, table identifier, key, timeseries key, series key, title, source"),
+        *_names("dataset, table identifier, key, timeseries key, series key, source"),
     ),
     "frequency": _names("freq, frequency, time frequency, frequency of observation, frequence"),
     "flag": _names(
@@ -68,7 +68,7 @@ _HEADINGS = {
         conf status, obs conf, confidentiality, confidentiality status, decimals, decimal,
         obs pre break, pre break value, obs com, obs measure, time format, original value, provider,
         note, notes, comment, comments, footnote, footnotes, value footnotes, subject notes,
-        country series specific notes, realtime start, realtime end, data source"""
+        country series specific notes, realtime start, realtime end, data source, day"""
     ),
 }
 _ROLES = {
@@ -83,8 +83,11 @@ COUNTER = re.compile(r"|x|v1|index|n|t|1")  # only if the column counts 1, 2, 3 
 NOT_APPLICABLE = ("_Z", "Not applicable")
 FORECAST_FLAG = re.compile(r"[bdep]{0,2}f[bdep]{0,2}|\(?F\)?|(?i:.*\b(forecast|project).*)")
 SUMMARY_ROW = re.compile(r"(?i)(grand )?totals?|sum|summe|gesamt|average|mean|median")
+FOOTNOTE = re.compile(
+    r"(?i)(sources?|notes?|quelle) ?:|last updated?|(data )?(extracted|downloaded|retrieved)\b|©"
+)
 GENERIC_NAME = re.compile(
-    r"(?i)((sheet|tabelle|feuil|feuille|hoja|foglio|table|data|export)[ _]?\d*"
+    r"(?i)((sheet|tabelle|feuil|feuille|hoja|foglio|table|data|export|book)[ _]?\d*"
     r"|(annual|quarterly|monthly|weekly|daily)\b.*)?"
 )
 DOCUMENTATION = re.compile(
@@ -100,9 +103,10 @@ _FREQUENCIES = {
 # Short codes such as IR, PI or ER are as likely to be indicators, unless they are among these.
 MAJOR_ECONOMIES = frozenset(
     _names(
-        """ARG, AUS, AUT, BEL, BRA, CAN, CHE, CHL, CHN, CZE, DEU, DNK, EA, ESP, EU, FIN, FRA, GBR,
-        GRC, HUN, IDN, IND, IRL, ITA, JPN, KOR, LUX, MEX, NLD, NOR, NZL, POL, PRT, RUS, SWE, TUR,
-        USA, ZAF"""
+        """ARG, AUS, AUT, BEL, BGR, BRA, CAN, CHE, CHL, CHN, COL, CYP, CZE, DEU, DNK, EA, ESP, EST,
+        EU, FIN, FRA, G7, GBR, GRC, HKG, HRV, HUN, IDN, IND, IRL, ISL, ISR, ITA, JPN, KOR, LTU, LUX,
+        LVA, MEX, MLT, MYS, NLD, NOR, NZL, PHL, POL, PRT, ROU, RUS, SGP, SVK, SVN, SWE, THA, TUR,
+        TWN, USA, ZAF"""
     )
 )
 

@@ -282,3 +282,60 @@ def test_separators_inside_the_labels_of_a_tidy_file():
 def test_an_unheaded_column_names_the_rows_even_if_they_never_overlap():
     reading = read(",2000,2001\ngdp,1,\ncpi,,2\n", as_country="USA")
     assert cells(reading) == {("USA", "gdp", "2000"): 1, ("USA", "cpi", "2001"): 2}
+
+
+def test_a_merged_country_counts_even_if_its_first_series_is_empty():
+    reading = read("country,series,2000,2001\nUSA,gdp,1,2\n,cpi,3,4\nDEU,gdp,,\n,cpi,7,8\n")
+    assert series(reading) == {key: PANEL[key] for key in PANEL if key != ("DEU", "gdp")}
+
+
+@pytest.mark.parametrize(
+    ("above", "below"),
+    [
+        ("Annual data, 2000, 2001\n", ""),
+        ("From,2000,to,2001\nUnit,pc\n\n", ""),
+        ("", "Source: Office, report, 2020\n"),
+        ("", "\n1,,Provisional\nLast updated,,2020\n"),
+    ],
+)
+def test_years_in_titles_and_footnotes_are_not_data(above, below):
+    reading = read(above + LAYOUTS["column per period"] + below)
+    assert series(reading) == PANEL
+    assert not reading.warnings
+
+
+@pytest.mark.parametrize(
+    "headings", ["Peru [PER],Japan [JPN]", "Frankreich,Allemagne", "SK,EE", "OECD,G7"]
+)
+def test_headings_that_are_countries(headings):
+    assert list(read(f"year,{headings}\n2000,1,2\n").table["country"]) == headings.split(",")
+
+
+@pytest.mark.parametrize(
+    "headings",
+    ["year,C1_gdp,C1_real_cpi,C2_gdp,C2_real_cpi", ",C1,,C2,\nyear,gdp,real_cpi,gdp,real_cpi"],
+)
+def test_unknown_countries_crossed_with_indicators_get_a_warning(headings):
+    reading = read(f"{headings}\n{BY_SERIES}")
+    assert list(series(reading)) == [(c, i) for c in ("C1", "C2") for i in ("gdp", "real_cpi")]
+    assert "C1, C2" in reading.warnings[0]
+
+
+def test_a_row_counter_does_not_hide_a_conflict():
+    with pytest.raises(FamarError, match="two values"):
+        read(",country,2000,2001\n0,USA,1,2\n1,USA,3,4\n")
+
+
+def test_as_country_serves_only_the_files_that_name_none():
+    files = [as_csv(name, [["year", "gdp"], [2000, 1]]) for name in ("download", "Germany")]
+    assert list(read(*files, as_country="USA").table["country"]) == ["USA", "Germany"]
+
+
+def test_a_title_with_separators_is_no_row_of_headings():
+    reading = read("Output, real, adjusted\ncountry,2000,2001\nUSA,1,2\n")
+    assert series(reading) == {("USA", "data"): {"2000": 1, "2001": 2}}
+
+
+def test_a_colon_in_a_name_does_not_make_it_a_code():
+    reading = read("country,year,GDP: volume,CPI: index\nUSA,2000,1,2\n")
+    assert list(reading.table["indicator"]) == ["GDP: volume", "CPI: index"]

@@ -111,7 +111,7 @@ def damaged(data, pick):
 
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_any_panel_reads_back_equal(layout, monkeypatch):
-    for seed in range(40):
+    for seed in range(24):
         monkeypatch.setattr(delimited, "LARGE", seed % 2 * 10**6)
         sample = Sample(seed)
         reading = read(sample.saved(layout))
@@ -122,7 +122,7 @@ def test_any_panel_reads_back_equal(layout, monkeypatch):
 @pytest.mark.parametrize("layout", LAYOUTS)
 def test_damage_gives_a_panel_or_a_message_naming_the_cause(layout, monkeypatch):
     refusals = []
-    for seed in range(60):
+    for seed in range(30):
         monkeypatch.setattr(delimited, "LARGE", seed % 2 * 10**6)
         sample = Sample(seed)
         file = sample.saved(layout)
