@@ -111,8 +111,7 @@ def _code_page(file: NamedBytes) -> str:
 
     if fits := list(from_bytes(sample, cp_isolation=list(_CODE_PAGES))):
         # A few names show no language, and then the commoner code page is the better guess.
-        close = [fit.encoding for fit in fits if fit.chaos <= fits[0].chaos + 0.01]
-        usual = [page for page in _CODE_PAGES if page in close]
+        usual = [page for page in _CODE_PAGES if any(fit.encoding == page for fit in fits)]
         return usual[0] if usual and len(sample) < 500 else fits[0].encoding
     raise ChoiceNeeded(
         f"{file.name} is not UTF-8, and its encoding cannot be told from its text. "

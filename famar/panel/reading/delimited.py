@@ -16,11 +16,12 @@ from famar.panel.reading import limits
 from famar.panel.reading.grid import Grid, clean, encode_columns, encode_rows
 from famar.panel.reading.large_text import count_lines, parse_columns
 from famar.panel.reading.numbers import NUMBER
-from famar.panel.reading.remarks import Remarks
+from famar.panel.reading.remarks import Remarks, quoted
 from famar.panel.reading.texts import matches
 from famar.panel.reading.vocabulary import known_role
 
 LARGE = 1 << 20  # bytes from which the compiled parser pays
+_MOST_COMPILED_COLUMNS = 1000  # beyond this, its cost per column outweighs its speed
 _SEPARATORS = "\t;,|"
 _SAMPLE_BYTES, _SAMPLE_ROWS = 1 << 20, 200
 _FIGURE = re.compile(r"\s*[-+−(]?[Q.,]?\d[-+\d.,:/ '%)A-Za-z\u00a0\u202f]*\s*")
@@ -43,7 +44,7 @@ def read_delimited(name: str, data: bytes, remarks: Remarks) -> Grid:
 
     padded = separator == " " or f'{separator} "' in sample
     parsed = None
-    if len(data) >= LARGE and usual > 1 and not padded:
+    if len(data) >= LARGE and 1 < usual <= _MOST_COMPILED_COLUMNS and not padded:
         parsed = _parse_large(name, data, separator, usual)
     codes, texts, lengths = parsed or _parse(name, data, separator)
     codes, texts, _ = clean(codes, texts)
@@ -178,10 +179,10 @@ def _drop_cut_row(grid: Grid, ends_in_quotes: bool, remarks: Remarks) -> None:
     short = grid.odd_lengths.get(last, grid.usual_length) < grid.usual_length
     follows_full_row = grid.codes[last - 1].any() and last - 1 not in grid.odd_lengths
     if not ends_in_quotes and not (short and follows_full_row):
-        if not short and grid.numbers.kinds[grid.codes[last, -1]] == NUMBER:
+        if not short and NUMBER in grid.numbers.kinds[grid.codes[-2:, -1]]:
             remarks.notes.append(
-                f"{grid.file} has no line end after its last number, {grid.text(last, -1)} in row "
-                f"{last + 1}. If the download was cut off there, that number is incomplete."
+                f"{grid.file} has no line end after its last cell, {quoted(grid.text(last, -1))} "
+                f"in row {last + 1}. If the download was cut off there, that cell is incomplete."
             )
         return
     first = grid.text(last, 0)

@@ -111,14 +111,16 @@ def _usual_spellings(
         own = cells[cells[column].isin(ids)].drop_duplicates()
         if own[column].nunique() > 1 and not own.drop(columns=column).duplicated().any():
             counts = own[column].value_counts()
-            usual[ids] = max(
-                ids, key=lambda i: (counts.get(i, 0), labels[i].isascii(), -len(labels[i]))
-            )
+            usual[ids] = max(ids, key=lambda i: (counts.get(i, 0), *_plainness(labels[i])))
             remarks.notes.append(
                 f"{listed([labels[i] for i in ids])} were read as one {column}, "
                 f"{labels[usual[ids[0]]]}."
             )
     return usual
+
+
+def _plainness(label: str) -> tuple[bool, int, bool]:
+    return label.isascii(), -len(label), not label.isupper()
 
 
 def _report_double_spellings(merged: Merged, remarks: Remarks) -> None:

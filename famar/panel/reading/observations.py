@@ -184,7 +184,10 @@ def _describe(
         )
     varying = [field for field in traits.values() if len(field.labels) > 1]
     ids = group_ids(values.codes(indicator), *map(values.codes, varying))
-    firsts = values.take(first_positions(ids))
+    first = first_positions(ids)
+    # In the order of the file's labels, whether or not a series starts with a gap.
+    order = np.argsort(values.take(first).codes(indicator), kind="stable")
+    ids, firsts = np.argsort(order).astype(np.int32)[ids], values.take(first[order])
 
     def labels(field: Field) -> list[str]:
         return [field.labels[code] for code in firsts.codes(field)]

@@ -5,14 +5,14 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from famar.panel.periods import read_part
+from famar.panel.periods import read_part, read_stamp
 from famar.panel.reading.areas import are_areas
 from famar.panel.reading.codes import are_codes, pair_codes_with_names, separate_codes_from_names
 from famar.panel.reading.dates import could_be_period
 from famar.panel.reading.result import LayoutError
 from famar.panel.reading.subject import settle_indicator
 from famar.panel.reading.table import Along, Field, Table, chosen_roles
-from famar.panel.reading.vocabulary import known_role, precedence
+from famar.panel.reading.vocabulary import heading_key, known_role, precedence
 
 
 def assign_roles(table: Table, roles: Mapping[str, str]) -> None:
@@ -93,10 +93,14 @@ def _is_part(label: str) -> bool:
 
 
 def _check_same_periods(table: Table, anchor: Field, other: Field) -> None:
-    beside_values = table.value_columns.min(initial=0) < max(anchor.position, other.position)
-    if table.across or other.chosen or other.along is not Along.ROWS or not beside_values:
+    if table.across or other.chosen or other.along is not Along.ROWS:
         return
-    if other.heading == anchor.heading and anchor.beside(other) != anchor.labels:
+    columns, later = table.value_columns, max(anchor.position, other.position)
+    if not columns.min(initial=later) < later < columns.max(initial=later):
+        return
+    pairs = zip(anchor.labels, anchor.beside(other), strict=True)
+    is_same_kind = heading_key(other.heading) == heading_key(anchor.heading)
+    if is_same_kind and any(b and read_stamp(a) != read_stamp(b) for a, b in pairs):
         raise LayoutError(
             f"{table.where(table.header, other.position)}: tables stand side by side, each with "
             "periods of its own. Put them on separate sheets, or under one column of periods."

@@ -141,6 +141,8 @@ def heading_stem(heading: str) -> str:
 
 
 def known_role(heading: str) -> str:
+    if heading.lower() == heading.upper():  # no letters, as in most cells
+        return ""
     return _ROLES.get(heading_key(heading), ("", 0))[0]
 
 

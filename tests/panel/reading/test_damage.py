@@ -109,7 +109,7 @@ def test_a_sparse_table_is_tidied_but_makes_no_panel(monkeypatch):
 
 
 def test_a_last_number_without_a_line_end_gets_a_note():
-    assert any("6.2 in row 3" in note for note in read(WIDE + "DEU,4,5,6.2").notes)
+    assert any('"6.2" in row 3' in note for note in read(WIDE + "DEU,4,5,6.2").notes)
 
 
 def test_a_row_with_too_few_packed_labels_is_located():

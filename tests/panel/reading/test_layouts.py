@@ -339,3 +339,13 @@ def test_a_title_with_separators_is_no_row_of_headings():
 def test_a_colon_in_a_name_does_not_make_it_a_code():
     reading = read("country,year,GDP: volume,CPI: index\nUSA,2000,1,2\n")
     assert list(reading.table["indicator"]) == ["GDP: volume", "CPI: index"]
+
+
+def test_periods_repeated_in_another_spelling_are_one_table():
+    reading = read("time,USA,time,DEU\n2000Q1,1,Q1-2000,2\n")
+    assert cells(reading) == {("USA", "data", "2000Q1"): 1, ("DEU", "data", "2000Q1"): 2}
+
+
+def test_indicators_keep_the_order_of_their_columns_despite_gaps():
+    panel = read("country,year,gdp,cpi\nUSA,2000,,1\nUSA,2001,2,3\n").to_panel()
+    assert panel.indicators == ("gdp", "cpi")
