@@ -1,11 +1,13 @@
 """The `famar` command. Each subcommand imports its heavy libraries only when it runs."""
 
+import io
 import sys
 import warnings
 
 import typer
 
-from famar.cli import tidy
+from famar.cli import app, runs, simulate, tidy
+from famar.cli.output import note
 from famar.errors import FamarError, FamarWarning
 
 commands = typer.Typer(
@@ -14,24 +16,27 @@ commands = typer.Typer(
     add_completion=False,
     pretty_exceptions_enable=False,
 )
-commands.command()(tidy.tidy)
-
-
-@commands.callback()
-def _group() -> None:
-    pass
-
-
-def _show_note(message: Warning | str, *_: object, **__: object) -> None:
-    print(f"Note: {message}", file=sys.stderr)
+for command in (
+    app.app,
+    tidy.tidy,
+    runs.backtest,
+    runs.forecast,
+    runs.explain,
+    runs.report,
+    simulate.simulate,
+):
+    commands.command()(command)
 
 
 def main() -> None:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):  # a redirected Windows stream has no λ
+            stream.reconfigure(errors="replace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", FamarWarning)
-        warnings.showwarning = _show_note
+        warnings.showwarning = lambda message, *_, **__: note(message)
         try:
             commands(prog_name="famar")
         except FamarError as error:
-            print(f"Error: {error}", file=sys.stderr)
+            note(error, "Error")
             sys.exit(2)

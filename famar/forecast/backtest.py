@@ -128,10 +128,11 @@ class Backtest:
         inside = within(self.periods, start, end) & (self.periods <= self.plan.panel.periods[-1])
         return inside & ~(without_2020_21 & np.isin(self.periods.year, PANDEMIC_YEARS))
 
-    def r2_table(self, dates: Mask) -> pd.DataFrame:
+    def r2_table(self, dates: Mask, models: tuple[str, ...] = ()) -> pd.DataFrame:
         shown, baseline = self.plan.shown, self.errors("mean")[dates]
+        models = models or self.settings.models
         return pd.DataFrame(
-            {m: r_squared(self.errors(m)[dates], baseline)[shown] for m in self.settings.models},
+            {m: r_squared(self.errors(m)[dates], baseline)[shown] for m in models},
             index=pd.Index([self.plan.panel.countries[c] for c in shown], name="country"),
         )
 

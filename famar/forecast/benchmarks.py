@@ -42,7 +42,9 @@ def ridge(window: Window, target: int) -> Array:
         centred = components - normalised(weights) @ components[:-1]
         weighted = centred[:-1].T * weights
         gram = weighted @ centred[:-1] + penalty * np.eye(len(weighted))
-        forecast[countries] = normalised(weights) @ y + np.linalg.solve(gram, centred[-1]) @ weighted @ y
+        forecast[countries] = (
+            normalised(weights) @ y + np.linalg.solve(gram, centred[-1]) @ weighted @ y
+        )
     return window.y_centre + window.y_scale * forecast
 
 
@@ -62,7 +64,9 @@ def dynamic_factors(window: Window, target: int) -> Array:
             idiosyncratic_ar1=False,
         )
         steps = len(table) - len(window.y)
-        path[moving] = model.fit(maxiter=_EM_STEPS, disp=False).forecast(steps).reshape(steps, -1)[-1]
+        path[moving] = (
+            model.fit(maxiter=_EM_STEPS, disp=False).forecast(steps).reshape(steps, -1)[-1]
+        )
     return (window.x_centre + window.x_scale * path.reshape(window.x_scale.shape))[:, target]
 
 

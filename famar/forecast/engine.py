@@ -95,8 +95,10 @@ def run_models(plan: Plan, models: Sequence[str], progress: Progress | None = No
                 if (model, RATIOS[level]) not in tracks:
                     continue
                 evidence = _FIRST_STEP_EVIDENCE if (model, level) == ("famar", 1) else _EVIDENCE
-                pair = (tracks[model, ratio].forecast for ratio in RATIOS[level - 1 : level + 1])
-                better = _did_better(*pair, actual, scale, plan.horizon, evidence)
+                above, below = (
+                    tracks[model, ratio].forecast for ratio in RATIOS[level - 1 : level + 1]
+                )
+                better = _did_better(above, below, actual, scale, plan.horizon, evidence)
                 depth[model] += better & (depth[model] == level - 1)
                 reached = np.flatnonzero(depth[model] == level)
                 if len(reached) and level + 1 < len(RATIOS):
@@ -107,7 +109,9 @@ def run_models(plan: Plan, models: Sequence[str], progress: Progress | None = No
 
     chosen = {model: tracks[model, ratio] for model, ratio in fixed}
     for model in searched:
-        chosen[model] = _pick([tracks[model, r] for r in RATIOS[: depth[model].max() + 1]], depth[model])
+        chosen[model] = _pick(
+            [tracks[model, r] for r in RATIOS[: depth[model].max() + 1]], depth[model]
+        )
     return Run({model: chosen[model] for model in models}, actual, scale, usable)
 
 
@@ -178,3 +182,10 @@ def _pick(levels: Sequence[Track], depth: Indices) -> Track:
             if depth[cell[0]] == level
         },
     )
+
+
+def part_of(progress: Progress | None, index: int, count: int) -> Progress | None:
+    """Reports one of `count` equal parts as progress on the whole."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(index * total + done, count * total)

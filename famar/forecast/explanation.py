@@ -32,7 +32,9 @@ class StandardErrors:
 
 
 class Explanation:
-    """Public: `origin`, `loadings()`, `impacts()`, `scree()` and `contributions()`."""
+    """Public: `origin`, `loadings()`, `impacts()`, `idiosyncratic()`, `scree()` and
+    `contributions()`.
+    """
 
     def __init__(
         self, plan: Plan, window: Window, ratio: Array, origin: int, reference: Rotated | None
@@ -53,6 +55,7 @@ class Explanation:
         # Per standard deviation of each factor and of each series, in the target's units.
         self.A = self.rotated.coefficients(self._A) * self.factor_sd * scale
         self.B = self._B * scale
+        self._errors: StandardErrors | None = None
 
     @cached_property
     def factor_names(self) -> tuple[list[str], list[str]]:
@@ -62,16 +65,25 @@ class Explanation:
             _named("I", self.rotated.C, [panel.indicator_name(i) for i in panel.indicators]),
         )
 
+    @property
+    def forecast_countries(self) -> list[int]:
+        """Those shown that have a fit in this window."""
+        return [int(c) for c in self.plan.shown if np.isfinite(self.fit.forecast[c])]
+
     def loadings(self, errors: bool = False) -> pd.DataFrame:
         """Varimax loadings of countries and indicators, with bootstrap standard errors if asked."""
         panel, tables = self.plan.panel, []
         for side, labels, names, key in zip(
-            ("country", "indicator"), (panel.countries, panel.indicators), self.factor_names, "RC", strict=True
+            ("country", "indicator"),
+            (panel.countries, panel.indicators),
+            self.factor_names,
+            "RC",
+            strict=True,
         ):
             table = _grid(side=[side], name=labels, factor=names)
             table["loading"] = getattr(self.rotated, key).ravel()
             if errors:
-                table["standard_error"] = getattr(self.standard_errors, key).ravel()
+                table["standard_error"] = getattr(self.standard_errors(), key).ravel()
             tables.append(table)
         return pd.concat(tables, ignore_index=True)
 
@@ -81,8 +93,15 @@ class Explanation:
         table = _grid(country=self._shown, country_factor=rows, indicator_factor=columns)
         table["impact"] = self.A[self.plan.shown].ravel()
         if errors:
-            table["standard_error"] = self.standard_errors.impacts[self.plan.shown].ravel()
+            table["standard_error"] = self.standard_errors().impacts[self.plan.shown].ravel()
         return table
+
+    def idiosyncratic(self) -> pd.DataFrame:
+        """B where it is not zero, per standard deviation of each series."""
+        panel = self.plan.panel
+        table = _grid(country=self._shown, source=panel.countries, indicator=panel.indicators)
+        table["impact"] = self.B[self.plan.shown].ravel()
+        return table[table["impact"].abs() > 0].reset_index(drop=True)
 
     def scree(self) -> pd.DataFrame:
         """Each component's share of the variance, and the rank that their ratios suggest."""
@@ -123,9 +142,9 @@ class Explanation:
     def own_part(self, window: Window) -> Array:
         return (self.fit.own * window.own[-1, :, : self.fit.own.shape[1]]).sum(axis=1)
 
-    @cached_property
-    def standard_errors(self) -> StandardErrors:
-        return self.bootstrap(BOOTSTRAP_DRAWS)
+    def standard_errors(self, progress: Progress | None = None) -> StandardErrors:
+        self._errors = self._errors or self.bootstrap(BOOTSTRAP_DRAWS, progress)
+        return self._errors
 
     def bootstrap(self, draws: int, progress: Progress | None = None) -> StandardErrors:
         """Refit on blocks of training pairs, with rank and λ/λmax held and the factors aligned."""

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from famar.errors import FamarError
-from famar.forecast.plan import Plan
+from famar.forecast.plan import Plan, rank_within
 from famar.forecast.window import Window
 from famar.model.arrays import Array, Mask, flat, weighted_slopes
 from famar.model.cross_validation import cross_validate
@@ -48,13 +48,12 @@ class Fit:
 
 def fit_factors(plan: Plan, window: Window) -> Factors:
     settings, training = plan.settings, window.z[window.pretrain : -1]
-    spectra = alpha_pca(window.z[: window.pretrain] if window.pretrain else training, settings.alpha)
+    spectra = alpha_pca(
+        window.z[: window.pretrain] if window.pretrain else training, settings.alpha
+    )
     rank = settings.rank
     if not isinstance(rank, tuple):
-        k1, k2 = (side.suggested_rank() for side in spectra)
-        while k1 * k2 + 2 > len(training):
-            k1, k2 = (k1 - 1, k2) if k1 > k2 else (k1, k2 - 1)
-        rank = k1, k2
+        rank = rank_within(spectra[0].suggested_rank(), spectra[1].suggested_rank(), len(training))
     W1, W2 = (
         _projection(settings.projection, *side)
         for side in zip(spectra, rank, plan.weights, strict=True)
@@ -72,7 +71,7 @@ def _projection(kind: str, spectrum: Spectrum, k: int, supplied: Array | None) -
 def fit_model(
     plan: Plan, window: Window, factors: Factors, model: str, ratio: Array | float | None
 ) -> Fit:
-    """At λ = ratio · λmax, for all countries or for each; 1 means B = 0 and None cross-validates."""
+    """At λ = ratio · λmax, shared or by country. 1 means B = 0, and None cross-validates."""
     has_factors, matrix = MATRIX_MODELS[model]
     F = flat(factors.F)[:, : None if has_factors else 0]
     U = window.z if matrix == "X" else factors.U
@@ -92,7 +91,9 @@ def fit_model(
     }
     wanted = wanted[pairs[wanted] >= needed]
     if matrix is None or (ratio is not None and (ratios == 1).all()):
-        slopes[wanted] = weighted_slopes(G[wanted, :-1], window.y.T[wanted], weights.T[wanted], ridge)
+        slopes[wanted] = weighted_slopes(
+            G[wanted, :-1], window.y.T[wanted], weights.T[wanted], ridge
+        )
     else:
         # The constant joins as a first, unpenalised regressor.
         with_constant = np.concatenate([np.ones((countries, len(weights), 1)), G[:, :-1]], axis=2)
@@ -100,7 +101,13 @@ def fit_model(
         for c in wanted:
             try:
                 slopes[c], B[c], ratios[c] = _solve(
-                    plan, with_constant[c], U[:-1], y[c], by_country[c], ridges, None if ratio is None else ratios[c]
+                    plan,
+                    with_constant[c],
+                    U[:-1],
+                    y[c],
+                    by_country[c],
+                    ridges,
+                    None if ratio is None else ratios[c],
                 )
             except (FamarError, np.linalg.LinAlgError) as error:
                 failures[int(c)] = str(error)

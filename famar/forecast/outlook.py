@@ -10,7 +10,8 @@ import pandas as pd
 
 from famar.errors import FamarError, FamarWarning
 from famar.forecast.backtest import Backtest
-from famar.forecast.engine import Progress
+from famar.forecast.choices import MAX_HORIZON
+from famar.forecast.engine import Progress, part_of
 from famar.forecast.explanation import Explanation, explain
 from famar.forecast.intervals import FEWEST_ERRORS, coverage, half_widths
 from famar.forecast.plan import Plan, make_plan
@@ -63,7 +64,10 @@ class Outlook:
         view, rows = self._view_name(view), []
         for result in self.results:
             _, errors, widths = self._measure(view, result.plan.horizon)
-            cells = np.ix_(result.dates(without_2020_21=without_2020_21), self.plan.shown)
+            cells = (
+                np.flatnonzero(result.dates(without_2020_21=without_2020_21))[:, None],
+                self.plan.shown,
+            )
             rows += [
                 (result.plan.horizon, level, *coverage(errors[cells], width[cells]))
                 for level, width in widths.items()
@@ -206,17 +210,12 @@ def outlook(
 ) -> Outlook:
     """Direct forecasts from the panel's last period, for horizons 1 to `settings.horizon`."""
     plans = plan_outlook(panel, settings or Settings())
-    results = []
-    for plan in plans:
-        results.append(Backtest(plan, part_of(progress, len(results), len(plans))))
-    ahead = Outlook(results)
+    ahead = Outlook([Backtest(p, part_of(progress, k, len(plans))) for k, p in enumerate(plans)])
     for note in ahead.notes:
         warnings.warn(note, FamarWarning, stacklevel=2)
     return ahead
 
 
-def part_of(progress: Progress | None, index: int, count: int) -> Progress | None:
-    """Reports one of `count` equal parts as progress on the whole."""
-    if progress is None:
-        return None
-    return lambda done, total: progress(index * total + done, count * total)
+def steps_within(plan: Plan) -> int:
+    """The furthest horizon that the plan's window leaves room for."""
+    return min(MAX_HORIZON, len(plan.panel.periods) - plan.window)

@@ -27,6 +27,10 @@ class Data:
     transforms: dict[str, str]
     notes: tuple[str, ...]
 
+    def unit_of(self, indicator: str) -> str:
+        unit = TRANSFORMS[self.transforms[indicator]].unit
+        return unit.format(period=PERIOD_NOUNS[self.panel.frequency])
+
 
 @dataclass(frozen=True, eq=False)
 class Plan(Data):
@@ -59,7 +63,7 @@ class Plan(Data):
 
     @property
     def unit(self) -> str:
-        return self.target_transform.unit.format(period=PERIOD_NOUNS[self.panel.frequency])
+        return self.unit_of(self.settings.target)
 
     @cached_property
     def shown(self) -> Indices:
@@ -86,6 +90,22 @@ def default_window(periods: int, preset: str) -> int:
     if PRESETS[preset].fits_short_samples:
         return max(SHORTEST_WINDOW, min(WINDOW, periods // 2))
     return WINDOW
+
+
+def default_pretrain(window: int, preset: str) -> int:
+    return round(window * PRESETS[preset].pretrain_share)
+
+
+def default_rank(panel: Panel, preset: str, pairs: int) -> tuple[int, int]:
+    k1, k2 = (max(1, min(RANK, size - 1)) for size in panel.values.shape[1:])
+    return rank_within(k1, k2, pairs) if PRESETS[preset].fits_short_samples else (k1, k2)
+
+
+def rank_within(k1: int, k2: int, pairs: int) -> tuple[int, int]:
+    """Lowers the larger side until so many training pairs can carry the rank."""
+    while k1 * k2 > max(1, pairs - 2):
+        k1, k2 = (k1 - 1, k2) if k1 > k2 else (k1, k2 - 1)
+    return k1, k2
 
 
 def prepare(panel: Panel, settings: Settings) -> Data:
@@ -122,16 +142,28 @@ def prepare(panel: Panel, settings: Settings) -> Data:
     return Data(levels, transformed, names, tuple(notes))
 
 
+def recorded(settings: Settings, data: Data) -> Settings:
+    """With the series, dates and transforms written out."""
+    return replace(
+        settings,
+        panel_countries=data.levels.countries,
+        panel_indicators=data.levels.indicators,
+        start=str(data.levels.periods[0]),
+        end=str(data.levels.periods[-1]),
+        transforms=data.transforms,
+    )
+
+
 def make_plan(panel: Panel, settings: Settings, scored: bool = True) -> Plan:
     """With `scored`, at least one forecast must have its outcome in the panel."""
     data = prepare(panel, settings)
-    levels, preset = data.levels, PRESETS[settings.preset]
+    levels = data.levels
     target = find_target(levels, settings.target)
     window = settings.window or default_window(len(levels.periods), settings.preset)
     _require_periods(len(data.panel.periods), window, settings.horizon, scored)
     pretrain = settings.pretrain
     if pretrain is None:
-        pretrain = round(window * preset.pretrain_share)
+        pretrain = default_pretrain(window, settings.preset)
     if pretrain == 1 or window - pretrain < 4:
         raise FamarError(
             f"Pre-training on {pretrain} of a window of {window} is impossible. Set it to 0, "
@@ -142,12 +174,7 @@ def make_plan(panel: Panel, settings: Settings, scored: bool = True) -> Plan:
         _weight_matrix(settings.indicator_weights, panel, levels.indicators, find_indicators),
     )
     resolved = replace(
-        settings,
-        panel_countries=levels.countries,
-        panel_indicators=levels.indicators,
-        start=str(levels.periods[0]),
-        end=str(levels.periods[-1]),
-        transforms=data.transforms,
+        recorded(settings, data),
         target=target,
         countries=settings.countries and find_countries(levels, settings.countries),
         window=window,
@@ -182,10 +209,7 @@ def _rank(
     if isinstance(settings.rank, str):
         return settings.rank
     sizes = len(panel.countries), len(panel.indicators)
-    rank = list(settings.rank or (max(1, min(RANK, size - 1)) for size in sizes))
-    if settings.rank is None and PRESETS[settings.preset].fits_short_samples:
-        while rank[0] * rank[1] + 2 > pairs:
-            rank[int(rank[1] > rank[0])] -= 1
+    rank = settings.rank or default_rank(panel, settings.preset, pairs)
     k1, k2 = (k if W is None else W.shape[1] for k, W in zip(rank, weights, strict=True))
     if k1 > sizes[0] or k2 > sizes[1]:
         raise FamarError(

@@ -60,7 +60,8 @@ def run_scenario(
     def named(cells: np.ndarray) -> str:
         return listed(
             [
-                f"{panel.indicator_name(panel.indicators[j])} of {panel.country_name(panel.countries[i])}"
+                f"{panel.indicator_name(panel.indicators[j])} of "
+                f"{panel.country_name(panel.countries[i])}"
                 for i, j in np.argwhere(cells)
             ],
             4,

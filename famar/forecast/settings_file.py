@@ -68,5 +68,7 @@ def _stored_data(table: object) -> StoredData | None:
         case None:
             return None
         case {"file": str(file), "sha256": str(sha256), **rest}:
-            return StoredData(file, sha256, rest.get("simulated") is True, str(rest.get("credit", "")))
+            return StoredData(
+                file, sha256, rest.get("simulated") is True, str(rest.get("credit", ""))
+            )
     raise FamarError("[data] must give a file and its sha256. Remove it, and name the data file.")

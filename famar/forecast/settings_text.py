@@ -49,7 +49,9 @@ def to_texts(settings: Settings) -> dict[str, str]:
     """Those that differ from their defaults."""
     defaults = Settings()
     values = {field.name: getattr(settings, field.name) for field in fields(settings)}
-    return {name: _text(value) for name, value in values.items() if value != getattr(defaults, name)}
+    return {
+        name: _text(value) for name, value in values.items() if value != getattr(defaults, name)
+    }
 
 
 def _text(value: object) -> str:

@@ -81,7 +81,11 @@ def compare(results: Sequence[Backtest], without_2020_21: bool = False) -> Compa
     rolling = plan.settings.window_type == "rolling"
     span = f"the last {plan.window - plan.pretrain} periods" if rolling else "all earlier periods"
     return Comparison(
-        longest.periods[dates], errors[:, dates], baseline[dates], f"the mean of {span}", chosen[dates]
+        longest.periods[dates],
+        errors[:, dates],
+        baseline[dates],
+        f"the mean of {span}",
+        chosen[dates],
     )
 
 

@@ -28,7 +28,9 @@ class View:
         if self.shown_as == "is":
             return values
         with np.errstate(over="ignore"):
-            return np.exp(values / 100) if self.shown_as == "level" else 100 * np.expm1(values / 100)
+            return (
+                np.exp(values / 100) if self.shown_as == "level" else 100 * np.expm1(values / 100)
+            )
 
 
 def views_of(plan: Plan) -> dict[str, View]:
@@ -39,7 +41,9 @@ def views_of(plan: Plan) -> dict[str, View]:
     level = View("Level", "level, as in the data", {}, 1, "level" if transform.logs else "is")
     if not transform.logs:
         return modelled | ({"level": level} if transform.order else {})
-    views = {"growth": View(f"{noun.capitalize()}ly", f"% on the previous {noun}", {1: 1}, 1, "percent")}
+    views = {
+        "growth": View(f"{noun.capitalize()}ly", f"% on the previous {noun}", {1: 1}, 1, "percent")
+    }
     if per_year > 1:
         views["annualised"] = View("Annualised", "% at an annual rate", {1: 1}, per_year, "percent")
         yearly = {"yoy": View("Year on year", "% on a year earlier", {per_year: 1}, 1, "percent")}

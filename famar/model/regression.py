@@ -53,11 +53,13 @@ class Regression:
         self._problem = G, U, y, weights
         # ADMM shrinks rows, and is quickest with the short side of B as its rows.
         self._nuclear = isinstance(chosen, Nuclear)
-        self._transposed = chosen.axis == 0 if isinstance(chosen, Grouped) else self._nuclear and p1 > p2
+        self._transposed = (
+            chosen.axis == 0 if isinstance(chosen, Grouped) else self._nuclear and p1 > p2
+        )
         if self._transposed:
             U = U.transpose(0, 2, 1)
         self._D, self._r, self._a_null, self._a_per_b, gradient = eliminate(
-            *map(_compilable, (G, flat(U), y, weights)), self._ridge
+            _compilable(G), _compilable(flat(U)), _compilable(y), _compilable(weights), self._ridge
         )
         self._gradient = gradient.reshape(U.shape[1:])
         self.null_objective = float(self._r @ self._r) / 2
@@ -65,7 +67,9 @@ class Regression:
             self._basis, self.lam_max = admm.singular_basis(self._gradient)
         else:
             self._basis = np.eye(len(self._gradient))
-            self.lam_max = chosen.dual_norm(self._gradient.T if self._transposed else self._gradient)
+            self.lam_max = chosen.dual_norm(
+                self._gradient.T if self._transposed else self._gradient
+            )
 
     def solve(self, lambdas: Array, solver: str = "fast", tol: float = TOLERANCE) -> Fits:
         """`lambdas` must not rise. `tol` is the duality gap as a share of the null objective."""

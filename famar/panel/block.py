@@ -1,6 +1,7 @@
 """Proposes a well-covered block of a ragged panel."""
 
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -24,6 +25,16 @@ class Block:
     end: str
     left_out: tuple[tuple[str, str, str], ...]
 
+    @property
+    def selection(self) -> dict[str, Any]:
+        """The settings that choose this block."""
+        return {
+            "panel_countries": self.countries,
+            "panel_indicators": self.indicators,
+            "start": self.start,
+            "end": self.end,
+        }
+
 
 def propose_block(panel: Panel, target: str) -> Block:
     """The dates that keep the most target values, then the series that cover those dates."""
@@ -37,14 +48,18 @@ def propose_block(panel: Panel, target: str) -> Block:
     country_cover = np.where(groups, -1, observed[dates, :, j].mean(axis=0))
     countries = _best_covered(country_cover, _MOST_COUNTRIES)
     indicator_cover = observed[dates][:, countries].mean(axis=(0, 1))
-    indicators = _best_covered(np.where(np.arange(observed.shape[2]) == j, 2, indicator_cover), _MOST_INDICATORS)
+    indicators = _best_covered(
+        np.where(np.arange(observed.shape[2]) == j, 2, indicator_cover), _MOST_INDICATORS
+    )
 
     left_out = [
         ("Country", panel.country_name(panel.countries[i]), "A group of countries")
         for i in np.flatnonzero(groups)
     ]
     for i in np.setdiff1d(np.flatnonzero(~groups), countries):
-        reason = _reason(country_cover[i], "Has the target in {:.0%} of the periods", _MOST_COUNTRIES)
+        reason = _reason(
+            country_cover[i], "Has the target in {:.0%} of the periods", _MOST_COUNTRIES
+        )
         left_out.append(("Country", panel.country_name(panel.countries[i]), reason))
     for k in np.setdiff1d(np.arange(observed.shape[2]), indicators):
         reason = _reason(indicator_cover[k], "Only {:.0%} of its values exist", _MOST_INDICATORS)

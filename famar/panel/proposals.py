@@ -14,7 +14,9 @@ _A_RATE = re.compile(
     r"(?<!exchange )\brates?\b|%|percent|per cent|\b(share|ratio|ir)\b(?! price)"
     r"|yield|spread|interest|unemp|balance"
 )
-_A_PRICE_LEVEL = re.compile(r"\b(cpi|hicp|ppi)\b|deflator|(consumer|producer) price|price (index|level)")
+_A_PRICE_LEVEL = re.compile(
+    r"\b(cpi|hicp|ppi)\b|deflator|(consumer|producer) price|price (index|level)"
+)
 # The variance of changes over that of levels is 2(1 − ρ) for an AR(1); this is ρ ≈ 0.85.
 _PERSISTENT = 0.3
 _FEWEST_VALUES = 6

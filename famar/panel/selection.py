@@ -32,7 +32,11 @@ def gdp_candidates(panel: Panel) -> list[str]:
     found = [key for key, name in names.items() if _GDP.search(name) and not _NOT_GDP.search(name)]
     return sorted(
         found,
-        key=lambda key: (key.lower() != "gdp", "capita" in names[key], not _REAL.search(names[key])),
+        key=lambda key: (
+            key.lower() != "gdp",
+            "capita" in names[key],
+            not _REAL.search(names[key]),
+        ),
     )
 
 

@@ -26,8 +26,8 @@ def eliminate(
             stacked[i, j] = root * G[t, j]
         for j in range(p):
             D[i, j] = root * U[t, j]
-    for i, j in enumerate(shrunk):
-        stacked[len(rows) + i, j] = np.sqrt(ridge[j])
+    for i, column in enumerate(shrunk):
+        stacked[len(rows) + i, column] = np.sqrt(ridge[column])
     rounding = 1e-26 * np.dot(r, r) * np.dot(D.ravel(), D.ravel())
 
     a_null, a_per_b = np.zeros(k), np.zeros((k, p))

@@ -1,0 +1,31 @@
+"""`famar app`."""
+
+from typing import Annotated
+
+import typer
+
+
+def app(
+    port: Annotated[
+        int,
+        typer.Option(
+            envvar="FAMAR_PORT", min=1, max=65535, metavar="N", help="The port to listen on."
+        ),
+    ] = 8501,
+    host: Annotated[
+        str,
+        typer.Option(
+            envvar="FAMAR_HOST", metavar="ADDRESS", help="0.0.0.0 lets other computers in."
+        ),
+    ] = "127.0.0.1",
+    base_path: Annotated[
+        str,
+        typer.Option(
+            envvar="FAMAR_BASE_PATH", metavar="PATH", help="The sub-path behind a reverse proxy."
+        ),
+    ] = "",
+) -> None:
+    """Open the dashboard."""
+    from famar.dashboard.server import serve
+
+    serve(host, port, base_path)

@@ -1,0 +1,130 @@
+"""From the options of a command to its data and its settings."""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from famar.cli.output import note
+from famar.cli.read_options import parse_pairs
+from famar.errors import FamarError
+from famar.forecast.settings import Settings
+from famar.forecast.settings_file import StoredData
+from famar.forecast.settings_text import parse_value, parse_weights
+from famar.panel.block import propose_block
+from famar.panel.bundled import bundled_panel, sources
+from famar.panel.panel import Panel
+from famar.panel.reading import NamedBytes, Reading, read_files
+from famar.panel.selection import find_indicators, find_target, select, within
+from famar.report.reopening import for_tidy_data, is_stored_data, open_settings
+
+_NOT_SETTINGS = ("files", "settings", "bundled", "usable_block", "role", "transform_of")
+
+
+@dataclass
+class Inputs:
+    """`paths` are the files that were read, which no output may replace."""
+
+    settings: Settings
+    data: Reading | Panel
+    credit: str
+    paths: list[Path]
+    simulated: bool = False
+
+    @cached_property
+    def panel(self) -> Panel:
+        if isinstance(self.data, Panel):
+            return self.data
+        return replace(self.data.to_panel(), simulated=self.simulated)
+
+
+def load(given: dict[str, Any]) -> Inputs:
+    settings, stored, packed = Settings(), None, None
+    if "settings" in given:
+        settings, stored, packed = open_settings(_read(given["settings"]))
+    settings = _overruled(settings, given)
+    paths: list[Path] = list(given.get("files", ()))
+    if paths and "bundled" in given:
+        raise FamarError("Give either files or --bundled, not both.")
+    if paths or (stored and "bundled" not in given):
+        inputs = _from_files(paths, settings, stored, packed, given.get("settings"))
+    else:
+        name = given.get("bundled", "oecd")
+        inputs = Inputs(settings, bundled_panel(name), sources()[name].credit, [])
+        note(f"Using the bundled panel “{name}” ({inputs.credit}).")
+
+    if (
+        settings.end
+        and "end" not in given
+        and not within(inputs.panel.periods, None, settings.end)[-1]
+    ):
+        note(
+            f"The settings end the sample in {settings.end}, but the data go on. To use them "
+            f"all, add --end {inputs.panel.periods[-1]}."
+        )
+    if "transform_of" in given:
+        pairs = parse_pairs(given["transform_of"], "--transform-of") or {}
+        named = {find_indicators(inputs.panel, [key])[0]: name for key, name in pairs.items()}
+        inputs.settings = replace(inputs.settings, transforms={**settings.transforms, **named})
+    if given.get("usable_block"):
+        inputs.settings = _with_block(inputs.panel, inputs.settings)
+    return inputs
+
+
+def _read(path: Path, remedy: str = "Check the path.") -> NamedBytes:
+    try:
+        return NamedBytes(path.name, path.read_bytes())
+    except OSError as error:
+        raise FamarError(f"Cannot read {path}: {error.strerror}. {remedy}") from None
+
+
+def _overruled(settings: Settings, given: dict[str, Any]) -> Settings:
+    changes: dict[str, Any] = {}
+    # What was derived from a setting goes with it.
+    if "transform" in given:
+        changes["transforms"] = {}
+    if "window" in given or "preset" in given:
+        changes["pretrain"] = None
+    for name, value in given.items():
+        if name.endswith("_weights"):
+            changes[name] = parse_weights(_read(value).data, str(value))
+        elif name not in _NOT_SETTINGS:
+            changes[name] = parse_value(name, value) if isinstance(value, str) else value
+    if "role" in given:
+        changes["roles"] = {**settings.roles, **(parse_pairs(given["role"]) or {})}
+    return replace(settings, **changes)
+
+
+def _from_files(
+    paths: list[Path],
+    settings: Settings,
+    stored: StoredData | None,
+    packed: NamedBytes | None,
+    settings_path: Path | None,
+) -> Inputs:
+    files: list[Path] | list[NamedBytes] = paths
+    if stored and settings_path and not paths:
+        beside = settings_path.parent / stored.file
+        files = [packed or _read(beside, "Put it beside the settings, or name your data files.")]
+        if not is_stored_data(files, stored):
+            note(f"{stored.file} has changed since it was stored, so the numbers may differ.")
+    elif not (stored and len(paths) == 1 and is_stored_data([_read(paths[0])], stored)):
+        stored = None
+    reading = read_files(files, for_tidy_data(settings) if stored else settings)
+    for message in reading.notes:
+        note(message)
+    for message in reading.warnings:
+        note(message, "Warning")
+    if stored:
+        return Inputs(settings, reading, stored.credit, paths, stored.simulated)
+    return Inputs(settings, reading, ", ".join(path.name for path in paths), paths)
+
+
+def _with_block(panel: Panel, settings: Settings) -> Settings:
+    part = select(
+        panel, settings.panel_countries, settings.panel_indicators, settings.start, settings.end
+    )
+    block = propose_block(part, find_target(part, settings.target))
+    for _, name, reason in block.left_out:
+        note(f"Left out {name}. {reason}.")
+    return replace(settings, **block.selection)

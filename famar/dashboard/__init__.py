@@ -1,0 +1,1 @@
+"""State, caching and controls that the pages share. Nothing here computes a result."""

@@ -1,0 +1,130 @@
+"""Widgets that mirror the session, so that they keep their value from page to page."""
+
+from collections.abc import Callable, Mapping, Sequence
+from typing import Any
+
+import streamlit as st
+
+from famar.dashboard import work
+from famar.dashboard.state import session
+from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
+from famar.forecast.choices import CHOICES
+from famar.forecast.explanation import Explanation
+from famar.forecast.plan import Plan
+
+
+def bound(
+    widget: Callable[..., Any],
+    label: str,
+    key: str,
+    current: Any,
+    store: Callable[[Any], object],
+    *,
+    help: str,
+    **options: Any,
+) -> Any:
+    st.session_state[key] = current
+    widget(label, key=key, help=help, on_change=lambda: store(st.session_state[key]), **options)
+    return current
+
+
+def setting(widget: Callable[..., Any], label: str, name: str, current: Any, **options: Any) -> Any:
+    """An empty list or text means that nothing was chosen."""
+
+    def store(value: Any) -> None:
+        session().update(**{name: None if value in ([], "") else value})
+
+    return bound(widget, label, name, current, store, **options)
+
+
+def named_choice(label: str, name: str, help: str) -> None:
+    names, current = CHOICES[name], getattr(session().settings, name)
+    setting(
+        st.selectbox, label, name, current, options=list(names), format_func=names.get, help=help
+    )
+
+
+def view_choice(
+    widget: Callable[..., Any],
+    label: str,
+    name: str,
+    choices: Sequence[Any] | Mapping[Any, str],
+    default: Any = None,
+    **options: Any,
+) -> Any:
+    """One of `choices`, remembered as text; the default stands in where that is not on offer."""
+    view = session().view
+    remembered = [choice for choice in choices if str(choice) == view.get(name)]
+    current = remembered[0] if remembered else next(iter(choices)) if default is None else default
+    if len(choices) == 1:
+        return current
+    if isinstance(choices, Mapping):
+        options["format_func"] = choices.get
+    if widget is not st.toggle:
+        options["options"] = list(choices)
+    return bound(widget, label, name, current, lambda v: view.update({name: str(v)}), **options)
+
+
+def view_toggle(label: str, name: str, help: str) -> bool:
+    return bool(view_choice(st.toggle, label, name, (False, True), help=help))
+
+
+def focus_country(plan: Plan, label: str = "Country", among: Sequence[int] | None = None) -> int:
+    panel = plan.panel
+    labels = [panel.countries[c] for c in (plan.shown if among is None else among)]
+    names = {country: panel.country_name(country) for country in labels}
+    text = "Whose forecast to look at. The sidebar sets which countries are on offer."
+    return panel.countries.index(
+        view_choice(st.selectbox, label, "focus", names, help=text, width=320)
+    )
+
+
+def pandemic_toggle(result: Backtest) -> bool:
+    pandemic = result.periods[result.dates()].year.isin(PANDEMIC_YEARS)
+    if pandemic.all() or not pandemic.any():
+        return False
+    return view_toggle(
+        "Leave out 2020–21",
+        "without_2020_21",
+        "The pandemic's swings were so large that they decide any score that includes them.",
+    )
+
+
+def chosen_window(result: Backtest) -> tuple[Explanation, bool]:
+    """The fit that the slider points at, and whether to mute what is within noise."""
+    origins = list(result.plan.origin_periods.astype(str))
+    left, right = st.columns([3, 1], gap="large", vertical_alignment="center")
+    with left:
+        text = "Slide back to see the model as it was fitted at the time."
+        origin = view_choice(
+            st.select_slider, "Window ending in", "origin", origins, origins[-1], help=text
+        )
+    with right:
+        mute = view_toggle(
+            "Mute noise",
+            "mute",
+            "Refits the model on 100 resamples of the window. A cell within two standard errors "
+            "of zero loses its colour and shows in brackets.",
+        )
+    return work.explanation(result, origins.index(origin), mute), mute
+
+
+def scored_span(result: Backtest) -> tuple[str, str]:
+    """An end left at its limit stays there when the window moves."""
+    view, periods = session().view, list(result.periods[result.dates()].astype(str))
+    limits = {"scored_from": periods[0], "scored_to": periods[-1]}
+    start, end = sorted(view[k] if view.get(k) in periods else limit for k, limit in limits.items())
+
+    def store(span: tuple[str, str]) -> None:
+        for (name, limit), period in zip(limits.items(), span, strict=True):
+            view.pop(name, None)
+            if period != limit:
+                view[name] = period
+
+    if len(periods) > 1:
+        text = "Score only the forecasts for these periods."
+        options = {"options": periods, "value": tuple(limits.values())}
+        bound(
+            st.select_slider, "Periods to score", "span", (start, end), store, help=text, **options
+        )
+    return start, end

@@ -1,0 +1,70 @@
+"""Shows text, tables and figures, so that a name from a file is never taken for markup."""
+
+import re
+from collections.abc import Iterable
+from typing import Any
+
+import pandas as pd
+import plotly.graph_objects as go
+import streamlit as st
+
+from famar.panel.panel import Panel
+from famar.report.tables import to_csv, to_html, with_names
+
+_MOST_ROWS = 400
+_PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
+# Emoji codes, bare links and arrows are recognised even when escaped. Inline code is exempt.
+_STILL_MARKUP = re.compile(r":\S*:|://|www\.|\S@\S|->|<-|--|[<>~]=", re.IGNORECASE)
+CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+
+
+def literal(text: object) -> str:
+    """Markdown that shows `text` as it is."""
+    words = []
+    for word in str(text).split():
+        if _STILL_MARKUP.search(word):
+            fence = "`" * (1 + max(map(len, re.findall("`+", word)), default=0))
+            words.append(f"{fence} {word} {fence}")
+        else:
+            words.append(_PUNCTUATION.sub(lambda match: "\\" + match[0], word))
+    return " ".join(words)
+
+
+def warn_of(notes: Iterable[str]) -> None:
+    for note in notes:
+        st.warning(literal(note))
+
+
+def chart(figure: go.Figure, key: str, **options: Any) -> None:
+    st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
+
+
+def table(
+    rows: pd.DataFrame, name: str, panel: Panel | None, simulated: bool = False, **style: Any
+) -> None:
+    """With readable names on the page, and the panel's own labels in its CSV."""
+    shown = rows.head(_MOST_ROWS)
+    st.html(to_html(with_names(shown, panel) if panel else shown, **style))
+    if len(rows) > _MOST_ROWS:
+        st.caption(f"The first {_MOST_ROWS} of {len(rows):,} rows. The CSV holds them all.")
+    csv_button(rows, name, panel.simulated if panel else simulated)
+
+
+def csv_button(rows: pd.DataFrame, name: str, simulated: bool, label: str = "CSV") -> None:
+    download(
+        label, lambda: to_csv(rows, simulated), f"{name}.csv", f"Download this table as {name}.csv."
+    )
+
+
+def download(label: str, content: Any, file_name: str, help: str, kind: Any = "tertiary") -> None:
+    """`content` may be a function, which then runs only on a click."""
+    st.download_button(
+        label,
+        content,
+        file_name,
+        key=f"download-{file_name}",
+        help=help,
+        on_click="ignore",
+        type=kind,
+        icon=":material/download:",
+    )

@@ -1,0 +1,55 @@
+"""Starts the dashboard."""
+
+import gc
+import socket
+import sys
+import threading
+
+from starlette.formparsers import MultiPartParser
+from streamlit import net_util
+
+from famar.errors import FamarError
+from famar.resources import ROOT
+
+_ANY_ADDRESS = ("0.0.0.0", "::")
+
+
+def keep_private() -> None:
+    """Undo two library defaults that no setting reaches."""
+    # An upload over 1 MB would pass through a temporary file.
+    MultiPartParser.spool_max_size = sys.maxsize
+    # A request from an unknown origin would make Streamlit ask the internet for its own address.
+    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
+
+
+def serve(host: str, port: int, base_path: str) -> None:
+    from streamlit.web.cli import main
+
+    import famar.dashboard.page  # noqa: F401  (so that the first visitor does not wait for it)
+    from famar.model.solvers.warm_up import needs_compiling, warm_up
+
+    _require_free(host, port)
+    if needs_compiling():
+        print("Compiling the solver, which takes about half a minute.", file=sys.stderr)
+    # Streamlit collects garbage after every rerun, and need not walk the libraries each time.
+    gc.freeze()
+    threading.Thread(target=warm_up, daemon=True).start()
+    options = {
+        "server.address": host,
+        "server.port": port,
+        "server.baseUrlPath": base_path.strip("/"),
+        "browser.serverAddress": "localhost" if host in _ANY_ADDRESS else host,
+    }
+    flags = [f"--{name}={value}" for name, value in options.items()]
+    main(["run", str(ROOT / "app.py"), *flags], prog_name="famar app")
+
+
+def _require_free(host: str, port: int) -> None:
+    try:
+        family = socket.AF_INET6 if ":" in host else socket.AF_INET
+        socket.create_server((host, port), family=family).close()
+    except OSError as error:
+        raise FamarError(
+            f"Cannot listen on {host}, port {port}: {error.strerror}. Choose another with --port "
+            "or --host."
+        ) from None

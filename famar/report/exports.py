@@ -1,0 +1,133 @@
+"""The files that a user takes away, as names and bytes."""
+
+import hashlib
+import io
+import zipfile
+from collections.abc import Mapping
+
+import pandas as pd
+import xlsxwriter
+
+from famar.errors import FamarError
+from famar.forecast.backtest import Backtest
+from famar.forecast.explanation import BREAKDOWNS, Explanation, selection_shares
+from famar.forecast.outlook import Outlook
+from famar.forecast.settings import Settings
+from famar.forecast.settings_file import StoredData, to_toml
+from famar.panel.panel import Panel
+from famar.report.tables import marked, to_csv, to_latex, with_average, with_names
+from famar.report.verdict import describe
+
+SETTINGS_FILE, DATA_FILE = "settings.toml", "tidy-data.csv"
+_EXCEL_ROWS = 1_048_575
+_LARGEST_MEMBER = 500_000_000
+Tables = dict[str, pd.DataFrame]
+
+
+def backtest_tables(result: Backtest) -> Tables:
+    return {"forecasts": result.forecasts, "scores": result.scores}
+
+
+def outlook_tables(ahead: Outlook) -> Tables:
+    views = [ahead.table(view).assign(view=view) for view in ahead.views]
+    parts = [ahead.contributions(by).assign(by=by) for by in BREAKDOWNS]
+    return {
+        "outlook": pd.concat(views, ignore_index=True),
+        "coverage": ahead.coverage(),
+        "contributions": pd.concat(parts, ignore_index=True),
+        "filled": ahead.filled,
+    }
+
+
+def explanation_tables(result: Backtest, explained: Explanation, errors: bool = False) -> Tables:
+    return {
+        "loadings": explained.loadings(errors),
+        "impacts": explained.impacts(errors),
+        "idiosyncratic": explained.idiosyncratic(),
+        "scree": explained.scree(),
+        "selected": selection_shares(result),
+    }
+
+
+def csv_files(tables: Tables, simulated: bool) -> dict[str, bytes]:
+    return {f"{name}.csv": to_csv(table, simulated) for name, table in tables.items()}
+
+
+def record_files(levels: Panel, settings: Settings, credit: str) -> dict[str, bytes]:
+    """The data and the settings, which together reproduce a run."""
+    data = to_csv(levels.to_tidy())
+    stored = StoredData(DATA_FILE, hashlib.sha256(data).hexdigest(), levels.simulated, credit)
+    return {DATA_FILE: data, SETTINGS_FILE: to_toml(settings, stored).encode()}
+
+
+def template_csv() -> bytes:
+    """One column per indicator, with the values left for the user."""
+    rows = [f"{country},2024Q{quarter},,," for country in ("USA", "DEU") for quarter in range(1, 5)]
+    return "\n".join(["country,period,gdp,cpi,interest_rate", *rows, ""]).encode()
+
+
+def r2_latex(result: Backtest, r2: pd.DataFrame) -> bytes:
+    return to_latex(with_names(with_average(r2), result.plan.panel), describe(result)).encode()
+
+
+def report_files(result: Backtest, ahead: Outlook, credit: str) -> dict[str, bytes]:
+    from famar.report.document import report_html  # Plotly is slow to load
+
+    simulated = result.plan.panel.simulated
+    tables = (
+        {"r2": with_average(result.summary())} | outlook_tables(ahead) | backtest_tables(result)
+    )
+    tables |= explanation_tables(ahead.results[0], ahead.explanation(1))
+    about = pd.DataFrame(
+        {"about": [f"Target: {describe(result)}", f"Data: {credit}", *result.notes]}
+    )
+    return {
+        "report.html": report_html(result, ahead, credit).encode(),
+        "workbook.xlsx": workbook({"about": about} | tables, simulated),
+        "r2.tex": r2_latex(result, result.summary()),
+        **record_files(result.plan.levels, result.settings, credit),
+        **csv_files(tables, simulated),
+    }
+
+
+def workbook(tables: Tables, simulated: bool) -> bytes:
+    """Built in memory, with every text written as text."""
+    content = io.BytesIO()
+    with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
+        bold = book.add_format({"bold": True})
+        for name, table in tables.items():
+            sheet = book.add_worksheet(name)
+            if len(table) > _EXCEL_ROWS:
+                sheet.write_string(0, 0, f"Too long for Excel. See {name}.csv.")
+                continue
+            sheet.freeze_panes(1, 0)
+            for column, (heading, values) in enumerate(marked(table, simulated).items()):
+                sheet.set_column(column, column, 16)
+                sheet.write_string(0, column, str(heading), bold)
+                for row, value in enumerate(values.tolist(), start=1):
+                    if isinstance(value, str | bool):
+                        sheet.write_string(row, column, str(value))
+                    elif abs(value) < float("inf"):
+                        sheet.write_number(row, column, value)
+    return content.getvalue()
+
+
+def zipped(files: Mapping[str, bytes]) -> bytes:
+    content = io.BytesIO()
+    with zipfile.ZipFile(content, "w", zipfile.ZIP_DEFLATED) as archive:
+        for name, data in files.items():
+            archive.writestr(name, data)
+    return content.getvalue()
+
+
+def from_download(content: bytes, member: str, source: str) -> bytes:
+    """One file out of a zip that `report_files` filled."""
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if archive.getinfo(member).file_size <= _LARGEST_MEMBER:
+                return archive.read(member)
+    except Exception as error:  # a damaged zip raises half a dozen unrelated kinds
+        raise FamarError(
+            f"{source} holds no readable {member}. Give the zip as it was downloaded."
+        ) from error
+    raise FamarError(f"{member} in {source} is too large to be part of a FAMAR download.")

@@ -1,0 +1,176 @@
+"""Tables as CSV, HTML and LaTeX. A name from a user's file stays text in each."""
+
+import html
+import re
+from collections.abc import Mapping
+
+import numpy as np
+import pandas as pd
+
+from famar.forecast.choices import MODELS
+from famar.panel.panel import Panel
+from famar.panel.spreadsheet_text import guard
+
+HEADINGS = {
+    "r2": "R²",
+    "rmse": "RMSE",
+    "mae": "MAE",
+    "relative_rmse": "RMSE ÷ AR(1)",
+    "direction_hits": "Direction right",
+    "dm_p_ar1": "DM p, AR(1)",
+    "cw_p_ar1": "CW p, AR(1)",
+    "cw_p_mean": "CW p, mean",
+    "n": "Forecasts",
+    "failed": "Failed fits",
+    **{f"lower{level}": f"{level}% low" for level in (50, 80, 95)},
+    **{f"upper{level}": f"{level}% high" for level in (50, 80, 95)},
+    **{f"coverage{level}": f"{level}% band" for level in (50, 80, 95)},
+    **MODELS,
+}
+TOO_FEW_ERRORS = dict.fromkeys(("lower", "upper", "coverage"), "too few errors")
+NO_TEST = {"cw_": "–", "dm_": "–"}
+_SHARES = ("direction_hits", "coverage", "share")
+_LATEX = {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    "[": "{[}",
+    "*": "{*}",
+    **{character: "\\" + character for character in "&%$#_{}"},
+}
+TABLE_CSS = """
+.famar-table {overflow: auto; max-height: 30rem}
+.famar-table table {border-collapse: collapse; font-size: .9rem; font-variant-numeric: tabular-nums}
+.famar-table th, .famar-table td {padding: .3rem .7rem; text-align: right; white-space: nowrap;
+  border-bottom: 1px solid #8884}
+.famar-table th {white-space: normal; vertical-align: bottom}
+.famar-table .text {text-align: left; white-space: normal; min-width: 7rem; max-width: 26rem;
+  overflow-wrap: anywhere}
+.famar-table .best {font-weight: 700; background: #1f7fc426}
+"""
+
+
+def number(value: float, digits: int = 2, undefined: str = "undefined") -> str:
+    if not np.isfinite(value):
+        return undefined
+    digits = 0 if abs(value) >= 1000 else digits
+    return f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "−")
+
+
+def digits_for(values: np.ndarray) -> int:
+    """Two decimals, or as many more as small numbers need."""
+    sizes = np.abs(values[np.isfinite(values) & (values != 0)])
+    return int(np.clip(1 - np.floor(np.log10(sizes.max())), 2, 8)) if len(sizes) else 2
+
+
+def marked(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
+    return table.assign(data="simulated") if simulated else table
+
+
+def to_csv(table: pd.DataFrame, simulated: bool = False) -> bytes:
+    guarded = {
+        guard(str(name)): column
+        if column.dtype.kind in "biuf"
+        else column.astype(str).map(guard, na_action="ignore")
+        for name, column in marked(table, simulated).items()
+    }
+    return pd.DataFrame(guarded).to_csv(index=False, lineterminator="\n").encode()
+
+
+def with_names(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
+    """Readable names in place of codes."""
+    lookups = {
+        "country": panel.country_name,
+        "indicator": panel.indicator_name,
+        "model": MODELS.get,
+    }
+    return table.assign(**{k: table[k].map(name) for k, name in lookups.items() if k in table})
+
+
+def with_average(r2: pd.DataFrame) -> pd.DataFrame:
+    """An R² table with its countries as a column, and their average as the last row."""
+    table = r2.reset_index()
+    if len(r2) == 1:
+        return table
+    return pd.concat(
+        [table, pd.DataFrame([{"country": "Average", **r2.mean()}])], ignore_index=True
+    )
+
+
+def to_html(
+    table: pd.DataFrame,
+    digits: int = 3,
+    *,
+    mark_best: bool = False,
+    blanks: Mapping[str, str] | None = None,
+) -> str:
+    """`blanks` says what to print for NaN in the columns that start with each key."""
+    numeric = [column.dtype.kind in "iuf" for _, column in table.items()]
+    head = "".join(
+        _cell("th", HEADINGS.get(name) or _heading(name), "" if is_number else "text")
+        for name, is_number in zip(table.columns, numeric, strict=True)
+    )
+    lines = []
+    for row in table.itertuples(index=False):
+        numbers = [v for v, is_number in zip(row, numeric, strict=True) if is_number and v == v]
+        best = round(max(numbers), digits) if mark_best and numbers else None
+        cells = [
+            _cell(
+                "td",
+                _formatted(name, value, digits, blanks or {}),
+                "best" * (round(value, digits) == best),
+            )
+            if is_number
+            else _cell("td", str(value), "text")
+            for name, value, is_number in zip(table.columns, row, numeric, strict=True)
+        ]
+        lines.append(f"<tr>{''.join(cells)}</tr>")
+    return (
+        f'<div class="famar-table" tabindex="0"><table><thead><tr>{head}</tr></thead>'
+        f"<tbody>{''.join(lines)}</tbody></table></div>"
+    )
+
+
+def _heading(name: str) -> str:
+    return name.replace("_", " ").capitalize() if name.islower() else name
+
+
+def _formatted(name: str, value: float, digits: int, blanks: Mapping[str, str]) -> str:
+    if isinstance(value, int):
+        return str(value)
+    if name.startswith(_SHARES) and np.isfinite(value):
+        return f"{value:.0%}"
+    blank = next((text for key, text in blanks.items() if name.startswith(key)), "undefined")
+    return number(value, digits, blank)
+
+
+def _cell(tag: str, text: str, style: str) -> str:
+    return f'<{tag} class="{style}">{html.escape(text)}</{tag}>'
+
+
+def to_latex(r2: pd.DataFrame, caption: str) -> str:
+    """The output of `with_average`. It needs no package."""
+    rows = [" & ".join(["", *(_latex(MODELS[model]) for model in r2.columns[1:])])]
+    for name, *values in r2.itertuples(index=False):
+        cells = (f"${value:.3f}$" if np.isfinite(value) else "undefined" for value in values)
+        rows.append(" & ".join([_latex(name), *cells]))
+    lines = [
+        r"\begin{table}[ht]",
+        r"\centering\small",
+        rf"\caption{{Out-of-sample $R^2$: {_latex(caption)}}}",
+        rf"\begin{{tabular}}{{l{'r' * (r2.shape[1] - 1)}}}",
+        r"\hline",
+        rows[0] + r" \\ \hline",
+        *(row + r" \\" for row in rows[1:]),
+        r"\hline",
+        r"\end{tabular}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"
+
+
+def _latex(text: str) -> str:
+    return "".join(_LATEX.get(character, character) for character in re.sub(r"\s+", " ", text))

@@ -1,0 +1,126 @@
+"""The backtest in words."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from famar.forecast.backtest import Backtest
+from famar.forecast.choices import CHOICES, MODELS
+from famar.forecast.plan import Plan
+from famar.forecast.settings import Settings
+from famar.forecast.significance import mean_above_zero
+from famar.forecast.tuning import Comparison
+from famar.model.arrays import Mask
+from famar.panel.panel import PERIOD_NOUNS
+from famar.report.tables import number
+
+FEWEST_DATES = 20
+_SIGNIFICANT = 0.05
+_RIVALS = ("diffusion", "ridge", "dfm")
+
+
+@dataclass(frozen=True)
+class Verdict:
+    """`outcome` is `better`, `unclear`, `worse` or `short`."""
+
+    outcome: str
+    headline: str
+    details: str
+
+
+def counted(count: int, result: Backtest) -> str:
+    return f"{count} {PERIOD_NOUNS[result.plan.panel.frequency]}{'s' * (count != 1)}"
+
+
+def describe(result: Backtest) -> str:
+    plan, settings = result.plan, result.settings
+    return (
+        f"{'simulated ' * plan.panel.simulated}{plan.panel.indicator_name(settings.target)} "
+        f"({plan.unit}), {counted(plan.horizon, result)} ahead, {settings.window_type} window of "
+        f"{counted(plan.window, result)}, preset “{CHOICES['preset'][settings.preset]}”"
+    )
+
+
+def common_ground(compared: Comparison) -> str:
+    periods = compared.periods
+    return (
+        f"All are scored on the same {len(periods)} dates, {periods[0]} to {periods[-1]}, and "
+        f"against the same baseline, {compared.baseline}."
+    )
+
+
+def run_name(plan: Plan) -> str:
+    """The window and the rank, then whatever else differs from the defaults."""
+    settings, defaults = plan.settings, Settings()
+    rank = (
+        settings.rank if isinstance(settings.rank, str) else "×".join(map(str, settings.rank or ()))
+    )
+    parts = [f"Window {plan.window}", f"rank {rank}"]
+    parts += [f"pre-training {plan.pretrain}"] * (plan.pretrain > 0)
+    parts += [f"λ {settings.lambda_ratio}"] * (settings.lambda_ratio is not None)
+    parts += [f"α {settings.alpha:g}"] * (settings.alpha != defaults.alpha)
+    parts += ["own weights"] * bool(settings.country_weights or settings.indicator_weights)
+    for name in CHOICES:
+        if (value := getattr(settings, name)) != getattr(defaults, name):
+            parts.append(f"{value} {name.removesuffix('_type')}")
+    return ", ".join(parts)
+
+
+def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
+    dates = result.dates(without_2020_21=without_2020_21)
+    r2 = result.r2_table(dates, tuple(result.run.tracks))
+    gains = _gains_over_ar1(result, dates)
+    count, average = len(gains), r2.mean()
+    if count == 0 or np.isnan(average["famar"]):
+        return Verdict(
+            "short",
+            "There is nothing to score.",
+            "No forecast has an outcome that differs from the mean, so R² is undefined.",
+        )
+    p = mean_above_zero(gains, result.plan.horizon)
+    details = [
+        f"Over {counted(count, result)}{', leaving out 2020–21' * without_2020_21}, its average "
+        f"out-of-sample R² is {number(average['famar'], 3)}, against {number(average['ar1'], 3)} "
+        "for AR(1), a forecast from the last value alone."
+    ]
+    if len(r2) > 1:
+        details.append(f"It is ahead in {(r2['famar'] > r2['ar1']).sum()} of {len(r2)} countries.")
+    rivals = average[[model for model in _RIVALS if model in average]].dropna()
+    if len(rivals) and rivals.max() > average["famar"]:
+        details.append(f"{MODELS[rivals.idxmax()]} does better, with {number(rivals.max(), 3)}.")
+    calm = result.dates(without_2020_21=True)
+    if calm.any() and (calm != dates).any():
+        other = result.r2_table(calm, ("famar", "ar1")).mean()
+        details.append(
+            f"Without 2020–21, FAMAR has {number(other['famar'], 3)} and AR(1) "
+            f"{number(other['ar1'], 3)}."
+        )
+
+    if count < FEWEST_DATES * result.plan.horizon**0.5:
+        outcome, headline = "short", "The sample is too short to tell whether FAMAR beats AR(1)."
+    elif average["famar"] <= average["ar1"]:
+        outcome, headline = "worse", "FAMAR does not beat AR(1) here."
+    elif average["famar"] <= 0:
+        outcome, headline = "worse", "FAMAR is ahead of AR(1), but does not beat the plain mean."
+    elif p < _SIGNIFICANT:
+        outcome, headline = (
+            "better",
+            f"FAMAR beats AR(1), by more than luck explains (p = {p:.3f}).",
+        )
+    else:
+        outcome = "unclear"
+        headline = f"FAMAR is ahead of AR(1), but the lead could be luck (p = {number(p)})."
+    return Verdict(outcome, headline, " ".join(details))
+
+
+def _gains_over_ar1(result: Backtest, dates: Mask) -> np.ndarray:
+    """One number per date, since countries err together. Each counts as it does in R²."""
+    ours, theirs, mean = (
+        np.ma.masked_invalid(result.errors(model)[np.ix_(dates, result.plan.shown)]) ** 2
+        for model in ("famar", "ar1", "mean")
+    )
+    return (
+        ((theirs - ours) / mean.mean(axis=0)).mean(axis=1).compressed()
+        if dates.any()
+        else np.zeros(0)
+    )

@@ -1,0 +1,87 @@
+import numpy as np
+import streamlit as st
+
+from famar.dashboard import controls, display, work
+from famar.dashboard.display import literal
+from famar.dashboard.page import page, panel_with_sidebar
+from famar.dashboard.state import session
+from famar.forecast.choices import DEFAULT_MODELS, MODELS
+from famar.report import timeline
+from famar.report.exports import r2_latex
+from famar.report.tables import NO_TEST, to_csv, with_average
+from famar.report.verdict import counted, describe
+
+with page("Backtest"):
+    panel, state = panel_with_sidebar(), session()
+    controls.bound(
+        st.pills,
+        "Models",
+        "models",
+        list(state.settings.models),
+        lambda chosen: state.update(models=[m for m in MODELS if m in chosen] or DEFAULT_MODELS),
+        options=list(MODELS),
+        format_func=MODELS.get,
+        selection_mode="multi",
+        help="- **Factors only**, **Idiosyncratic only**: one half of FAMAR each.\n"
+        "- **Matrix regression**: every series, with no factors.\n"
+        "- **Mean**: the window's average. **AR(1)**: the last value alone.\n"
+        "- **Diffusion index**: three principal components and the last value.\n"
+        "- **Ridge**: every series, shrunk. **Dynamic factor model**: slow to fit.",
+    )
+    result = work.backtest(panel, state.settings, state.settings.models)
+    display.warn_of(result.notes)
+
+    left, right = st.columns([3, 1], gap="large", vertical_alignment="center")
+    with left:
+        start, end = controls.scored_span(result)
+    with right:
+        calm = controls.pandemic_toggle(result)
+    dates = result.dates(start, end, calm)
+    if not dates.any():
+        st.info("These dates all lie in 2020–21. Widen them, or put those years back in.")
+        st.stop()
+
+    st.subheader("Out-of-sample R²", anchor=False)
+    st.caption(
+        literal(
+            f"{describe(result)}; scored over {counted(dates.sum(), result)}. 0 is as good as the "
+            "window's mean, 1 is perfect, and below 0 is worse than the mean."
+        )
+    )
+    r2 = result.r2_table(dates)
+    display.table(with_average(r2), "r2", panel, mark_best=True)
+
+    country = controls.focus_country(result.plan)
+    models = list(result.settings.models)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader("Forecast and outcome", anchor=False)
+        st.caption("Each forecast used only the data up to its starting date.")
+        drawn = list(dict.fromkeys([models[0], "ar1"]))
+        display.chart(timeline.forecast_against_actual(result, country, drawn, dates), "past")
+    with right:
+        st.subheader("When the gains came", anchor=False)
+        st.caption("A line rises while its model beats the mean, and ends at its R².")
+        display.chart(timeline.backtest_gain(result, np.array([country]), dates), "gain")
+
+    st.subheader("Scores and tests", anchor=False)
+    st.caption(
+        "RMSE and MAE are typical misses, in the target's units. Direction is the share of rises "
+        "and falls called correctly. DM is the Diebold-Mariano test, and CW is the Clark-West "
+        "test for a rival that the model contains. A p below 0.05 is evidence for the model; a "
+        "dash means that the test does not apply."
+    )
+    scores = result.score(start, end, without_2020_21=calm)
+    own = scores[scores["country"] == result.plan.panel.countries[country]]
+    display.table(own.drop(columns=["country", "horizon"]), "country-scores", panel, blanks=NO_TEST)
+    with st.container(horizontal=True):
+        display.csv_button(scores, "scores", panel.simulated, "Scores of all countries")
+        display.download(
+            "All forecasts",
+            lambda: to_csv(result.forecasts, panel.simulated),
+            "forecasts.csv",
+            "Every forecast with its outcome.",
+        )
+        display.download(
+            "R² table as LaTeX", lambda: r2_latex(result, r2), "r2.tex", "To paste into a paper."
+        )

@@ -1,0 +1,49 @@
+import streamlit as st
+
+from famar.dashboard import controls, display, work
+from famar.dashboard.page import page, panel_with_sidebar
+from famar.dashboard.state import session
+from famar.report import heatmaps, timeline
+from famar.report.bars import scree_bars
+
+SIDES = {"country": "Countries", "indicator": "Indicators"}
+
+with page("Factors"):
+    panel = panel_with_sidebar()
+    result = work.backtest(panel, session().settings)
+    st.write(
+        "Each column is a factor: a group that tends to rise and fall together. A dark cell means "
+        "that the row belongs to the group, blue moving with it and orange against it. Factors "
+        "are varimax-rotated, and named after their leading members."
+    )
+    explained, mute = controls.chosen_window(result)
+    for column, (side, title) in zip(st.columns(2, gap="medium"), SIDES.items(), strict=True):
+        with column:
+            st.subheader(title, anchor=False)
+            display.chart(heatmaps.loadings_map(explained, side, mute), f"loadings-{side}")
+    display.csv_button(explained.loadings(mute), "loadings", panel.simulated)
+
+    st.subheader("How many factors?", anchor=False)
+    scree, rank = explained.scree(), explained.factors.parts.rank
+    suggested = tuple(scree.loc[scree["suggested"], "component"])
+    st.write(
+        f"The model uses {rank[0]} × {rank[1]} factors. The sharpest drops in the bars suggest "
+        f"{suggested[0]} × {suggested[1]}. You can set either in the sidebar."
+    )
+    for column, side, used in zip(st.columns(2, gap="medium"), SIDES, rank, strict=True):
+        with column:
+            st.markdown(f"**{SIDES[side]}**")
+            shares = scree.loc[scree["side"] == side, "share"].to_numpy()
+            display.chart(scree_bars(shares, used, panel.simulated), f"scree-{side}")
+    display.csv_button(scree, "scree", panel.simulated)
+
+    st.subheader("The factors over time", anchor=False)
+    chosen = controls.view_choice(
+        st.selectbox,
+        "Indicator factor",
+        "factor",
+        dict(enumerate(explained.factor_names[1])),
+        width=420,
+        help="Drawn once for each group of countries, after the outlier treatment.",
+    )
+    display.chart(timeline.factor_series(explained, chosen), "series")

@@ -1,0 +1,128 @@
+from dataclasses import replace
+
+import streamlit as st
+
+from famar.dashboard import controls, display, shocking, work
+from famar.dashboard.display import literal
+from famar.dashboard.page import explained_errors, page, panel_with_sidebar
+from famar.dashboard.state import session
+from famar.dashboard.taking_away import report_button
+from famar.errors import FamarError
+from famar.forecast.outlook import steps_within
+from famar.forecast.plan import make_plan
+from famar.panel.panel import PERIOD_NOUNS
+from famar.report import timeline
+from famar.report.bars import contribution_bars
+from famar.report.tables import TOO_FEW_ERRORS, digits_for, number
+
+BREAKDOWNS = {"factor": "Factor", "country": "Country", "indicator": "Indicator"}
+
+with page("Forecast"):
+    panel, settings = panel_with_sidebar(), session().settings
+    furthest = steps_within(make_plan(panel, replace(settings, horizon=1), scored=False))
+    first, second, third = st.columns(3, gap="medium")
+    with second:
+        steps = controls.view_choice(
+            st.select_slider,
+            f"{PERIOD_NOUNS[panel.frequency].capitalize()}s ahead",
+            "ahead",
+            range(1, furthest + 1),
+            min(4, furthest),
+            help="Each step ahead has a model of its own.",
+        )
+    ahead = work.outlook(panel, settings, steps)
+    plan, countries = ahead.plan, ahead.explanation(1).forecast_countries
+    display.warn_of(ahead.notes)
+    if not countries:
+        raise FamarError(
+            "The last window holds too few values of the target. End the dates earlier."
+        )
+    with first:
+        country = controls.focus_country(plan, among=countries)
+    with third:
+        labels = {name: view.label for name, view in ahead.views.items()}
+        view = controls.view_choice(
+            st.selectbox,
+            "Show as",
+            "view",
+            labels,
+            help="The same forecast in other units. As modelled is what the backtest scores.",
+        )
+
+    label, table = plan.panel.countries[country], ahead.table(view)
+    rows = table[table["country"] == label].drop(columns=["country", "origin", "horizon"])
+    digits, nearest = digits_for(rows["forecast"].to_numpy()), rows.iloc[0]
+    st.write(
+        literal(
+            f"{panel.indicator_name(plan.settings.target)} of {panel.country_name(label)} is "
+            f"forecast at {number(nearest['forecast'], digits)} ({ahead.views[view].unit}) for "
+            f"{nearest['period']}."
+        )
+    )
+    left, right = st.columns([5, 3], gap="medium")
+    with left:
+        display.chart(timeline.fan_chart(ahead, country, view), "fan")
+    with right:
+        st.markdown("**How often past outcomes fell inside**")
+        calm = controls.pandemic_toggle(ahead.results[0])
+        achieved = ahead.coverage(view, without_2020_21=calm).pivot(
+            index="horizon", columns="level", values="coverage"
+        )
+        achieved = (
+            achieved.add_prefix("coverage").reset_index().rename(columns={"horizon": "ahead"})
+        )
+        display.table(achieved, "coverage", panel, blanks=TOO_FEW_ERRORS)
+        st.caption("Bands come from earlier forecast errors, so a recent crisis widens them.")
+    if rows["lower95"].isna().any():
+        st.info(
+            "Too few earlier errors are known for some bands, so they are not drawn: 12 are "
+            "needed, and 20 for 95%. A shorter window leaves more."
+        )
+    display.table(rows, "outlook", panel, digits=digits, blanks=TOO_FEW_ERRORS)
+    if len(ahead.filled):
+        with st.expander(
+            f"{len(ahead.filled)} inputs for {plan.panel.periods[-1]} were missing and filled in"
+        ):
+            st.caption(
+                "Each estimate is in its transform's units, and comes from the series that are "
+                "out. The bands do not allow for this extra uncertainty."
+            )
+            display.table(ahead.filled, "filled", panel, digits=2)
+
+    st.subheader("Why this forecast", anchor=False)
+    left, right = st.columns(2)
+    with left:
+        periods = {h: str(plan.panel.periods[-1] + h) for h in range(1, steps + 1)}
+        horizon = controls.view_choice(
+            st.selectbox,
+            "Period",
+            "step",
+            periods,
+            width=320,
+            help="Which forecast to take apart, and to shock below.",
+        )
+    with right:
+        by = controls.view_choice(
+            st.radio,
+            "Split by",
+            "by",
+            BREAKDOWNS,
+            horizontal=True,
+            help="Three ways to add up to the same number.",
+        )
+    parts = ahead.explanation(horizon).contributions(by)
+    own = parts[parts["country"] == label]
+    digits = digits_for(own["contribution"].to_numpy()) + 1
+    baseline, total = own["contribution"].iloc[0], own["contribution"].sum()
+    st.write(
+        f"The baseline, what the model expects when everything is normal, is "
+        f"{number(baseline, digits)}. The bars add {number(total - baseline, digits)}, which makes "
+        f"{number(total, digits)} as modelled."
+    )
+    display.chart(contribution_bars(own, plan.unit, panel.simulated), "contributions")
+    display.csv_button(parts, "contributions", panel.simulated)
+
+    st.subheader("What if", anchor=False)
+    with explained_errors():
+        shocking.show(ahead, country, horizon)
+    report_button(panel, steps)

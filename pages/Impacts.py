@@ -1,0 +1,74 @@
+import streamlit as st
+
+from famar.dashboard import controls, display, work
+from famar.dashboard.display import literal
+from famar.dashboard.page import page, panel_with_sidebar
+from famar.dashboard.state import session
+from famar.errors import FamarError
+from famar.report import heatmaps
+from famar.report.bars import share_bars
+
+MOST_DRAWN = 12
+
+with page("Impacts"):
+    panel = panel_with_sidebar()
+    result = work.backtest(panel, session().settings)
+    plan = result.plan
+    st.write(
+        literal(
+            f"Each cell is how far the forecast of {panel.indicator_name(plan.settings.target)} "
+            f"({plan.unit}) moves when one factor is a standard deviation above normal. Rows are "
+            "groups of countries and columns groups of indicators. These are associations in past "
+            "data, not causal effects."
+        )
+    )
+    explained, mute = controls.chosen_window(result)
+    countries = explained.forecast_countries
+    if not countries:
+        raise FamarError("No country shown has a fit in this window. Slide to another one.")
+
+    st.subheader("Through the common factors (A)", anchor=False)
+    drawn = countries[:MOST_DRAWN]
+    if len(countries) > MOST_DRAWN:
+        st.caption(
+            f"The first {MOST_DRAWN} of {len(countries)} countries. Pick others in the sidebar."
+        )
+    for first in range(0, len(drawn), 2):
+        for column, c in zip(st.columns(2, gap="medium"), drawn[first : first + 2], strict=False):
+            with column:
+                st.markdown(f"**{literal(panel.country_name(plan.panel.countries[c]))}**")
+                display.chart(heatmaps.impact_map(explained, c, mute), f"impact-{c}")
+    display.csv_button(explained.impacts(mute), "impacts", panel.simulated)
+
+    st.subheader("Through single series (B)", anchor=False)
+    country = controls.focus_country(plan, "Forecast of", countries)
+    if explained.B[country].any():
+        st.caption(
+            "The response to one standard deviation in a series, beyond what the factors explain. "
+            "Blank cells were not selected."
+        )
+        display.chart(heatmaps.idiosyncratic_map(explained, country), "idiosyncratic")
+        display.csv_button(explained.idiosyncratic(), "idiosyncratic", panel.simulated)
+    else:
+        st.info(
+            "In this window no single series adds to the factors, so B is zero. To see which "
+            "would come in first, set the penalty strength λ below 1 in the sidebar."
+        )
+
+    if plan.settings.penalty == "nuclear":
+        st.caption(
+            "To have countries or indicators selected, choose another penalty under More settings."
+        )
+    else:
+        st.subheader("How often each was selected", anchor=False)
+        selected = work.selected(result)
+        own = selected[selected["country"] == plan.panel.countries[country]]
+        sides = {"country": panel.country_name, "indicator": panel.indicator_name}
+        for column, (side, name) in zip(st.columns(2, gap="medium"), sides.items(), strict=True):
+            rows = own[own["side"] == side]
+            with column:
+                figure = share_bars(
+                    list(map(name, rows["name"])), rows["share"].to_numpy(), panel.simulated
+                )
+                display.chart(figure, f"selected-{side}")
+        display.csv_button(selected, "selected", panel.simulated)

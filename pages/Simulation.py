@@ -1,0 +1,68 @@
+import streamlit as st
+
+from famar.dashboard import controls, display, work
+from famar.dashboard.cache import RESULTS
+from famar.dashboard.display import literal
+from famar.dashboard.page import page
+from famar.report.simulation import figures
+from famar.simulation.runner import run_study
+from famar.simulation.studies import STUDIES
+
+with page("Simulation"):
+    st.warning(
+        "Simulated data. The truth is known here, so each estimate can be checked against it."
+    )
+    first, second, third = st.columns([2, 2, 1], gap="medium")
+    with first:
+        titles = {name: study.title for name, study in STUDIES.items()}
+        name = controls.view_choice(
+            st.selectbox,
+            "Study",
+            "study",
+            titles,
+            help="One of the paper's experiments, on smaller panels.",
+        )
+    study = STUDIES[name]
+    replications = second.slider(
+        "Replications",
+        min(2, study.quick.replications),
+        study.browser_limit,
+        study.quick.replications,
+        key=f"replications-{name}",
+        persist_state="session",
+        help="How many panels are drawn at each size. More give steadier results, and take longer.",
+    )
+    seed = third.number_input(
+        "Seed",
+        0,
+        10**6,
+        key="seed",
+        persist_state="session",
+        help="The same seed draws the same panels.",
+    )
+    st.write(study.question)
+
+    command = f"famar simulate {name} --out results"
+    refusal = work.TooLarge(f"{command} --quick --replications {replications} --seed {seed}")
+    with work.progress("Simulating", refusal) as report:
+        result = RESULTS.get(
+            ("study", name, replications, seed),
+            lambda: run_study(
+                name, size="quick", replications=replications, seed=seed, progress=report
+            ),
+            10_000_000,
+        )
+    st.markdown("\n".join(f"- {literal(finding)}" for finding in result.findings()))
+    st.caption(literal(result.description()))
+    drawn = figures(result)
+    for start in range(0, len(drawn), 2):
+        for column, (title, figure) in zip(
+            st.columns(2, gap="medium"), drawn[start : start + 2], strict=False
+        ):
+            with column:
+                st.markdown(f"**{literal(title)}**")
+                display.chart(figure, title)
+    with st.expander("The numbers"):
+        display.table(result.summary(), "simulation", None, digits=4)
+    st.caption("The paper's own sizes take much longer. To run them, type this in a terminal:")
+    st.code(command, language=None)

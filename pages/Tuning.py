@@ -1,0 +1,87 @@
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from famar.dashboard import controls, display, sweeping, work
+from famar.dashboard.page import explained_errors, page, panel_with_sidebar
+from famar.dashboard.state import session
+from famar.errors import FamarError
+from famar.forecast import tuning
+from famar.report import timeline
+from famar.report.tables import number
+from famar.report.verdict import common_ground, run_name
+
+MOST_PINS = 5
+
+with page("Tuning"):
+    panel, state = panel_with_sidebar(), session()
+    st.write(
+        "Move the window, or any other setting in the sidebar, and watch the score. Pin a run to "
+        "keep it for comparison."
+    )
+    current = {name: getattr(state.settings, name) for name in tuning.TUNABLE}
+    runs = {"Current": current} | {f"Pin {k}": pin for k, pin in enumerate(state.pins, start=1)}
+    shared = tuning.with_shared_transforms(
+        panel, [replace(state.settings, **r) for r in runs.values()]
+    )
+    results = {}
+    for name, settings in zip(runs, shared, strict=True):
+        try:
+            results[name] = work.backtest(panel, settings)
+        except FamarError as error:
+            if name == "Current":
+                raise
+            display.warn_of([f"{name} does not fit the present data. {error}"])
+    result = results["Current"]
+    display.warn_of(result.notes)
+
+    with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
+        score = st.container(width="content")
+        st.button(
+            "Pin this run",
+            on_click=state.pins.append,
+            args=(current,),
+            disabled=current in state.pins or len(state.pins) >= MOST_PINS,
+            help=f"Keep these settings beside whatever you try next; up to {MOST_PINS}.",
+        )
+        st.button(
+            "Clear pins",
+            on_click=state.pins.clear,
+            disabled=not state.pins,
+            help="Forget the pinned runs.",
+        )
+        calm = controls.pandemic_toggle(result)
+    compared = tuning.compare(list(results.values()), calm)
+    score.metric(
+        "Average out-of-sample R²",
+        number(compared.average_r2[0], 3),
+        help="0 is as good as the past average, and 1 is perfect.",
+    )
+    st.caption(
+        common_ground(compared)
+        if state.pins
+        else f"Scored from {compared.periods[0]} to {compared.periods[-1]}, against "
+        f"{compared.baseline}. Those dates move with the window, so pin a run to compare fairly."
+    )
+    errors = dict(zip(results, compared.errors, strict=True))
+    display.chart(
+        timeline.cumulative_gain(
+            compared.periods, errors, compared.baseline_errors, panel.simulated, 300
+        ),
+        "gain",
+    )
+    names = [panel.country_name(result.plan.panel.countries[c]) for c in result.plan.shown]
+    table = pd.DataFrame(
+        {
+            "run": list(results),
+            "settings": [run_name(run.plan) for run in results.values()],
+            "Average R²": compared.average_r2,
+        }
+    )
+    by_country = pd.DataFrame(compared.r2, columns=[f"R² {name}" for name in names])
+    display.table(pd.concat([table, by_country], axis=1), "runs", panel)
+
+    st.subheader("Sweep", anchor=False)
+    with explained_errors():
+        sweeping.show(panel, result.plan, calm)
