@@ -14,7 +14,8 @@ with page("Factors"):
     st.write(
         "Each column is a factor: a group that tends to rise and fall together. A dark cell means "
         "that the row belongs to the group, blue moving with it and orange against it. Factors "
-        "are varimax-rotated, and named after their leading members."
+        "are varimax-rotated, numbered C1, C2… for countries and I1, I2… for indicators, and named "
+        "after their leading members."
     )
     explained, mute = controls.chosen_window(result)
     for column, (side, title) in zip(st.columns(2, gap="medium"), SIDES.items(), strict=True):

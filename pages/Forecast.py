@@ -117,9 +117,10 @@ with page("Forecast"):
     st.write(
         f"The baseline, what the model expects when everything is normal, is "
         f"{number(baseline, digits)}. The bars add {number(total - baseline, digits)}, which makes "
-        f"{number(total, digits)} as modelled."
+        f"{number(total, digits)} as modelled. A factor pairs a group of countries (C) with a "
+        "group of indicators (I), and the idiosyncratic part is what single series add."
     )
-    display.chart(contribution_bars(own, plan.unit, panel.simulated), "contributions")
+    display.chart(contribution_bars(own, plan.change_unit, panel.simulated), "contributions")
     display.csv_button(parts, "contributions", panel.simulated)
 
     st.subheader("What if", anchor=False)

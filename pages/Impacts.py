@@ -18,8 +18,8 @@ with page("Impacts"):
         literal(
             f"Each cell is how far the forecast of {panel.indicator_name(plan.settings.target)} "
             f"({plan.unit}) moves when one factor is a standard deviation above normal. Rows are "
-            "groups of countries and columns groups of indicators. These are associations in past "
-            "data, not causal effects."
+            "groups of countries (C) and columns groups of indicators (I), as on the Factors page. "
+            "These are associations in past data, not causal effects."
         )
     )
     explained, mute = controls.chosen_window(result)
@@ -54,6 +54,12 @@ with page("Impacts"):
             "In this window no single series adds to the factors, so B is zero. To see which "
             "would come in first, set the penalty strength λ below 1 in the sidebar."
         )
+        if plan.settings.lambda_ratio in (None, 1):
+            st.button(
+                "Set λ to 0.7",
+                on_click=lambda: session().update(lambda_ratio=0.7),
+                help="This changes the forecasts on every page, until you set λ back.",
+            )
 
     if plan.settings.penalty == "nuclear":
         st.caption(

@@ -28,9 +28,7 @@ _TRANSFORMS = "none, diff, log_diff, log_diff2 or yoy"
 DATA_OPTIONS = {
     "files": Annotated[
         list[Path] | None,
-        typer.Argument(
-            metavar="[FILE]...", help="Downloads or tables of your own.", show_default=False
-        ),
+        typer.Argument(metavar="FILE", help="Downloads or tables of your own.", show_default=False),
     ],
     "settings": _option(
         _PANEL, "FILE", "A settings.toml or a downloaded zip. Other options overrule it.", Path

@@ -2,13 +2,9 @@
 
 import sys
 from functools import cache
-from pathlib import Path
-from typing import TYPE_CHECKING, Annotated, Any
+from typing import TYPE_CHECKING, Any
 
-import typer
-
-from famar.cli import read_options
-from famar.panel.options import ReadOptions
+from famar.cli.run_options import DATA_OPTIONS, taking
 from famar.panel.spreadsheet_text import guard
 
 if TYPE_CHECKING:
@@ -17,37 +13,21 @@ if TYPE_CHECKING:
 _ROWS_AT_ONCE = 100_000
 
 
-def tidy(
-    files: Annotated[list[Path], typer.Argument(help="Downloads or tables of your own.")],
-    frequency: read_options.Frequency = None,
-    aggregate: read_options.Aggregate = None,
-    as_country: read_options.AsCountry = None,
-    include_projections: read_options.IncludeProjections = None,
-    decimal: read_options.Decimal = None,
-    date_order: read_options.DateOrder = None,
-    encoding: read_options.Encoding = None,
-    role: read_options.Roles = None,
-) -> None:
+@taking(DATA_OPTIONS)
+def tidy(given: dict[str, Any]) -> None:
     """Print files as one tidy CSV: country, indicator, period, value."""
-    from famar.panel.reading import read_files
+    from famar.cli.inputs import load
+    from famar.panel.reading import Reading
+    from famar.panel.selection import select
 
-    given: dict[str, Any] = {
-        "frequency": frequency,
-        "aggregate": aggregate,
-        "as_country": as_country,
-        "include_projections": include_projections,
-        "decimal": decimal,
-        "date_order": date_order,
-        "encoding": encoding,
-        "roles": read_options.parse_pairs(role),
-    }
-    options = ReadOptions(**{name: value for name, value in given.items() if value is not None})
-    reading = read_files(files, options)
-    for note in reading.notes:
-        print(f"Note: {note}", file=sys.stderr)
-    for warning in reading.warnings:
-        print(f"Warning: {warning}", file=sys.stderr)
-    _print_csv(reading.table)
+    inputs = load(given)
+    settings = inputs.settings
+    cuts = settings.panel_countries, settings.panel_indicators, settings.start, settings.end
+    # Without a selection no dense panel is needed, so any number of series can pass.
+    if isinstance(inputs.data, Reading) and not any(cuts):
+        _print_csv(inputs.data.table)
+    else:
+        _print_csv(select(inputs.panel, *cuts).to_tidy())
 
 
 def _cell(label: str) -> str:

@@ -27,7 +27,7 @@ QUESTIONS = {
     "Simulation": "Does the method do what the paper says?",
 }
 _CSS = """
-[data-testid=stMainBlockContainer] {padding-top: 3.6rem; max-width: 84rem}
+[data-testid=stMainBlockContainer] {padding-top: 4.4rem; max-width: 84rem}
 [data-testid=stSidebarHeader] {height: 2.5rem; margin-bottom: 0}
 [data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] {gap: .65rem}
 [data-testid=stMarkdownContainer], [data-testid=stCaptionContainer] {overflow-wrap: anywhere}
@@ -42,7 +42,8 @@ def page(name: str) -> Iterator[None]:
     st.set_page_config(f"{name} · FAMAR", "📈", layout="wide")
     st.html(f"<style>{_CSS}{TABLE_CSS}</style>")
     state = session()
-    with st.container(horizontal=True, gap="xsmall", key="navigation"):
+    with st.container(horizontal=True, gap="xsmall", key="navigation", vertical_alignment="center"):
+        st.markdown(":primary[**FAMAR**]", width="content")
         for other in QUESTIONS:
             link(other, other)
     st.header(QUESTIONS[name], anchor=False)

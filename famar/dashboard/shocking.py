@@ -30,7 +30,7 @@ def show(ahead: Outlook, country: int, horizon: int) -> None:
     display.warn_of(scenario.notes[:-1])
     rows = scenario.table[scenario.table["horizon"] == horizon]
     names = [panel.country_name(label) for label in rows["country"]]
-    title = f"Change in the forecast for {rows['period'].iloc[0]}, {ahead.plan.unit}"
+    title = f"Change in the forecast for {rows['period'].iloc[0]}, in {ahead.plan.change_unit}"
     display.chart(signed_bars(names, rows["change"].to_numpy(), title, panel.simulated), "scenario")
     st.caption(scenario.notes[-1])
     display.csv_button(scenario.table, "scenario", panel.simulated)

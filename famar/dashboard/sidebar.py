@@ -138,7 +138,7 @@ def _rank(panel: Panel, pairs: int) -> None:
         )
     bound(
         st.toggle,
-        "Choose the factors automatically",
+        "Automatic rank",
         "rank-auto",
         automatic,
         lambda on: state.update(rank="auto" if on else None),

@@ -68,7 +68,7 @@ def show(panel: Panel, plan: Plan, without_2020_21: bool) -> None:
     button, picture = st.empty(), st.empty()
     if sweep.running:
         button.button(
-            "Stop",
+            "Stop the sweep",
             on_click=setattr,
             args=(sweep, "running", False),
             help="Finished cells are kept.",

@@ -1,9 +1,6 @@
 """The Data page's first half: where the data come from, and how the files were read."""
 
-import io
-import zipfile
 from collections.abc import Sequence
-from contextlib import suppress
 
 import streamlit as st
 
@@ -15,8 +12,8 @@ from famar.errors import ChoiceNeeded, FamarError
 from famar.panel.bundled import sources
 from famar.panel.options import CHOICES, ROLES
 from famar.panel.reading import Layout, NamedBytes
-from famar.report.exports import SETTINGS_FILE, template_csv
-from famar.report.reopening import open_settings
+from famar.report.exports import template_csv
+from famar.report.reopening import holds_settings, open_settings
 
 _MOST_BYTES = 200_000_000
 _MOST_COLUMNS = 60
@@ -88,7 +85,7 @@ def choose_source() -> None:
 def _receive() -> None:
     state = session()
     files = [NamedBytes(file.name, file.getvalue()) for file in st.session_state["files"]]
-    saved = [file for file in files if _holds_settings(file)]
+    saved = [file for file in files if holds_settings(file)]
     data = tuple(file for file in files if file not in saved)
     try:
         if sum(len(file.data) for file in files) > _MOST_BYTES:
@@ -108,12 +105,6 @@ def _receive() -> None:
     if not files and state.upload:
         state.switch_to("oecd" if state.source == UPLOAD else state.source)
         state.upload = None
-
-
-def _holds_settings(file: NamedBytes) -> bool:
-    with suppress(Exception), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        return SETTINGS_FILE in archive.namelist()
-    return file.name.lower().endswith(".toml") or file.data.startswith(b"format_version")
 
 
 def show_reading(upload: Upload) -> bool:

@@ -139,7 +139,7 @@ def _record(
             track.forecast[row] = np.where(window.usable, forecast, np.nan)
             unsound, reason = ~np.isfinite(forecast), "The forecast was not a finite number."
         except (ValueError, np.linalg.LinAlgError) as error:
-            unsound, reason = window.usable, f"The fit failed: {error}"
+            unsound, reason = window.usable, f"The cause: {error}."
         track.forecast[row, unsound] = np.nan
         failures = dict.fromkeys(np.flatnonzero(unsound & window.usable).tolist(), reason)
     track.failures.update({(row, country): text for country, text in failures.items()})

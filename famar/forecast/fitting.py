@@ -145,23 +145,20 @@ def _solve(
     if ratio is None:
         rows = weights.nonzero()[0]
         root = np.sqrt(len(rows) * weights[rows])
-        G, U, y = G[rows] * root[:, None], U[rows] * root[:, None, None], y[rows] * root
         validated = cross_validate(
-            G,
-            U,
-            y,
+            G[rows] * root[:, None],
+            U[rows] * root[:, None, None],
+            y[rows] * root,
             settings.penalty,
             ridge=ridge,
-            folds=min(5, len(y)),
+            folds=min(5, len(rows)),
             count=_CROSS_VALIDATED_LAMBDAS,
             stages=1,
             solver=settings.solver,
         )
-        fit, lam_max = validated.fit, validated.lambdas[0]
-        ratio = validated.lam / lam_max if lam_max else 1.0
-    else:
-        regression = Regression(G, U, y, settings.penalty, ridge, weights)
-        fit = regression.solve(np.array([ratio * regression.lam_max]), settings.solver)
+        ratio = validated.lam / validated.lambdas[0] if validated.lam else 1.0
+    # Solved afresh, so that the ratio alone reproduces the fit when it is explained later.
+    fit = Regression(G, U, y, settings.penalty, ridge, weights).solve_at(ratio, settings.solver)
     if not fit.converged[0]:
         raise FamarError("The solver did not reach its tolerance. Raise λ or change the penalty.")
     return fit.a[0, 1:], fit.B.ravel(), ratio

@@ -65,6 +65,11 @@ class Plan(Data):
     def unit(self) -> str:
         return self.unit_of(self.settings.target)
 
+    @property
+    def change_unit(self) -> str:
+        """The unit of a difference between two forecasts."""
+        return "percentage points" if self.target_transform.logs else "the target's units"
+
     @cached_property
     def shown(self) -> Indices:
         """The countries that were asked for."""

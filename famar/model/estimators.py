@@ -178,6 +178,6 @@ class FAMAR(RegressorMixin, BaseEstimator):
         else:
             self.lam_ = float(self.lam)
             regression = Regression(G, U, y, self.penalty, self.ridge)
-            fit = regression.solve(np.array([self.lam_]), self.solver)
+            fit = regression.solve_at(self.lam_ / (regression.lam_max or np.inf), self.solver)
         warn_unless_converged(fit)
         self.A_, self.B_ = fit.a[0].reshape(F.shape[1:]), fit.B[0]

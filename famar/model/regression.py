@@ -12,6 +12,7 @@ from famar.model.solvers.elimination import eliminate
 
 SOLVERS = ("fast", "reference")
 TOLERANCE = 1e-4
+_STEPS_TO_A_LOCAL_MINIMUM = 8
 
 
 @dataclass(frozen=True)
@@ -90,6 +91,11 @@ class Regression:
         B = b.reshape(len(b), *self._gradient.shape)
         a = self._a_null - b @ self._a_per_b.T
         return Fits(a, B.transpose(0, 2, 1) if self._transposed else B, gap, gap <= limit)
+
+    def solve_at(self, ratio: float, solver: str = "fast") -> Fits:
+        """At λ = ratio · λmax. SCAD and MCP come down a short path, to a sparse local minimum."""
+        steps = 1 if self._convex or solver != "fast" or ratio >= 1 else _STEPS_TO_A_LOCAL_MINIMUM
+        return self.solve(self.lam_max * ratio ** (np.arange(1, steps + 1) / steps), solver).last()
 
     @property
     def _convex(self) -> bool:

@@ -35,9 +35,7 @@ def bundled_panel(name: str = "oecd") -> Panel:
     if name not in sources():
         raise FamarError(f"The bundled panels are {', '.join(sources())}; there is no {name!r}.")
     source = sources()[name]
-    tidy = pd.read_csv(
-        ROOT / "data" / f"{name}.csv", dtype={"period": str}, float_precision="round_trip"
-    )
+    tidy = pd.read_csv(ROOT / "data" / f"{name}.csv", dtype={"period": str})
     countries, indicators = tuple(tidy["country"].unique()), tuple(tidy["indicator"].unique())
     periods = pd.period_range(tidy["period"].min(), tidy["period"].max(), freq=source.frequency)
     cells = pd.MultiIndex.from_product([periods.astype(str), countries, indicators])

@@ -36,7 +36,7 @@ def remaining_patterns(series: Array, per_year: int) -> list[str]:
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # a perfectly regular series upsets both tests
         if not adfuller(values, maxlag=1, autolag=None)[1] <= 0.10 or _straight(
-            1.0 * dates, values
+            dates.astype(float), values
         ):
             found.append("trend")
         if per_year > 1:

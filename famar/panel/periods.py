@@ -159,6 +159,8 @@ def _read_stamp(text: str, date_order: str) -> Stamp | None:
 
 def parse_period(text: str) -> pd.Period:
     """A year, quarter or month. A date stands for its month."""
+    if re.fullmatch(r"[1-9]\d{3}(Q[1-4]|-0[1-9]|-1[0-2])?", str(text), re.ASCII):
+        return pd.Period(str(text))  # as a panel writes it, whatever the century
     readings = {read_stamp(str(text), order) for order in ("dmy", "mdy")} - {None}
     stamp = readings.pop() if len(readings) == 1 else None
     if stamp is None or stamp.kind == "S":

@@ -45,13 +45,14 @@ def signed_bars(
 
 def contribution_bars(parts: pd.DataFrame, unit: str, simulated: bool) -> go.Figure:
     """One forecast's parts other than its baseline, the smallest of them summed."""
-    values = parts.set_index("part")["contribution"].iloc[1:]
-    values = values.iloc[np.argsort(-values.abs().to_numpy(), kind="stable")]
-    labels, sizes = list(values.index), values.to_numpy()
+    named, values = parts["part"].to_numpy()[1:], parts["contribution"].to_numpy()[1:]
+    always = np.isin(named, ["Own history", "Idiosyncratic"])
+    order = np.lexsort((-np.abs(values), ~always))
+    labels, sizes = list(named[order]), values[order]
     if len(values) > _MOST_PARTS + 1:
         labels = [*labels[:_MOST_PARTS], f"The other {len(values) - _MOST_PARTS}"]
         sizes = np.r_[sizes[:_MOST_PARTS], sizes[_MOST_PARTS:].sum()]
-    return signed_bars(labels, sizes, f"Added to the baseline, {unit}", simulated)
+    return signed_bars(labels, sizes, f"Added to the baseline, in {unit}", simulated)
 
 
 def share_bars(labels: Sequence[str], shares: Array, simulated: bool) -> go.Figure:

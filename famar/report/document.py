@@ -75,7 +75,7 @@ def report_html(result: Backtest, ahead: Outlook, credit: str) -> str:
             ),
             _figure(heatmaps.impact_map(explained, c)),
             _tag("h3", "What moves the next forecast"),
-            _figure(contribution_bars(own, result.plan.unit, panel.simulated)),
+            _figure(contribution_bars(own, result.plan.change_unit, panel.simulated)),
         ]
     if len(drawn) > MOST_COUNTRIES_DRAWN:
         parts.append(

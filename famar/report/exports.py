@@ -8,19 +8,17 @@ from collections.abc import Mapping
 import pandas as pd
 import xlsxwriter
 
-from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import BREAKDOWNS, Explanation, selection_shares
 from famar.forecast.outlook import Outlook
 from famar.forecast.settings import Settings
 from famar.forecast.settings_file import StoredData, to_toml
 from famar.panel.panel import Panel
+from famar.report.reopening import DATA_FILE, SETTINGS_FILE
 from famar.report.tables import marked, to_csv, to_latex, with_average, with_names
 from famar.report.verdict import describe
 
-SETTINGS_FILE, DATA_FILE = "settings.toml", "tidy-data.csv"
 _EXCEL_ROWS = 1_048_575
-_LARGEST_MEMBER = 500_000_000
 Tables = dict[str, pd.DataFrame]
 
 
@@ -118,16 +116,3 @@ def zipped(files: Mapping[str, bytes]) -> bytes:
         for name, data in files.items():
             archive.writestr(name, data)
     return content.getvalue()
-
-
-def from_download(content: bytes, member: str, source: str) -> bytes:
-    """One file out of a zip that `report_files` filled."""
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if archive.getinfo(member).file_size <= _LARGEST_MEMBER:
-                return archive.read(member)
-    except Exception as error:  # a damaged zip raises half a dozen unrelated kinds
-        raise FamarError(
-            f"{source} holds no readable {member}. Give the zip as it was downloaded."
-        ) from error
-    raise FamarError(f"{member} in {source} is too large to be part of a FAMAR download.")

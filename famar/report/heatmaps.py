@@ -95,7 +95,7 @@ def impact_map(explained: Explanation, country: int, mute: bool = False) -> go.F
     return heatmap(
         explained.A[country],
         *explained.factor_names,
-        explained.plan.unit,
+        explained.plan.change_unit,
         explained.plan.panel.simulated,
         limit=float(np.nan_to_num(np.abs(explained.A[explained.plan.shown])).max()),
         errors=explained.standard_errors().impacts[country] if mute else None,
@@ -106,7 +106,7 @@ def impact_map(explained: Explanation, country: int, mute: bool = False) -> go.F
 def idiosyncratic_map(explained: Explanation, country: int) -> go.Figure:
     panel, B = explained.plan.panel, explained.B[country]
     return heatmap(
-        np.where(B == 0, np.nan, B), *_names(panel), explained.plan.unit, panel.simulated
+        np.where(B == 0, np.nan, B), *_names(panel), explained.plan.change_unit, panel.simulated
     )
 
 

@@ -1,27 +1,33 @@
 """Opens stored settings, with the tidy data that was stored beside them."""
 
 import hashlib
+import io
+import zipfile
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 
+from famar.errors import FamarError
 from famar.forecast.settings import Settings
 from famar.forecast.settings_file import StoredData, from_toml
 from famar.panel.options import ReadOptions
 from famar.panel.reading import NamedBytes
-from famar.report.exports import SETTINGS_FILE, from_download
+
+SETTINGS_FILE, DATA_FILE = "settings.toml", "tidy-data.csv"
+_LARGEST_MEMBER = 500_000_000
 
 
 def open_settings(file: NamedBytes) -> tuple[Settings, StoredData | None, NamedBytes | None]:
     """From `settings.toml`, or from a whole download, which also brings its data."""
     if not file.data.startswith(b"PK"):
         return *from_toml(file.data, file.name), None
-    settings, stored = from_toml(from_download(file.data, SETTINGS_FILE, file.name))
+    settings, stored = from_toml(_from_download(file.data, SETTINGS_FILE, file.name))
     if stored is None:
         return settings, None, None
     return (
         settings,
         stored,
-        NamedBytes(stored.file, from_download(file.data, stored.file, file.name)),
+        NamedBytes(stored.file, _from_download(file.data, stored.file, file.name)),
     )
 
 
@@ -33,3 +39,21 @@ def is_stored_data(files: Sequence[NamedBytes], stored: StoredData | None) -> bo
 def for_tidy_data(settings: Settings) -> Settings:
     """The reading options were for the original files, and would misread their tidy copy."""
     return replace(settings, **vars(ReadOptions()))
+
+
+def _from_download(content: bytes, member: str, source: str) -> bytes:
+    try:
+        with zipfile.ZipFile(io.BytesIO(content)) as archive:
+            if archive.getinfo(member).file_size <= _LARGEST_MEMBER:
+                return archive.read(member)
+    except Exception as error:  # a damaged zip raises half a dozen unrelated kinds
+        raise FamarError(
+            f"{source} holds no readable {member}. Give the zip as it was downloaded."
+        ) from error
+    raise FamarError(f"{member} in {source} is too large to be part of a FAMAR download.")
+
+
+def holds_settings(file: NamedBytes) -> bool:
+    with suppress(Exception), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        return SETTINGS_FILE in archive.namelist()
+    return file.name.lower().endswith(".toml") or file.data.startswith(b"format_version")

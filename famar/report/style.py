@@ -50,11 +50,12 @@ def labelled_axis(labels: Sequence[str], width: int = 28, lines: int = 1) -> dic
 
 def finished(figure: go.Figure, height: int = 360, simulated: bool = False) -> go.Figure:
     """Margins and legend. The mark is part of the figure, so that it survives a saved image."""
+    above = 1 + (20 if simulated else 4) / (height - 120)
     figure.update_layout(
         height=height,
-        margin={"l": 8, "r": 8, "t": 40, "b": 8},
+        margin={"l": 8, "r": 8, "t": 30, "b": 8},
         colorway=PALETTE,
-        legend={"orientation": "h", "x": 0, "y": 1.02, "yanchor": "bottom", "title": None},
+        legend={"orientation": "h", "x": 0, "y": above, "yanchor": "bottom", "maxheight": 0.45},
     )
     figure.update_xaxes(automargin=True)
     figure.update_yaxes(automargin=True)
@@ -66,9 +67,8 @@ def finished(figure: go.Figure, height: int = 360, simulated: bool = False) -> g
             x=1,
             y=1,
             xanchor="right",
-            yanchor="top",
+            yanchor="bottom",
             showarrow=False,
-            font={"size": 11, "color": "white"},
-            bgcolor=translucent(RED, 0.75),
+            font={"size": 11, "color": RED},
         )
     return figure

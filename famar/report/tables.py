@@ -71,13 +71,16 @@ def marked(table: pd.DataFrame, simulated: bool) -> pd.DataFrame:
 
 
 def to_csv(table: pd.DataFrame, simulated: bool = False) -> bytes:
-    guarded = {
-        guard(str(name)): column
-        if column.dtype.kind in "biuf"
-        else column.astype(str).map(guard, na_action="ignore")
-        for name, column in marked(table, simulated).items()
-    }
-    return pd.DataFrame(guarded).to_csv(index=False, lineterminator="\n").encode()
+    table = marked(table, simulated).rename(columns=lambda name: _one_cell(str(name)))
+    for name, column in table.items():
+        if column.dtype.kind not in "biuf":
+            table[name] = column.map({text: _one_cell(text) for text in column.dropna().unique()})
+    return table.to_csv(index=False, lineterminator="\n").encode()
+
+
+def _one_cell(text: object) -> str:
+    """Python leaves a lone carriage return unquoted, and a spreadsheet starts a new row there."""
+    return guard(str(text)).replace("\r\n", "\n").replace("\r", "\n")
 
 
 def with_names(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:

@@ -168,7 +168,7 @@ def fan_chart(ahead: Outlook, country: int, view: str, past: int = 16) -> go.Fig
     panel, table = ahead.plan.panel, ahead.table(view)
     rows = table[table["country"] == panel.countries[country]]
     observed, completed = (values[-past:, country] for values in ahead.history(view))
-    periods = pd.period_range(panel.periods[-1], periods=len(rows) + 1)
+    periods = pd.period_range(panel.periods[-1], periods=len(rows) + 1, freq=panel.periods.freq)
 
     def from_last(column: str) -> Array:
         return np.r_[completed[-1], rows[column]]

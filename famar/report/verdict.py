@@ -29,7 +29,7 @@ class Verdict:
 
 
 def counted(count: int, result: Backtest) -> str:
-    return f"{count} {PERIOD_NOUNS[result.plan.panel.frequency]}{'s' * (count != 1)}"
+    return f"{count} {PERIOD_NOUNS[result.plan.panel.frequency]}{'' if count == 1 else 's'}"
 
 
 def describe(result: Backtest) -> str:

@@ -1,0 +1,45 @@
+PYTHON ?= python3
+VENV := .venv
+BIN := $(VENV)/bin
+INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+
+.PHONY: run test lint bench image-test lock
+
+run: $(VENV)/installed
+	$(BIN)/famar app $(ARGS)
+
+test: $(VENV)/installed-dev
+	$(BIN)/python -m famar.model.solvers.warm_up
+	$(BIN)/python -m pytest --numprocesses 2 --dist worksteal $(ARGS)
+
+lint: $(VENV)/installed-dev
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/lint-imports
+
+bench: $(VENV)/installed-dev
+	$(BIN)/python -m benchmarks $(ARGS)
+
+image-test: $(VENV)/installed-dev
+	$(BIN)/python -m pytest tests/image/check_image.py $(ARGS)
+
+lock: $(VENV)/installed
+	$(INSTALL) uv
+	$(BIN)/uv pip compile $(LOCKED) pyproject.toml --output-file requirements.txt
+	$(BIN)/uv pip compile $(LOCKED) pyproject.toml --extra dev --constraint requirements.txt \
+		--output-file requirements-dev.txt
+lock: LOCKED := --quiet --universal --python-version 3.11 --no-header --no-annotate
+
+$(VENV)/installed: requirements.txt pyproject.toml
+	@$(PYTHON) -c 'import sys; sys.exit(sys.version_info < (3, 11))' || \
+		{ echo "FAMAR needs Python 3.11 or later. Name one: make run PYTHON=python3.12"; exit 1; }
+	@echo "Installing into $(VENV). This takes a minute or two, once."
+	$(PYTHON) -m venv $(VENV)
+	$(INSTALL) --requirement requirements.txt
+	$(INSTALL) --no-deps --editable .
+	touch $@
+
+$(VENV)/installed-dev: $(VENV)/installed requirements-dev.txt
+	$(INSTALL) --requirement requirements-dev.txt
+	touch $@

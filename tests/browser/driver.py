@@ -1,0 +1,187 @@
+"""Starts the dashboard on loopback and drives it in Chromium. The benchmarks use it too."""
+
+import os
+import shutil
+import signal
+import socket
+import subprocess
+import sys
+import time
+import urllib.request
+from contextlib import contextmanager, suppress
+
+from playwright.sync_api import expect, sync_playwright
+
+PAGES = ("Overview", "Data", "Backtest", "Factors", "Impacts", "Tuning", "Forecast", "Simulation")
+TIMEOUT = 120_000
+_QUIET = [
+    "--disable-gpu",
+    "--disable-quic",
+    "--no-first-run",
+    "--disable-background-networking",
+    "--disable-component-update",
+    "--disable-sync",
+    "--host-resolver-rules=MAP * ~NOTFOUND, EXCLUDE 127.0.0.1",
+]
+# Counts finished runs, since a quick one can start and end between two looks at the page.
+_COUNT_RUNS = """
+window.finishedRuns = 0;
+new MutationObserver(changes => {
+  if (changes.some(change => change.oldValue === "running")) window.finishedRuns++;
+}).observe(document, {subtree: true, attributeOldValue: true,
+                      attributeFilter: ["data-test-script-state"]});
+"""
+_SETTLED = """runs => window.finishedRuns > runs
+  && document.querySelector('[data-test-script-state=notRunning]')
+  && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
+  && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
+       .every(chart => chart.querySelector('.main-svg'))"""
+
+expect.set_options(timeout=30_000)
+
+
+def chromium_path():
+    names = (os.environ.get("FAMAR_CHROMIUM", "chromium"), "chromium-browser", "google-chrome")
+    return next(filter(None, map(shutil.which, names)), None)
+
+
+@contextmanager
+def chromium():
+    with sync_playwright() as playwright:
+        browser = playwright.chromium.launch(executable_path=chromium_path(), args=_QUIET)
+        yield browser
+        browser.close()
+
+
+def free_port():
+    with socket.create_server(("127.0.0.1", 0)) as listener:
+        return listener.getsockname()[1]
+
+
+@contextmanager
+def running(command, url, **options):
+    """A server process, from the moment that `url` is healthy."""
+    process = subprocess.Popen(command, start_new_session=True, **options)
+    opener = urllib.request.build_opener(urllib.request.ProxyHandler({}))
+    try:
+        for _ in range(2400):
+            assert process.poll() is None, f"{command[0]} stopped with status {process.returncode}"
+            with suppress(OSError), opener.open(f"{url}/_stcore/health", timeout=5):
+                break
+            time.sleep(0.05)
+        else:
+            raise TimeoutError(f"{url} never answered")
+        yield process
+    finally:
+        if hasattr(os, "killpg"):
+            with suppress(ProcessLookupError):
+                os.killpg(process.pid, signal.SIGKILL)
+        process.kill()
+        process.wait()
+
+
+@contextmanager
+def server(famar=(sys.executable, "-m", "famar"), env=None, base_path="", **options):
+    """Yields the URL and the process."""
+    port = free_port()
+    url = f"http://127.0.0.1:{port}{base_path}"
+    env = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"} | (env or {})
+    command = [*famar, "app", "--port", str(port), "--base-path", base_path]
+    with running(command, url, env=env, **{"stdout": subprocess.DEVNULL} | options) as process:
+        yield url, process
+
+
+class Visitor:
+    """One browser profile. Every action returns once the page has settled."""
+
+    def __init__(self, browser, url, width=1366, height=900, **options):
+        self.url = url
+        self.context = browser.new_context(viewport={"width": width, "height": height}, **options)
+        self.context.set_default_timeout(TIMEOUT)
+        self.context.add_init_script(_COUNT_RUNS)
+        self.outside_requests = []
+        self.context.on("request", self._note)
+        self.page = self.context.new_page()
+        self.main = self.page.get_by_test_id("stMain")
+        self.sidebar = self.page.get_by_test_id("stSidebar")
+
+    def _note(self, request):
+        if request.url.startswith("http") and not request.url.startswith("http://127.0.0.1:"):
+            self.outside_requests.append(request.url)
+
+    def runs(self):
+        return self.page.evaluate("window.finishedRuns")
+
+    def settle(self, runs):
+        self.page.wait_for_function(_SETTLED, arg=runs)
+
+    @contextmanager
+    def rerun(self):
+        runs = self.runs()
+        yield
+        self.settle(runs)
+
+    def open(self, name="Overview", query=""):
+        self.page.goto(f"{self.url}/{name * (name != 'Overview')}{query}")
+        self.settle(0)
+        return self
+
+    def go(self, name):
+        with self.rerun():
+            self.page.locator(".st-key-navigation").get_by_role("link", name=name).click()
+
+    def click(self, text):
+        with self.rerun():
+            self.page.get_by_text(text).locator("visible=true").first.click()
+
+    def widget(self, key):
+        return self.page.locator(f".st-key-{key}")
+
+    def choose(self, key, option):
+        with self.rerun():
+            self.widget(key).get_by_role("combobox").click()
+            self.page.get_by_role("option", name=option).first.click()
+
+    def grab_slider(self, key, share):
+        """Drag a slider to a share of its track. Releasing the mouse is left to the caller."""
+        slider = self.widget(key)
+        slider.scroll_into_view_if_needed()
+        value = slider.get_by_test_id("stSliderThumbValue").first.locator("..").bounding_box()
+        track, y = slider.bounding_box(), value["y"] + value["height"] / 2
+        self.page.mouse.move(value["x"] + value["width"] / 2, y)
+        self.page.mouse.down()
+        self.page.mouse.move(track["x"] + share * track["width"], y, steps=2)
+
+    def slide(self, key, share):
+        with self.rerun():
+            self.grab_slider(key, share)
+            self.page.mouse.up()
+
+    def slider_value(self, key):
+        return self.widget(key).get_by_test_id("stSliderThumbValue").first.inner_text()
+
+    def upload(self, files):
+        """`files` maps names to bytes."""
+        payload = [{"name": n, "mimeType": "text/plain", "buffer": b} for n, b in files.items()]
+        with self.rerun():
+            self.widget("files").locator("input[type=file]").set_input_files(payload)
+
+    def download(self, file_name):
+        key = "download-" + file_name.replace(".", "-")
+        with self.page.expect_download() as started:
+            self.widget(key).get_by_test_id("stDownloadButton").locator("button:visible").click()
+        return started.value.path().read_bytes()
+
+    def table(self, index=0):
+        rows = self.main.locator(".famar-table").nth(index).locator("tr")
+        return [row.locator("th, td").all_inner_texts() for row in rows.all()]
+
+    def charts(self):
+        return self.main.get_by_test_id("stPlotlyChart")
+
+    def errors(self):
+        found = "[data-testid=stAlertContentError], [data-testid=stException]"
+        return self.page.locator(found).all_inner_texts()
+
+    def close(self):
+        self.context.close()

@@ -1,0 +1,159 @@
+import io
+import os
+import zipfile
+from dataclasses import replace
+from pathlib import Path
+
+import numpy as np
+import pytest
+from playwright.sync_api import expect
+
+import famar
+from famar.report.tables import number
+from tests.browser.driver import PAGES, Visitor, server
+from tests.panels import ODD_COUNTRIES, ODD_INDICATORS, changed, level_panel, odd_panel, tidy_csv
+
+pytestmark = pytest.mark.browser
+
+
+def average_r2(panel, **settings):
+    result = famar.backtest(panel, famar.Settings(models=["famar"], **settings))
+    return number(result.scores["r2"].mean(), 3)
+
+
+def shown_r2(visitor):
+    return visitor.main.get_by_test_id("stMetricValue").first.inner_text()
+
+
+def test_upload_move_the_window_and_open_both_heatmaps(visitor):
+    panel = level_panel()
+    visitor.open("Data").upload({"mine.csv": tidy_csv(panel)})
+    expect(visitor.main).to_contain_text("Read 1,200 values")
+    visitor.go("Backtest")
+    before = visitor.table()[-1][1]
+    visitor.slide("window", 0.7)
+    window = int(visitor.slider_value("window"))
+    assert before == average_r2(panel) != visitor.table()[-1][1] == average_r2(panel, window=window)
+    for name, heatmaps in (("Factors", 2), ("Impacts", 5)):
+        visitor.go(name)
+        expect(visitor.main.locator(".heatmaplayer image")).to_have_count(heatmaps)
+        assert (
+            visitor.slider_value("window") == str(window)
+            and "mine.csv" in visitor.main.inner_text()
+        )
+    visitor.click("Mute noise")
+    expect(visitor.main.locator(".heatmap-label").filter(has_text="(").first).to_be_attached()
+    visitor.click("Set λ to 0.7")
+    expect(visitor.main.locator(".heatmaplayer image")).to_have_count(6)
+
+    edited = changed(panel, np.s_[50, 0, 0], 1.1 * panel.values[50, 0, 0])
+    visitor.go("Data")
+    visitor.upload({"mine.csv": tidy_csv(edited)})
+    visitor.go("Tuning")
+    settings = {"window": window, "lambda_ratio": 0.7}
+    assert shown_r2(visitor) == average_r2(edited, **settings) != average_r2(panel, **settings)
+    assert "?" not in visitor.page.url
+
+
+def test_a_link_reproduces_a_view(visitor):
+    visitor.open("Tuning", "?countries=USA,JPN&rank=2,3")
+    visitor.slide("window", 0.3)
+    visitor.click("Leave out 2020–21")
+    expected, link = visitor.table(), visitor.page.url
+    assert expected[1][1] == f"Window {visitor.slider_value('window')}, rank 2×3"
+    visitor.open("Tuning", link[link.index("?") :])
+    assert visitor.table() == expected and "R² Japan" in expected[0]
+
+
+def test_pin_sweep_stop_and_apply(visitor):
+    visitor.open("Tuning")
+    visitor.click("Pin this run")
+    visitor.slide("window", 0.2)
+    assert [row[0] for row in visitor.table()[1:]] == ["Current", "Pin 1"]
+    expect(visitor.main).to_contain_text("same 61 dates, 2011Q2 to 2026Q2")
+
+    visitor.main.get_by_text("Run the sweep").locator("visible=true").click()
+    expect(visitor.main.locator(".heatmaplayer image")).to_have_count(1)
+    visitor.click("Stop the sweep")
+    expect(visitor.main).to_contain_text("Continue the sweep")
+    expect(visitor.main).to_contain_text("Choosing from earlier errors only")
+    with visitor.rerun():
+        visitor.charts().last.locator(".scatterlayer .point").first.click(force=True)
+    assert visitor.table()[1][1] == "Window 83, rank 1×1"
+
+
+def test_the_download_opens_offline_and_restores_the_run(visitor, tmp_path):
+    visitor.open("Forecast", "?data=pwt&countries=USA&window=50&ahead=2")
+    outlook, content = visitor.table(1), visitor.download("famar-report.zip")
+    zipfile.ZipFile(io.BytesIO(content)).extractall(tmp_path)
+    assert (tmp_path / "workbook.xlsx").exists()
+
+    visitor.open("Data").upload({"famar-report.zip": content})
+    visitor.go("Forecast")
+    assert visitor.table(1)[:3] == outlook
+
+    visitor.context.set_offline(True)
+    visitor.page.goto("about:blank")
+    visitor.page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(7)
+
+
+def test_an_ambiguous_file_asks_and_a_role_can_be_corrected(visitor):
+    tidy = level_panel(countries=2, indicators=2).to_tidy()
+    tidy.loc[len(tidy)] = ["USA", "gdp", "1999", 1.0]
+    tidy.loc[len(tidy)] = ["OECD", "gdp", "2000Q1", 1.0]
+    visitor.open("Data").upload({"mixed.csv": tidy.assign(note="x").to_csv(index=False).encode()})
+    visitor.choose("frequency", "Quarterly")
+    expect(visitor.main).to_contain_text("In use: 2 of 3 countries")
+    visitor.main.get_by_text("Correct the reading").click()
+    visitor.choose("role-2", "ignore")
+    assert "period" in visitor.errors()[0]
+    visitor.click("Detect the roles again")
+    assert visitor.errors() == []
+    visitor.upload({"settings.toml": b"window = 'long'"})
+    assert "window must be a whole number" in visitor.errors()[0]
+
+
+def test_names_stay_text_on_every_page(visitor):
+    visitor.open("Data").upload({"**a** <i>b.csv": tidy_csv(odd_panel())})
+    markup = "img, .katex, [data-testid=stMarkdownContainer] a, svg a, i, b, em, tspan[style*=bold]"
+    texts = {}
+    for name in PAGES[:-1]:
+        visitor.go(name)
+        assert visitor.errors() == [] and visitor.main.locator(markup).count() == 0, name
+        texts[name] = visitor.main.text_content()
+    assert all(country in texts["Impacts"] for country in ODD_COUNTRIES)
+    assert all(country in texts["Backtest"] for country in ODD_COUNTRIES)
+    assert all(indicator in texts["Data"] for indicator in ODD_INDICATORS)
+    assert ODD_INDICATORS[1] in texts["Factors"] and "**a** <i>b.csv" in texts["Overview"]
+
+
+def test_visitors_see_only_their_own_data(browser, url):
+    panels = [level_panel(seed=seed) for seed in range(3)]
+    visitors = [Visitor(browser, url).open("Data") for _ in panels]
+    for visitor, panel in zip(visitors, panels, strict=True):
+        visitor.upload({"data.csv": tidy_csv(panel)})
+    for visitor, panel in zip(visitors, panels, strict=True):
+        visitor.go("Tuning")
+        assert shown_r2(visitor) == average_r2(panel)
+        visitor.close()
+
+
+def test_a_large_upload_touches_neither_disk_nor_log(browser, tmp_path):
+    """An unnamed temporary file leaves no trace, so the server reports each that it opens."""
+    (tmp_path / "sitecustomize.py").write_text(
+        "import sys\n"
+        "sys.addaudithook(lambda event, _: 'tempfile.' in event and print(event, flush=True))"
+    )
+    panel = replace(level_panel(periods=200, countries=2), countries=("Secret" * 200, "Other"))
+    content, log = tidy_csv(panel) + tidy_csv(panel).split(b"\n", 1)[1], tmp_path / "log"
+    assert len(content) > 2**20
+    path = os.pathsep.join([str(tmp_path), str(Path.cwd())])
+    with log.open("w") as out, server(env={"PYTHONPATH": path}, stdout=out, stderr=out) as (url, _):
+        visitor = Visitor(browser, url).open("Overview")
+        visitor.go("Data")
+        before = log.read_text().count("tempfile.")
+        visitor.upload({"big.csv": content})
+        expect(visitor.main).to_contain_text("Read 1,600 values")
+        visitor.close()
+    assert log.read_text().count("tempfile.") == before and "Secret" not in log.read_text()

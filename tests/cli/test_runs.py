@@ -1,0 +1,141 @@
+import shlex
+import socket
+import sys
+import tomllib
+import zipfile
+
+import pandas as pd
+import pytest
+
+import famar
+from famar.cli import main
+from famar.forecast.settings_file import from_toml
+from famar.forecast.settings_text import command_line
+from tests.panels import level_panel, tidy_csv, with_gaps
+
+QUICK = "--window 40 --rank 2,2 --models famar,mean"
+
+
+@pytest.fixture
+def run(tmp_path, monkeypatch, capsys):
+    """Runs a command line in a folder that holds data.csv; gives its status and output."""
+    monkeypatch.chdir(tmp_path)
+    (tmp_path / "data.csv").write_bytes(tidy_csv(with_gaps(level_panel())))
+
+    def run(line):
+        monkeypatch.setattr(sys, "argv", shlex.split(line))
+        with pytest.raises(SystemExit) as stopped:
+            main()
+        return stopped.value.code, *capsys.readouterr()
+
+    return run
+
+
+def test_backtest_writes_what_the_library_gives(run, tmp_path):
+    status, out, _ = run(f"famar backtest data.csv {QUICK} --countries Germany --out a")
+    settings = famar.Settings(window=40, rank=(2, 2), models=["famar", "mean"], countries=["DEU"])
+    expected = famar.backtest(famar.read_panel("data.csv"), settings)
+    assert status == 0 and "too short to tell" in out
+    pd.testing.assert_frame_equal(pd.read_csv("a/forecasts.csv"), expected.forecasts)
+    assert list(pd.read_csv("a/scores.csv"))[:4] == ["country", "horizon", "model", "r2"]
+    stored = tomllib.loads((tmp_path / "a/settings.toml").read_text())
+    assert (stored["format_version"], stored["transforms"]["gdp"]) == (1, "log_diff")
+
+
+def test_stored_settings_reproduce_the_numbers_however_they_are_given(run, tmp_path):
+    european = with_gaps(level_panel()).to_tidy().to_csv(index=False, sep=";", decimal=",")
+    (tmp_path / "raw.csv").write_text(european)
+    cut = "--decimal comma --start 2001 --panel-countries FRA,USA,DEU --transform-of cpi=yoy"
+    assert run(f"famar report raw.csv {QUICK} {cut} --ahead 1 --out a")[0] == 0
+    with zipfile.ZipFile(tmp_path / "a.zip", "w") as archive:
+        for path in (tmp_path / "a").iterdir():
+            archive.write(path, path.name)
+    settings = "--settings a/settings.toml"
+    for source in (
+        settings,
+        "--settings a.zip",
+        f"raw.csv {settings}",
+        f"a/tidy-data.csv {settings}",
+    ):
+        assert run(f"famar backtest {source} --out b")[0] == 0
+        for name in ("forecasts.csv", "scores.csv"):
+            assert (tmp_path / "b" / name).read_bytes() == (tmp_path / "a" / name).read_bytes()
+
+
+def test_options_overrule_stored_settings_and_a_stale_end_is_pointed_out(run, tmp_path):
+    run(f"famar backtest data.csv {QUICK} --end 2013 --out a")
+    _, _, notes = run("famar backtest data.csv --settings a/settings.toml --transform diff --out b")
+    assert "add --end 2014Q4" in notes
+    assert set(from_toml((tmp_path / "b/settings.toml").read_bytes())[0].transforms.values()) == {
+        "diff"
+    }
+
+
+def test_the_suggested_command_line_runs_the_same_settings(run, tmp_path):
+    settings = famar.Settings(
+        window=40, rank=(2, 1), alpha=-0.5, models=["ar1"], transforms={"cpi": "diff"}, horizon=2
+    )
+    assert run(command_line("backtest", settings, ["data.csv"]))[0] == 0
+    expected = famar.backtest(famar.read_panel("data.csv"), settings).settings
+    assert from_toml((tmp_path / "results/settings.toml").read_bytes())[0] == expected
+
+
+def test_forecast_looks_past_the_end_and_takes_shocks(run):
+    shocks = "--shock USA:exports=-3% --factor-shock 1,2=1"
+    status, out, notes = run(f"famar forecast data.csv {QUICK} --horizon 2 {shocks} --out a")
+    assert status == 0 and "Scenario" in out
+    assert "Filled in for 2014Q4" in notes and "not causal" in notes
+    assert set(pd.read_csv("a/forecasts.csv")["period"]) == {"2015Q1", "2015Q2"}
+    assert pd.read_csv("a/scenario.csv")["change"].all()
+
+
+def test_explain_gives_standard_errors(run):
+    assert run(f"famar explain data.csv {QUICK} --origin 2013Q1 --out a")[0] == 0
+    assert (pd.read_csv("a/impacts.csv")["standard_error"] > 0).all()
+
+
+def test_tidy_makes_the_same_selection(run):
+    out = run("famar tidy data.csv --panel-countries Japan --panel-indicators cpi --start 2014Q4")[
+        1
+    ]
+    assert out.splitlines()[1:] == [f"JPN,cpi,2014Q4,{level_panel().values[-1, 3, 2]}"]
+
+
+def test_simulated_results_stay_marked_when_reproduced(run):
+    run("famar backtest --bundled simulated --models mean --out a")
+    assert "simulated gdp" in run("famar backtest --settings a/settings.toml --out b")[1]
+    assert set(pd.read_csv("b/scores.csv")["data"]) == {"simulated"}
+
+
+def test_results_never_replace_an_input(run, tmp_path):
+    content = tidy_csv(level_panel())
+    (tmp_path / "scores.csv").write_bytes(content)
+    status, _, error = run(f"famar backtest scores.csv {QUICK} --out .")
+    assert status == 2 and "would replace your scores.csv" in error
+    assert (tmp_path / "scores.csv").read_bytes() == content
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("backtest missing.csv --out a", "missing.csv"),
+        ("backtest data.csv --out data.csv", "Cannot make the folder"),
+        ("backtest data.csv --rank 4 --out a", "two whole numbers"),
+        ("backtest data.csv --window many --out a", "whole number"),
+        ("backtest data.csv --window 500 --out a", "Shorten the window"),
+        ("backtest data.csv --penalty l0 --out a", "nuclear, lasso"),
+        ("backtest --settings data.csv --out a", "not a valid settings file"),
+        ("backtest --bundled imf --out a", "oecd, pwt, simulated"),
+        ("forecast data.csv --shock exports=1", "USA:exports=-3"),
+    ],
+)
+def test_a_mistake_gives_one_message_and_status_2(run, line, words):
+    status, out, error = run(f"famar {line}")
+    assert (status, out, error.count("Error:")) == (2, "", 1)
+    assert words in error.splitlines()[-1]
+
+
+def test_a_port_in_use_is_named(run):
+    with socket.create_server(("127.0.0.1", 0)) as taken:
+        status, _, error = run(f"famar app --port {taken.getsockname()[1]}")
+    assert status == 2 and "Choose another with --port" in error

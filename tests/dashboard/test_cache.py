@@ -1,0 +1,28 @@
+import numpy as np
+
+from famar.dashboard.cache import BoundedCache
+from tests.panels import changed, growth_panel
+
+
+def kept(cache, keys):
+    return [key for key in keys if cache.get(key, lambda: None, 10**9) is not None]
+
+
+def test_the_least_recently_used_entry_goes_first():
+    cache = BoundedCache(most_entries=2, most_bytes=100)
+    for key in "abac":
+        cache.get(key, lambda: "value", 1)
+    assert kept(cache, "abc") == ["a", "c"]
+
+
+def test_bytes_are_bounded():
+    cache = BoundedCache(most_entries=9, most_bytes=100)
+    for key, size in (("a", 60), ("b", 30), ("c", 30), ("d", 101)):
+        cache.get(key, lambda: "value", size)
+    assert kept(cache, "abcd") == ["b", "c"]
+
+
+def test_any_changed_cell_changes_the_digest():
+    panel = growth_panel(periods=5000, countries=8)
+    cells = np.random.default_rng(0).integers(panel.values.shape, size=(20, 3))
+    assert len({panel.digest, *(changed(panel, tuple(cell), 0).digest for cell in cells)}) == 21

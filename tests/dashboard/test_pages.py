@@ -1,0 +1,122 @@
+"""Every page on awkward data and links, without a browser."""
+
+import logging
+
+import numpy as np
+import pytest
+from streamlit.testing.v1 import AppTest
+
+from famar.dashboard.state import Session
+from famar.panel.reading import NamedBytes
+from famar.resources import ROOT
+from tests.panels import changed, level_panel, tidy_csv
+
+PAGES = ("Overview", "Data", "Backtest", "Factors", "Impacts", "Tuning", "Forecast")
+WIDGETS = (
+    "button",
+    "multiselect",
+    "number_input",
+    "radio",
+    "select_slider",
+    "selectbox",
+    "slider",
+    "text_input",
+    "toggle",
+)
+
+
+def opened(name, content=None, query=None, **settings):
+    app = AppTest.from_file(str(ROOT / "app.py"), default_timeout=180)
+    app.query_params.update(query or {})
+    if content is not None:
+        app.session_state["famar"] = state = Session()
+        state.use_upload((NamedBytes("data.csv", content),))
+        if settings:
+            state.panel()
+            state.update(**settings)
+    return (app if name == "Overview" else app.switch_page(f"pages/{name}.py")).run()
+
+
+def errors(app):
+    assert not app.exception
+    messages = [box.value.replace("\\", "") for box in app.error]
+    assert not [message for message in messages if "fault of its own" in message]
+    return messages
+
+
+SOUND = {
+    "one series": level_panel(periods=30).take(["USA"], ["gdp"]),
+    "constant target": changed(level_panel(periods=30), np.s_[:, :, 0], 5),
+    "duplicates": changed(
+        level_panel(periods=30), np.s_[:, 1:], level_panel(periods=30).values[:, :1]
+    ),
+    "gaps in the target": changed(level_panel(periods=30), np.s_[[5, 20, 21, 29], :, 0], np.nan),
+    "one forecast": level_panel(periods=11),
+}
+
+
+@pytest.mark.parametrize("kind", SOUND)
+def test_awkward_uploads_draw_on_every_page(kind):
+    for name in PAGES:
+        assert errors(opened(name, tidy_csv(SOUND[kind]))) == [], name
+
+
+@pytest.mark.parametrize(
+    ("content", "settings", "words"),
+    [
+        (tidy_csv(level_panel(periods=6)), {}, "Use a longer sample"),
+        (tidy_csv(level_panel()), {"rank": (7, 7)}, "Lower it to 5,4"),
+        (tidy_csv(level_panel()), {"preset": "paper"}, "Shorten the window"),
+        (tidy_csv(level_panel()) + b"USA,gdp,2020Q1,inf\n", {}, "inf"),
+        (b"\x00\x01\x02 nothing", {}, "data.csv"),
+    ],
+    ids=["short", "rank", "window", "infinite", "no table"],
+)
+def test_impossible_runs_get_a_sentence(content, settings, words):
+    for name in set(PAGES) - {"Data"}:
+        assert words in errors(opened(name, content, **settings))[0], name
+
+
+@pytest.mark.parametrize(
+    ("query", "words"),
+    [
+        ({"window": "many"}, "window must be a whole number"),
+        ({"rank": "1,2,3"}, "two whole numbers"),
+        ({"data": "../x"}, "bundled panels are"),
+        ({"transforms": "{"}, "JSON"),
+        ({"windw": "9"}, "Did you mean window"),
+        ({"countries": "Atlantis"}, "no country named Atlantis"),
+        ({"window": "99999"}, "Shorten the window"),
+    ],
+)
+def test_a_malformed_link_gets_a_message(query, words):
+    assert words in "".join(errors(opened("Tuning", query=query | {"focus": "nowhere"})))
+
+
+def test_work_that_is_too_large_is_refused_with_its_command():
+    app = opened(
+        "Backtest", query={"data": "pwt", "solver": "reference", "preset": "paper", "window": "40"}
+    )
+    assert "more work than the dashboard takes on" in app.warning[0].value
+    assert app.code[0].value == (
+        "famar backtest --bundled pwt --preset paper --window 40 --solver reference --out results"
+    )
+
+
+def test_every_control_has_help():
+    for name in PAGES:
+        app = opened(name, tidy_csv(level_panel()))
+        widgets = [widget for kind in WIDGETS for widget in getattr(app, kind)]
+        assert len(widgets) > 15 and all(widget.help for widget in widgets), name
+
+
+def test_a_bug_is_logged_without_its_message(monkeypatch, caplog):
+    secret = "a name from an upload"
+
+    def fail(*_):
+        raise KeyError(secret)
+
+    monkeypatch.setattr("famar.dashboard.work.make_plan", fail)
+    with caplog.at_level(logging.ERROR):
+        assert "fault of its own" in opened("Backtest").error[0].value
+    assert "KeyError" in caplog.text and secret not in caplog.text

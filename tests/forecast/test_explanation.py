@@ -1,0 +1,61 @@
+import numpy as np
+import pytest
+
+import famar
+from famar.forecast.explanation import selection_shares
+from tests.panels import growth_panel
+
+
+@pytest.fixture(scope="module")
+def planted():
+    return famar.backtest(famar.bundled_panel("simulated"), famar.Settings(models=["famar"]))
+
+
+def groups(explained, side):
+    loadings = explained.loadings().query("side == @side")
+    strongest = loadings.loc[loadings.groupby("name")["loading"].idxmax()]
+    return {factor[:2]: set(members) for factor, members in strongest.groupby("factor")["name"]}
+
+
+def test_varimax_finds_the_planted_groups(planted):
+    explained, panel = famar.explain(planted), planted.plan.panel
+    units = [{c for c in panel.countries if c[-2] == letter} for letter in "ABCD"]
+    kinds = [set(panel.indicators[a:b]) for a, b in ((0, 3), (3, 6), (6, 8), (8, 10))]
+    for side, expected in (("country", units), ("indicator", kinds)):
+        assert sorted(map(sorted, groups(explained, side).values())) == sorted(
+            map(sorted, expected)
+        )
+    assert explained.scree().query("suggested")["component"].tolist() == [4, 4]
+
+
+def test_factors_keep_their_place_and_sign_between_windows(planted):
+    latest = famar.explain(planted)
+    for origin in ("2004Q1", "2010Q3"):
+        earlier = famar.explain(planted, origin)
+        assert earlier.origin == origin
+        assert groups(earlier, "country") == groups(latest, "country")
+        assert groups(earlier, "indicator") == groups(latest, "indicator")
+
+
+def test_an_explanation_is_of_the_backtests_own_forecast():
+    result = famar.backtest(growth_panel(signal=1.5), famar.Settings(window=24, rank=(2, 2)))
+    explained = famar.explain(result, "2013Q1")
+    made = result.forecasts.query("model == 'famar' and origin == '2013Q1'")["forecast"]
+    assert len(explained.idiosyncratic()) > 0
+    np.testing.assert_allclose(explained.fit.forecast, made)
+    with pytest.raises(famar.FamarError, match="Choose an origin"):
+        famar.explain(result, "1990Q1")
+
+
+def test_selection_finds_the_indicators_that_matter():
+    panel = growth_panel(periods=100, countries=6, indicators=6, signal=1)
+    settings = famar.Settings(window=80, rank=(2, 2), penalty="columns", lambda_ratio=0.6)
+    shares = selection_shares(famar.backtest(panel, settings)).groupby("name")["share"].mean()
+    assert shares[["credit", "stocks"]].min() > 0.5 > 0.3 > shares[["exports", "cpi", "jobs"]].max()
+
+
+def test_standard_errors_cover_about_95_percent():
+    from benchmarks.coverage import coverage
+
+    shares = coverage(replications=12, draws=25, window=68)
+    assert all(0.85 < share <= 1 for share in shares.values()), shares

@@ -1,0 +1,124 @@
+import numpy as np
+import pytest
+
+import famar
+from tests.panels import changed, growth_panel, level_panel, with_gaps
+
+
+def look(panel, **settings):
+    defaults = {
+        "window": 24,
+        "horizon": 3,
+        "models": ["famar"],
+        "lambda_ratio": 0.5,
+        "rank": (2, 2),
+    }
+    return famar.outlook(panel, famar.Settings(**defaults | settings))
+
+
+def usa(table, column="forecast"):
+    return table.loc[table["country"] == "USA", column].to_numpy()
+
+
+@pytest.fixture(scope="module")
+def ahead():
+    return look(level_panel())
+
+
+@pytest.mark.parametrize("by", ["factor", "country", "indicator"])
+@pytest.mark.parametrize(
+    "settings", [{}, {"preset": "paper", "window": 50, "lambda_ratio": None}, {"averaging": "none"}]
+)
+def test_contributions_add_up(by, settings):
+    ahead = look(with_gaps(level_panel()), horizon=2, **settings)
+    totals = ahead.contributions(by).groupby(["horizon", "country"], sort=False)["contribution"]
+    np.testing.assert_allclose(totals.sum(), ahead.forecasts["forecast"], rtol=0, atol=1e-12)
+
+
+@pytest.mark.parametrize(
+    ("transform", "undo"),
+    [
+        ("diff", lambda x: np.diff(x)),
+        ("log_diff", lambda x: 100 * np.diff(np.log(x))),
+        ("log_diff2", lambda x: 100 * np.diff(np.log(x), 2)),
+        ("yoy", lambda x: 100 * np.log(x[4:] / x[:-4])),
+    ],
+)
+def test_levels_undo_the_transform(transform, undo):
+    panel = level_panel()
+    ahead = look(panel, transform=transform, horizon=6)
+    path = np.r_[panel.values[:, 0, 0], usa(ahead.table("level"))]
+    np.testing.assert_allclose(undo(path)[-6:], usa(ahead.forecasts))
+    np.testing.assert_allclose(
+        usa(ahead.table("modelled"), "lower80"), usa(ahead.forecasts, "lower80")
+    )
+
+
+def test_growth_views_agree_with_the_levels(ahead):
+    path = np.r_[level_panel().values[:, 0, 0], usa(ahead.table("level"))]
+    np.testing.assert_allclose(usa(ahead.table("growth")), 100 * (path[-3:] / path[-4:-1] - 1))
+    np.testing.assert_allclose(
+        usa(ahead.table("annualised")), 100 * ((path[-3:] / path[-4:-1]) ** 4 - 1)
+    )
+    np.testing.assert_allclose(usa(ahead.table("yoy")), 100 * (path[-3:] / path[-7:-4] - 1))
+    assert list(usa(ahead.table(), "period")) == ["2015Q1", "2015Q2", "2015Q3"]
+
+
+def test_bands_nest_and_level_bands_widen(ahead):
+    bounds = ["lower95", "lower80", "lower50", "forecast", "upper50", "upper80", "upper95"]
+    table = ahead.table("level")
+    assert (np.diff(table[bounds], axis=1) > 0).all()
+    assert (np.diff(usa(table, "upper80") - usa(table, "lower80")) > 0).all()
+
+
+def test_coverage_counts_the_backtests_bands(ahead):
+    rows = ahead.results[0].forecasts.dropna()
+    achieved = ahead.coverage("modelled").set_index(["horizon", "level"]).loc[1, 80]
+    assert achieved["n"] == len(rows)
+    assert achieved["coverage"] == rows["actual"].between(rows["lower80"], rows["upper80"]).mean()
+
+
+def test_too_few_errors_leave_the_band_empty():
+    table = look(level_panel(), window=43, horizon=1).table()
+    assert table["lower80"].notna().all() and table["lower95"].isna().all()
+
+
+def test_a_ragged_end_is_filled_and_named():
+    ahead = look(changed(level_panel(), np.s_[-1, 0, :2], np.nan))
+    assert ahead.filled[["country", "indicator"]].to_numpy().tolist() == [
+        ["USA", "gdp"],
+        ["USA", "exports"],
+    ]
+    growth = ahead.filled["estimate"][0] + usa(ahead.forecasts)[0]
+    expected = level_panel().values[-2, 0, 0] * np.exp(growth / 100)
+    assert usa(ahead.table("level"))[0] == pytest.approx(expected)
+
+
+def test_a_view_that_the_transform_lacks_is_refused():
+    with pytest.raises(famar.FamarError, match="allows the views modelled"):
+        look(growth_panel(), transform="none").table("level")
+
+
+def test_a_shock_equals_forecasting_from_changed_data(ahead):
+    panel = level_panel()
+    moved = look(changed(panel, np.s_[-1, 0, 1], 0.99 * panel.values[-1, 0, 1]))
+    scenario = ahead.scenario({("United States", "exports"): -1})
+    assert scenario.table["change"].abs().min() > 1e-6
+    np.testing.assert_allclose(scenario.table["shocked"], moved.forecasts["forecast"], atol=1e-9)
+    assert len(scenario.notes) == 1 and "not causal" in scenario.notes[0]
+
+
+def test_a_clipped_shock_says_so(ahead):
+    large, larger = (ahead.scenario({("USA", "exports"): size}) for size in (-60, -90))
+    assert "clipping limits the shock to exports of USA" in large.notes[0]
+    assert large.table.equals(larger.table)
+    with pytest.raises(famar.FamarError, match="above −100%"):
+        ahead.scenario({("USA", "exports"): -100})
+
+
+def test_a_factor_shock_moves_the_forecast_by_its_impact():
+    ahead = look(level_panel(), preset="paper", window=50, horizon=1)
+    impacts = ahead.explanation(1).impacts().groupby("country", sort=False).nth(1)["impact"]
+    np.testing.assert_allclose(
+        ahead.scenario(factor_shocks={(1, 2): -2}).table["change"], -2 * impacts
+    )

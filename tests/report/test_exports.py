@@ -1,0 +1,63 @@
+import csv
+import io
+import re
+from html.parser import HTMLParser
+
+import openpyxl
+import pytest
+
+import famar
+from famar.panel.reading import NamedBytes
+from famar.report.exports import report_files, template_csv
+from tests.panels import ODD_COUNTRIES, odd_panel
+
+
+@pytest.fixture(scope="module")
+def files():
+    settings = famar.Settings(window=30, models=["famar", "ar1"], lambda_ratio=0.5, rank=(2, 2))
+    return report_files(
+        famar.backtest(odd_panel(), settings), famar.outlook(odd_panel(), settings), "<i>x</i>.csv"
+    )
+
+
+def test_no_csv_cell_is_a_formula(files):
+    tables = [content for name, content in files.items() if name.endswith(".csv")]
+    cells = {cell for t in tables for row in csv.reader(io.StringIO(t.decode())) for cell in row}
+    assert "'=1+2" in cells
+    assert not [cell for cell in cells if re.match(r"[=+@]|-\D", cell)]
+
+
+def test_the_workbook_holds_names_as_text(files):
+    book = openpyxl.load_workbook(io.BytesIO(files["workbook.xlsx"]))
+    cells = [cell for sheet in book for row in sheet.iter_rows() for cell in row]
+    assert {cell.data_type for cell in cells} == {"s", "n"}
+    assert set(ODD_COUNTRIES) <= {cell.value for cell in cells}
+    assert {"r2", "outlook", "forecasts", "scores", "loadings", "impacts"} <= set(book.sheetnames)
+
+
+def test_the_report_holds_no_markup_from_names_and_loads_nothing(files):
+    tags, texts = [], []
+    parser = HTMLParser()
+    parser.handle_starttag = lambda tag, attributes: tags.append((tag, dict(attributes)))
+    parser.handle_data = texts.append
+    parser.feed(files["report.html"].decode())
+    assert not {"img", "b", "i", "link"} & {tag for tag, _ in tags}
+    assert not [tag for tag, attributes in tags if {"src", "href"} & set(attributes)]
+    assert set(ODD_COUNTRIES) <= set(texts)
+
+
+def test_latex_is_escaped(files):
+    latex = files["r2.tex"].decode()
+    assert r"\textbackslash{}input\{a\} 5\% \& \_b\_ \#1" in latex
+    rows = [line for line in latex.splitlines() if r"\\" in line]
+    assert [len(re.findall(r"(?<!\\)&", row)) for row in rows] == [2] * 7
+
+
+def test_the_tidy_data_read_back_exactly(files):
+    again = famar.read_panel(NamedBytes("tidy-data.csv", files["tidy-data.csv"]))
+    assert again.digest == odd_panel().digest
+
+
+def test_the_template_can_be_read_once_filled():
+    filled = template_csv().replace(b",,,", b",1,2,3")
+    assert famar.read_panel(NamedBytes("template.csv", filled)).values.shape == (4, 2, 3)
