@@ -21,8 +21,11 @@ lint: $(VENV)/installed-dev
 bench: $(VENV)/installed-dev
 	$(BIN)/python -m benchmarks $(ARGS)
 
+image-test: export BUILDAH_ISOLATION ?= chroot
+image-test: export STORAGE_DRIVER ?= vfs
 image-test: $(VENV)/installed-dev
-	$(BIN)/python -m pytest tests/image/check_image.py $(ARGS)
+	tests/image/build.sh
+	unshare --net sh -c 'ip link set lo up && $(BIN)/python -m pytest tests/image/check_image.py'
 
 lock: $(VENV)/installed
 	$(INSTALL) uv

@@ -1,0 +1,18 @@
+services:
+  famar:
+    build: .
+    image: famar
+    ports:
+      # Loopback only: FAMAR has no sign-in, so others should come through a reverse proxy.
+      - "127.0.0.1:${FAMAR_PORT:-8501}:8501"
+    environment:
+      FAMAR_BASE_PATH: ${FAMAR_BASE_PATH:-}
+    read_only: true
+    tmpfs:
+      - /tmp
+    cap_drop:
+      - ALL
+    security_opt:
+      - no-new-privileges:true
+    mem_limit: 4g
+    restart: unless-stopped
