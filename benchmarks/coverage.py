@@ -1,10 +1,10 @@
 """How often two standard errors around the displayed loadings and impacts hold their target."""
 
-from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
+from benchmarks.common import table
 from famar.forecast.explanation import Explanation
 from famar.forecast.plan import make_plan
 from famar.forecast.settings import Settings
@@ -26,7 +26,7 @@ def _fit(window: int, seed: int, reference: Rotated | None) -> Explanation:
     X = R @ F[20:] @ C.T + rng.normal(size=(window + 1, 8, 6))
     periods = pd.period_range("2000-01", periods=len(X), freq="M")
     panel = Panel(X, tuple("ABCDEFGH"), ("gdp", *"vwxyz"), periods, simulated=True)
-    settings = replace(Settings(), window=window, rank=(2, 2), transform="none")
+    settings = Settings(window=window, rank=(2, 2), transform="none")
     plan = make_plan(panel, settings, scored=False)
     return Explanation(
         plan, build_window(plan, history(plan, window)), np.ones(8), window, reference
@@ -47,8 +47,6 @@ def coverage(replications: int, draws: int, window: int) -> dict[str, float]:
 
 
 def run() -> list[str]:
-    lines = ["| window | country loadings | indicator loadings | A |", "|---|---|---|---|"]
-    for window in (36, 68, 200):
-        shares = coverage(replications=100, draws=100, window=window).values()
-        lines.append(f"| {window} | {' | '.join(f'{share:.1%}' for share in shares)} |")
-    return lines
+    shares = {n: coverage(replications=100, draws=100, window=n) for n in (36, 68, 200)}
+    rows = ([n, *(f"{share:.1%}" for share in row.values())] for n, row in shares.items())
+    return table(["window", *shares[68]], rows)

@@ -1,8 +1,6 @@
-"""Reading SDMX-CSV against a bare `pandas.read_csv`: `python -m benchmarks.reading`."""
+"""Reading SDMX-CSV against a bare `pandas.read_csv`."""
 
 import multiprocessing
-import re
-import resource
 import tempfile
 import time
 from concurrent.futures import ProcessPoolExecutor
@@ -12,6 +10,7 @@ import numpy as np
 import pandas as pd
 import pycountry
 
+from benchmarks.common import peak_megabytes
 from famar.panel.reading import read_files
 
 SIZES = (100_000, 1_000_000)
@@ -45,21 +44,14 @@ def write_sdmx(path: Path, rows: int) -> None:
     ).to_csv(path, index=False)
 
 
-def _peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():  # on Linux, `ru_maxrss` starts at the parent's peak
-        return int(re.findall(r"VmHWM:\s*(\d+)", status.read_text())[0]) / 1e3
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6
-
-
 def _read(path: Path, bare: bool) -> int:
     return len(pd.read_csv(path) if bare else read_files([path]).table)
 
 
 def _memory(path: Path, bare: bool) -> float:
-    before = _peak_megabytes()
+    before = peak_megabytes()
     _read(path, bare)
-    return _peak_megabytes() - before
+    return peak_megabytes() - before
 
 
 def _memory_in_fresh_process(path: Path, bare: bool) -> float:
@@ -95,7 +87,3 @@ def run() -> list[str]:
                 figures = f"{form.format(bare)} | {form.format(own)} | {own / bare:.1f} ×"
                 lines.append(f"| {rows:,} | {measure} | {figures} |")
     return lines
-
-
-if __name__ == "__main__":
-    print("\n".join(run()))

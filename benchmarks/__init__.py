@@ -1,0 +1,1 @@
+"""Measurements, each as a Markdown table: `make bench`, or `make bench ARGS="solvers scale"`."""

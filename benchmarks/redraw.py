@@ -1,0 +1,50 @@
+"""From releasing the window slider to the redrawn page, in Chromium, on the bundled OECD panel."""
+
+import time
+
+import numpy as np
+
+from benchmarks.common import seconds, table
+from tests.browser.driver import Visitor, chromium, server
+
+# Windows of about 40 to 80 quarters.
+SHARES = np.linspace(0.3, 0.62, 9)
+
+
+def release_to_redraw(visitor: Visitor, share: float) -> float:
+    visitor.grab_slider("window", share)
+    time.sleep(0.05)
+
+    def release() -> None:
+        with visitor.rerun():
+            visitor.page.mouse.up()
+
+    return seconds(release)
+
+
+def run() -> list[str]:
+    rows = []
+    with chromium() as browser:
+        for name in ("Tuning", "Overview", "Backtest"):
+            start = time.perf_counter()
+            with server() as (url, _):
+                visitor = Visitor(browser, url).open(name)
+                first = time.perf_counter() - start
+                release_to_redraw(visitor, 0.7)
+                # Each window is met twice: first computed, then from the cache.
+                fresh, cached = (
+                    np.median([release_to_redraw(visitor, s) for s in SHARES]) for _ in range(2)
+                )
+                visitor.close()
+            rows.append(
+                [
+                    name,
+                    f"{fresh:.2f} s",
+                    f"{cached:.2f} s",
+                    f"{fresh / cached:.2f} ×",
+                    f"{first:.1f} s",
+                ]
+            )
+    return table(
+        ["page", "new window", "cached window", "ratio", "`famar app` to first results"], rows
+    )
