@@ -1,6 +1,6 @@
 """λ by validation, with the same care for every method that a study compares.
 
-The factors explain nearly all of y here. For a regression on X alone, λmax is therefore up to a
+The factors explain nearly all of y here. For a regression on X alone, λmax can therefore be a
 million times the best λ, and a tolerance relative to the null objective is far too loose. So
 the search starts from a λ on the scale of the idiosyncratic part, widens until the best value
 has a worse one on each side, and solves to a gap that is small against the noise variance of 1.
