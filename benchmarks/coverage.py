@@ -1,6 +1,5 @@
 """How often two standard errors around the displayed loadings and impacts hold their target."""
 
-
 import numpy as np
 import pandas as pd
 

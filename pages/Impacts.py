@@ -33,11 +33,9 @@ with page("Impacts"):
         st.caption(
             f"The first {MOST_DRAWN} of {len(countries)} countries. Pick others in the sidebar."
         )
-    for first in range(0, len(drawn), 2):
-        for column, c in zip(st.columns(2, gap="medium"), drawn[first : first + 2], strict=False):
-            with column:
-                st.markdown(f"**{literal(panel.country_name(plan.panel.countries[c]))}**")
-                display.chart(heatmaps.impact_map(explained, c, mute), f"impact-{c}")
+    for c in display.grid(drawn, 2, gap="medium"):
+        st.markdown(f"**{literal(panel.country_name(plan.panel.countries[c]))}**")
+        display.chart(heatmaps.impact_map(explained, c, mute), f"impact-{c}")
     display.csv_button(explained.impacts(mute), "impacts", panel.simulated)
 
     st.subheader("Through single series (B)", anchor=False)

@@ -54,14 +54,9 @@ with page("Simulation"):
         )
     st.markdown("\n".join(f"- {literal(finding)}" for finding in result.findings()))
     st.caption(literal(result.description()))
-    drawn = figures(result)
-    for start in range(0, len(drawn), 2):
-        for column, (title, figure) in zip(
-            st.columns(2, gap="medium"), drawn[start : start + 2], strict=False
-        ):
-            with column:
-                st.markdown(f"**{literal(title)}**")
-                display.chart(figure, title)
+    for title, figure in display.grid(figures(result), 2, gap="medium"):
+        st.markdown(f"**{literal(title)}**")
+        display.chart(figure, title)
     with st.expander("The numbers"):
         display.table(result.summary(), "simulation", None, digits=4)
     st.caption("The paper's own sizes take much longer. To run them, type this in a terminal:")

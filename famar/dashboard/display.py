@@ -1,8 +1,8 @@
 """Shows text, tables and figures, so that a name from a file is never taken for markup."""
 
 import re
-from collections.abc import Iterable
-from typing import Any
+from collections.abc import Iterable, Iterator
+from typing import Any, TypeVar
 
 import pandas as pd
 import plotly.graph_objects as go
@@ -10,6 +10,8 @@ import streamlit as st
 
 from famar.panel.panel import Panel
 from famar.report.tables import to_csv, to_html, with_names
+
+Item = TypeVar("Item")
 
 _MOST_ROWS = 400
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
@@ -33,6 +35,15 @@ def literal(text: object) -> str:
 def warn_of(notes: Iterable[str]) -> None:
     for note in notes:
         st.warning(literal(note))
+
+
+def grid(items: Iterable[Item], across: int, **options: Any) -> Iterator[Item]:
+    """Gives each item inside a cell of its own, row by row, so that a phone keeps their order."""
+    for k, item in enumerate(items):
+        if k % across == 0:
+            columns = st.columns(across, **options)
+        with columns[k % across]:
+            yield item
 
 
 def chart(figure: go.Figure, key: str, **options: Any) -> None:

@@ -104,10 +104,10 @@ def _proposal(whole: Panel, target: str) -> None:
 
 def choose_transforms(data: Data) -> None:
     state, panel = session(), data.panel
-    columns = st.columns(3)
-    for k, indicator in enumerate(panel.indicators[:_MOST_TRANSFORM_CHOICES]):
+    offered = enumerate(panel.indicators[:_MOST_TRANSFORM_CHOICES])
+    for k, indicator in display.grid(offered, 3, vertical_alignment="bottom"):
         bound(
-            columns[k % 3].selectbox,
+            st.selectbox,
             literal(panel.indicator_name(indicator)),
             f"transform-{k}",
             data.transforms[indicator],
@@ -141,9 +141,10 @@ def before_and_after(data: Data) -> None:
         country = view_choice(
             st.selectbox, "Country to draw", "focus", names, help="Whose series to draw."
         )
+    left, right = st.columns(2)
     cell = panel.countries.index(country), panel.indicators.index(indicator)
     for column, title, part, unit in (
-        (left, "Before", data.levels, "as in the data"),
+        (left, "Before", data.levels, TRANSFORMS["none"].unit),
         (right, "After", panel, data.unit_of(indicator)),
     ):
         with column:

@@ -8,7 +8,7 @@ from famar.dashboard import display
 from famar.dashboard.controls import bound, setting
 from famar.dashboard.display import literal
 from famar.dashboard.state import UPLOAD, Upload, session
-from famar.errors import ChoiceNeeded, FamarError
+from famar.errors import ChoiceNeeded, FamarError, listed
 from famar.panel.bundled import sources
 from famar.panel.options import CHOICES, ROLES
 from famar.panel.reading import Layout, NamedBytes
@@ -117,7 +117,8 @@ def show_reading(upload: Upload) -> bool:
         layouts, readable = reading.layouts, True
         st.success(literal(f"Read {len(reading.table):,} values."))
         display.warn_of(reading.warnings)
-        st.markdown("\n".join(f"- {literal(note)}" for note in reading.notes))
+        notes = (*reading.notes, _main_columns(layouts))
+        st.markdown("\n".join(f"- {literal(note)}" for note in notes))
     except FamarError as error:
         layouts = getattr(error, "layouts", ())
         if isinstance(error, ChoiceNeeded) and error.option in _OPTIONS:
@@ -127,10 +128,8 @@ def show_reading(upload: Upload) -> bool:
         else:
             st.error(literal(error))
     with st.expander("Correct the reading", expanded=not (readable or asked)):
-        columns = st.columns(3)
-        for k, name in enumerate(name for name in _OPTIONS if name != asked):
-            with columns[k % 3]:
-                _option(name, CHOICES.get(name, ()))
+        for name in display.grid((name for name in _OPTIONS if name != asked), 3):
+            _option(name, CHOICES.get(name, ()))
         setting(
             st.toggle,
             "Include projections",
@@ -140,6 +139,14 @@ def show_reading(upload: Upload) -> bool:
         )
         _roles(layouts)
     return readable
+
+
+def _main_columns(layouts: Sequence[Layout]) -> str:
+    found: dict[str, dict[str, None]] = {"country": {}, "indicator": {}, "period": {}, "value": {}}
+    for column in (column for layout in layouts for column in layout.columns):
+        found.get(column.role, {})[column.heading] = None
+    parts = [f"{role} from {listed(list(names), 3)}" for role, names in found.items() if names]
+    return f"Taken: {'; '.join(parts)}."
 
 
 def _option(name: str, choices: Sequence[str]) -> None:
@@ -166,11 +173,11 @@ def _roles(layouts: Sequence[Layout]) -> None:
     if found:
         st.markdown("**What each column was taken for**")
     text = "\n".join(f"- **{role}**: {meaning}" for role, meaning in ROLES.items())
-    columns = st.columns(3)
-    for k, (heading, column) in enumerate(list(found.items())[:_MOST_COLUMNS]):
+    offered = enumerate(list(found.items())[:_MOST_COLUMNS])
+    for k, (heading, column) in display.grid(offered, 3, vertical_alignment="bottom"):
         current = state.settings.roles.get(heading, column.role)
         bound(
-            columns[k % 3].selectbox,
+            st.selectbox,
             literal(
                 f"{heading[:60]} (such as {column.example[:30]})"
                 if column.example

@@ -45,7 +45,7 @@ class Transform:
 
 
 TRANSFORMS = {
-    "none": Transform("As it is", "as in the data"),
+    "none": Transform("As it is", "in the data's own units"),
     "diff": Transform("Difference", "change on the previous {period}", order=1),
     "log_diff": Transform("Log difference", "% on the previous {period}", logs=True, order=1),
     "log_diff2": Transform(

@@ -26,7 +26,7 @@ def heatmap(
     limit: float | None = None,
     errors: Array | None = None,
     digits: int | None = None,
-    row_height: int = 30,
+    row_height: int = 34,
 ) -> go.Figure:
     """With `errors`, cells within noise lose their colour and show in brackets."""
     limit = limit or float(np.nan_to_num(np.abs(values)).max()) or 1.0
@@ -49,7 +49,7 @@ def heatmap(
         zmin=-limit,
         zmax=limit,
         colorscale=DIVERGING,
-        colorbar={"title": {"text": plain(unit, 36, 2), "side": "right"}, "thickness": 10},
+        colorbar=_colour_bar(plain(unit), simulated),
         text=np.where(muted, "(" + text + ")", text),
         texttemplate="%{text}" if values.size <= _MOST_WRITTEN_CELLS else None,
         hovertext=hover,
@@ -63,11 +63,13 @@ def heatmap(
         {
             "xaxis": labelled_axis(columns, *((12, 4) if few else (24, 1)))
             | {"tickangle": 0 if few else -45, "tickfont": {"size": 11}},
-            "yaxis": labelled_axis(rows, *((16, 3) if row_height > 45 else (26, 1)))
+            "yaxis": labelled_axis(
+                rows, *((14, 3) if row_height > 45 else (14, 2) if len(rows) < 22 else (24, 1))
+            )
             | {"autorange": "reversed"},
         },
     )
-    height = 150 + max(16, min(row_height, 700 // len(rows))) * len(rows)
+    height = 170 + max(16, min(row_height, 700 // len(rows))) * len(rows)
     return finished(figure, height, simulated)
 
 
@@ -124,7 +126,7 @@ def coverage_map(panel: Panel) -> go.Figure:
         zmin=0,
         zmax=100,
         colorscale=[(0, translucent(BLUE, 0.05)), (1, BLUE)],
-        colorbar={"title": {"text": "% of indicators present", "side": "right"}, "thickness": 10},
+        colorbar=_colour_bar("% of indicators present", panel.simulated),
         hovertemplate="%{x}: %{z}% present<extra></extra>",
         ygap=1 if every == 1 else 0,
     )
@@ -145,6 +147,11 @@ def sweep_map(
         r2, rows, columns, "Average R²", simulated, limit=limit, digits=3, row_height=44
     )
     figure.update_traces(hoverinfo="skip")
+    low, high = np.nan_to_num([np.fmin.reduce(r2, None), np.fmax.reduce(r2, None)])
+    if 0 < low < high:  # stretch the blue half, or close scores would all look alike
+        figure.update_traces(
+            zmin=low, zmax=high, colorscale=[colour for _, colour in DIVERGING[2:]]
+        )
     y, x = np.nonzero(~np.isnan(r2))
     figure.add_scatter(
         x=x.tolist(),
@@ -161,6 +168,27 @@ def sweep_map(
         title=titles[0], autorange=False, range=[len(rows) - 0.5, -0.5], fixedrange=True
     )
     return figure.update_layout(hoverdistance=60)
+
+
+def _colour_bar(title: str, simulated: bool) -> dict[str, object]:
+    """Above the cells, which need a phone's whole width."""
+    return {
+        "title": {"text": title, "side": "top", "font": {"size": 11}},
+        "orientation": "h",
+        "thickness": 8,
+        "lenmode": "pixels",
+        "len": 150 if simulated else 200,
+        "x": 0,
+        "xanchor": "left",
+        "xpad": 0,
+        "y": 1,
+        "yanchor": "bottom",
+        "ypad": 4,
+        "nticks": 4,
+        "tickangle": 0,
+        "tickfont": {"size": 10},
+        "outlinewidth": 0,
+    }
 
 
 def _names(panel: Panel) -> tuple[list[str], list[str]]:

@@ -25,7 +25,7 @@ MODEL_COLOURS = {
     "ridge": "#8c6bd1",
     "dfm": "#a6761d",
 }
-_BAND_OPACITY = {50: 0.34, 80: 0.2, 95: 0.1}
+_BAND_OPACITY = {50: 0.42, 80: 0.26, 95: 0.15}
 
 
 def line(

@@ -96,6 +96,7 @@ def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
             f"{number(other['ar1'], 3)}."
         )
 
+    odds = "p < 0.001" if p < 0.001 else f"p = {number(p, 3)}"
     if count < FEWEST_DATES * result.plan.horizon**0.5:
         outcome, headline = "short", "The sample is too short to tell whether FAMAR beats AR(1)."
     elif average["famar"] <= average["ar1"]:
@@ -105,11 +106,11 @@ def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
     elif p < _SIGNIFICANT:
         outcome, headline = (
             "better",
-            f"FAMAR beats AR(1), by more than luck explains (p = {p:.3f}).",
+            f"FAMAR beats AR(1), by more than luck explains ({odds}).",
         )
     else:
         outcome = "unclear"
-        headline = f"FAMAR is ahead of AR(1), but the lead could be luck (p = {number(p)})."
+        headline = f"FAMAR is ahead of AR(1), but the lead could be luck ({odds})."
     return Verdict(outcome, headline, " ".join(details))
 
 
