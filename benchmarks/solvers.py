@@ -113,7 +113,7 @@ def against_scikit_learn(n: int, p1: int, p2: int, k: int, noise: float) -> Row:
 
     times = side_by_side([lambda: solve_path(*problem, penalty="lasso"), theirs], 5)
     scikit = [
-        objective(problem, np.linalg.lstsq(flat(F), y - flat(U) @ b)[0], b, lam, "lasso")
+        objective(problem, np.linalg.pinv(flat(F)) @ (y - flat(U) @ b), b, lam, "lasso")
         for b, lam in zip(found, exact.lambdas, strict=True)
     ]
     ours = _objectives(problem, solve_path(*problem, penalty="lasso"), "lasso")

@@ -33,7 +33,7 @@ def serve(host: str, port: int, base_path: str) -> None:
         print("Compiling the solver, which takes about half a minute.", file=sys.stderr)
     # Streamlit collects garbage after every rerun, and need not walk the libraries each time.
     gc.freeze()
-    threading.Thread(target=warm_up, daemon=True).start()
+    threading.Thread(target=warm_up, args=[("nuclear",)], daemon=True).start()
     options = {
         "server.address": host,
         "server.port": port,

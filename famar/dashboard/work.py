@@ -51,7 +51,7 @@ def progress(title: str, refusal: TooLarge) -> Iterator[Progress]:
     slot = st.empty()
     if needs_compiling():
         with slot, st.spinner("Getting the solver ready. This happens once.", show_time=True):
-            warm_up()
+            warm_up(("nuclear",))
     started = time.monotonic()
     next_update = started + _QUIET_SECONDS
 

@@ -1,4 +1,7 @@
-"""The simpler models that FAMAR has to beat. They see the same treated window as it does."""
+"""The simpler models that FAMAR has to beat. They see the same treated window as it does.
+
+Each takes a batch of windows and gives forecasts as (windows, countries).
+"""
 
 import warnings
 from collections.abc import Callable
@@ -13,43 +16,45 @@ _RIDGE_PER_SERIES = 3.0
 _EM_STEPS = 50
 
 
-def mean(window: Window, target: int) -> Array:
-    return window.mean
+def mean(windows: Window, target: int) -> Array:
+    return windows.mean
 
 
-def ar1(window: Window, target: int) -> Array:
-    return _least_squares(window, window.own[..., :1].transpose(1, 0, 2))
+def ar1(windows: Window, target: int) -> Array:
+    return _least_squares(windows, windows.own[..., :1])
 
 
-def diffusion(window: Window, target: int) -> Array:
+def diffusion(windows: Window, target: int) -> Array:
     """Three principal components of all series, and the target's last value."""
-    components = _components(window)[:, : min(_COMPONENTS, (len(window.y) - window.pretrain) // 4)]
-    own = window.own[..., :1].transpose(1, 0, 2)
-    shared = np.broadcast_to(components, (len(own), *components.shape))
-    return _least_squares(window, np.concatenate([shared, own], axis=2))
+    own, count = windows.own[..., :1], min(_COMPONENTS, windows.training.shape[1] // 4)
+    shared = np.repeat(windows.components[:, None, :, :count], own.shape[1], axis=1)
+    return _least_squares(windows, np.concatenate([shared, own], axis=-1))
 
 
-def ridge(window: Window, target: int) -> Array:
+def ridge(windows: Window, target: int) -> Array:
     """Every series, with a penalty that grows with their number."""
-    components = _components(window)
-    penalty = _RIDGE_PER_SERIES * max(1, flat(window.z).any(axis=0).sum())
-    forecast = np.zeros(len(window.mean))
-    alike: dict[bytes, list[int]] = {}
-    for c in np.flatnonzero(window.usable):
-        alike.setdefault(window.weights[:, c].tobytes(), []).append(int(c))
-    for countries in alike.values():
-        weights, y = window.weights[:, countries[0]], window.y[:, countries]
+    penalty = _RIDGE_PER_SERIES * np.maximum(1, flat(windows.z).any(axis=1).sum(axis=1))
+    forecast = np.zeros(windows.mean.shape)
+    # Countries with the same gaps share one system of equations.
+    alike: dict[tuple[int, bytes], list[int]] = {}
+    for w, c in np.argwhere(windows.usable).tolist():
+        alike.setdefault((w, windows.weights[w, c].tobytes()), []).append(c)
+    for (w, _), countries in alike.items():
+        weights, components = windows.weights[w, countries[0]], windows.components[w]
         centred = components - normalised(weights) @ components[:-1]
         weighted = centred[:-1].T * weights
-        gram = weighted @ centred[:-1] + penalty * np.eye(len(weighted))
-        forecast[countries] = (
-            normalised(weights) @ y + np.linalg.solve(gram, centred[-1]) @ weighted @ y
-        )
-    return window.y_centre + window.y_scale * forecast
+        gram = weighted @ centred[:-1] + penalty[w] * np.eye(len(weighted))
+        on_targets = normalised(weights) + np.linalg.solve(gram, centred[-1]) @ weighted
+        forecast[w, countries] = windows.y[w, countries] @ on_targets
+    return windows.y_centre + windows.y_scale * forecast
 
 
-def dynamic_factors(window: Window, target: int) -> Array:
+def dynamic_factors(windows: Window, target: int) -> Array:
     """statsmodels' DynamicFactorMQ with three factors, refitted by EM."""
+    return np.array([_dynamic_factors(windows[w])[:, target] for w in range(len(windows.z))])
+
+
+def _dynamic_factors(window: Window) -> Array:
     from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
 
     table = flat(window.consecutive)
@@ -63,32 +68,20 @@ def dynamic_factors(window: Window, target: int) -> Array:
             factor_multiplicities=max(1, min(_COMPONENTS, moving.sum() - 1)),
             idiosyncratic_ar1=False,
         )
-        steps = len(table) - len(window.y)
+        steps = len(table) - window.y.shape[-1]
         path[moving] = (
             model.fit(maxiter=_EM_STEPS, disp=False).forecast(steps).reshape(steps, -1)[-1]
         )
-    return (window.x_centre + window.x_scale * path.reshape(window.x_scale.shape))[:, target]
+    return window.x_centre + window.x_scale * path.reshape(window.x_scale.shape)
 
 
-def _components(window: Window) -> Array:
-    """Scores on every principal component of the training rows, largest first."""
-    table = flat(window.z)
-    training = table[window.pretrain : -1]
-    tall = len(training) > table.shape[1]
-    values, vectors = np.linalg.eigh(training.T @ training if tall else training @ training.T)
-    kept = np.flatnonzero(values > 1e-10 * values[-1])[::-1]
-    if tall:
-        return table @ vectors[:, kept]
-    return table @ training.T @ (vectors[:, kept] / np.sqrt(values[kept]))
-
-
-def _least_squares(window: Window, regressors: Array) -> Array:
-    """Weighted OLS with a constant. `regressors` is (countries, n + 1, k)."""
-    weights = normalised(window.weights).T
-    slopes = weighted_slopes(regressors[:, :-1], window.y.T, weights, np.zeros(regressors.shape[2]))
+def _least_squares(windows: Window, regressors: Array) -> Array:
+    """Weighted OLS with a constant. `regressors` is (windows, countries, n + 1, k)."""
+    weights, no_ridge = normalised(windows.weights), np.zeros(regressors.shape[-1])
+    slopes = weighted_slopes(regressors[:, :, :-1], windows.y, weights, no_ridge)
     fitted = (regressors @ slopes[..., None])[..., 0]
-    intercept = ((window.y.T - fitted[:, :-1]) * weights).sum(axis=1)
-    return window.y_centre + window.y_scale * (intercept + fitted[:, -1])
+    intercept = ((windows.y - fitted[..., :-1]) * weights).sum(axis=-1)
+    return windows.y_centre + windows.y_scale * (intercept + fitted[..., -1])
 
 
 BENCHMARKS: dict[str, Callable[[Window, int], Array]] = {

@@ -6,9 +6,9 @@ from dataclasses import dataclass, field
 import numpy as np
 
 from famar.forecast.benchmarks import BENCHMARKS
-from famar.forecast.fitting import MATRIX_MODELS, Factors, fit_factors, fit_model
+from famar.forecast.fitting import MATRIX_MODELS, Factors, factor_batches, fit_model
 from famar.forecast.plan import Plan
-from famar.forecast.window import Window, build_window, history
+from famar.forecast.window import Window, build_windows, history
 from famar.model.arrays import Array, Indices, Mask
 from famar.model.threads import blas_threads_for
 
@@ -19,7 +19,12 @@ _FEWEST_ERRORS = 8
 # Standard errors by which a smaller λ must have done better, for FAMAR's first step and otherwise.
 _FIRST_STEP_EVIDENCE, _EVIDENCE = 2.0, 1.0
 _ERROR_CLIP = 3.0
-_KEPT_CELLS = 5_000_000
+_TOO_FEW_PAIRS = (
+    "Gaps in the target left too few training pairs for this rank. Lower the rank or lengthen "
+    "the window."
+)
+_UNCONVERGED = "The solver did not reach its tolerance. Raise λ or change the penalty."
+_BATCH_CELLS, _KEPT_CELLS, _USUAL_REGRESSORS = 250_000, 5_000_000, 20
 
 
 @dataclass(frozen=True)
@@ -41,22 +46,33 @@ class Run:
     usable: Mask
 
 
-class _Windows:
-    """Builds each window and its factors once, as far as a fixed amount of memory allows."""
+Batch = tuple[Indices, Window, Factors]
 
-    def __init__(self, plan: Plan) -> None:
+
+class _Batches:
+    """Builds each batch of windows once, as far as a fixed amount of memory allows."""
+
+    def __init__(self, plan: Plan, models: Sequence[str]) -> None:
         self._plan = plan
-        self._kept: dict[int, tuple[Window, Factors]] = {}
-        self._cells = 0
+        self._kept: dict[int, list[Batch]] = {}
+        settings, (countries, indicators) = plan.settings, plan.panel.values.shape[1:]
+        self._cells = plan.window * countries * max(indicators, _USUAL_REGRESSORS)
+        # Slow fits go one window at a time, so that progress moves and can be interrupted.
+        slow = "dfm" in models or settings.solver != "fast"
+        slow |= plan.preset.cross_validates and settings.lambda_ratio is None
+        unequal = settings.window_type != "rolling"
+        self.size = 1 if slow or unequal else max(1, _BATCH_CELLS // self._cells)
 
-    def at(self, row: int) -> tuple[Window, Factors]:
-        if row in self._kept:
-            return self._kept[row]
-        window = build_window(self._plan, history(self._plan, self._plan.origins[row]))
-        built = window, fit_factors(self._plan, window)
-        self._cells += window.z.size
-        if self._cells <= _KEPT_CELLS:
-            self._kept[row] = built
+    def starting_at(self, first: int) -> list[Batch]:
+        """Rows of origins with their windows and factors, one entry for each rank met."""
+        if first in self._kept:
+            return self._kept[first]
+        plan = self._plan
+        blocks = [history(plan, origin) for origin in plan.origins[first : first + self.size]]
+        found = factor_batches(plan, build_windows(plan, blocks))
+        built = [(first + members, windows, factors) for members, windows, factors in found]
+        if (first + self.size) * self._cells * len(blocks[0]) / plan.window <= _KEPT_CELLS:
+            self._kept[first] = built
         return built
 
 
@@ -65,7 +81,7 @@ def run_models(plan: Plan, models: Sequence[str], progress: Progress | None = No
     actual = np.full(shape, np.nan)
     actual[: -plan.horizon] = plan.target_values[plan.origins.start + plan.horizon :]
     scale, usable = np.zeros(shape), np.zeros(shape, bool)
-    windows, tracks = _Windows(plan), {}
+    batches, tracks = _Batches(plan, models), {}
     steps, expected = 0, shape[0]
 
     def extend(wanted: dict[tuple[str, float | None], int]) -> None:
@@ -73,12 +89,13 @@ def run_models(plan: Plan, models: Sequence[str], progress: Progress | None = No
         nonlocal steps
         for key in wanted:
             tracks[key] = Track(np.full(shape, np.nan), np.ones(shape))
-        for row in range(max(wanted.values())):
-            window, factors = windows.at(row)
-            scale[row], usable[row] = window.y_scale, window.usable
-            for key in (key for key, rows in wanted.items() if row < rows):
-                _record(plan, window, factors, *key, tracks[key], row)
-            steps += 1
+        count = max(wanted.values())
+        for first in range(0, count, batches.size):
+            for rows, windows, factors in batches.starting_at(first):
+                scale[rows], usable[rows] = windows.y_scale, windows.usable
+                for key in (key for key, needed in wanted.items() if first < needed):
+                    _record(plan, (rows, windows, factors), *key, tracks[key])
+            steps += min(batches.size, count - first)
             if progress:
                 progress(steps, expected)
 
@@ -121,28 +138,23 @@ def _searches(plan: Plan, model: str) -> bool:
     return has_b and plan.settings.lambda_ratio is None and not plan.preset.cross_validates
 
 
-def _record(
-    plan: Plan,
-    window: Window,
-    factors: Factors,
-    model: str,
-    ratio: float | None,
-    track: Track,
-    row: int,
-) -> None:
-    if model in MATRIX_MODELS:
-        fit = fit_model(plan, window, factors, model, ratio)
-        track.forecast[row], track.ratio[row], failures = fit.forecast, fit.ratio, fit.failures
-    else:
-        try:
-            forecast = BENCHMARKS[model](window, plan.target)
-            track.forecast[row] = np.where(window.usable, forecast, np.nan)
-            unsound, reason = ~np.isfinite(forecast), "The forecast was not a finite number."
-        except (ValueError, np.linalg.LinAlgError) as error:
-            unsound, reason = window.usable, f"The cause: {error}."
-        track.forecast[row, unsound] = np.nan
-        failures = dict.fromkeys(np.flatnonzero(unsound & window.usable).tolist(), reason)
-    track.failures.update({(row, country): text for country, text in failures.items()})
+def _record(plan: Plan, batch: Batch, model: str, ratio: float | None, track: Track) -> None:
+    rows, windows, factors = batch
+    try:
+        if model in MATRIX_MODELS:
+            fit = fit_model(plan, windows, factors.F, factors.U, model, ratio)
+            forecast, track.ratio[rows] = fit.forecast, fit.ratio
+            failed = {_TOO_FEW_PAIRS: fit.too_few_pairs, _UNCONVERGED: fit.unconverged}
+        else:
+            forecast = BENCHMARKS[model](windows, plan.target)
+            failed = {"The forecast was not a finite number.": ~np.isfinite(forecast)}
+        track.forecast[rows] = np.where(windows.usable & np.isfinite(forecast), forecast, np.nan)
+    except (ValueError, np.linalg.LinAlgError) as error:
+        failed = {f"The cause: {error}.": windows.usable}
+    for reason, cells in failed.items():
+        track.failures.update(
+            {(rows[w], c): reason for w, c in np.argwhere(cells & windows.usable)}
+        )
 
 
 def _did_better(

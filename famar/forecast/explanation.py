@@ -10,7 +10,7 @@ import pandas as pd
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
 from famar.forecast.engine import Progress
-from famar.forecast.fitting import fit_factors, fit_model
+from famar.forecast.fitting import fit_window
 from famar.forecast.plan import Plan
 from famar.forecast.window import Window, build_window, history
 from famar.model.arrays import Array, Indices, flat
@@ -42,8 +42,7 @@ class Explanation:
         self.plan, self.window, self.row = plan, window, origin
         self.origin = str(plan.panel.periods[origin])
         with blas_threads_for(window.z.size):
-            self.factors = fit_factors(plan, window)
-            self.fit = fit_model(plan, window, self.factors, "famar", ratio)
+            self.factors, self.fit = fit_window(plan, window, ratio)
         parts, training = self.factors.parts, slice(window.pretrain, -1)
         rotated = rotate(parts.R, parts.C, self.factors.F[training])
         self.rotated = rotated.aligned_to(reference) if reference else rotated
@@ -107,7 +106,12 @@ class Explanation:
         """Each component's share of the variance, and the rank that their ratios suggest."""
         sides = zip(("country", "indicator"), self.factors.spectra, strict=True)
         rows = [
-            (side, k, value / (spectrum.values.sum() or np.nan), k == spectrum.suggested_rank())
+            (
+                side,
+                k,
+                value / (spectrum.values.sum() or np.nan),
+                k == int(spectrum.suggested_rank()),
+            )
             for side, spectrum in sides
             for k, value in enumerate(spectrum.values, start=1)
         ]
@@ -140,7 +144,7 @@ class Explanation:
         return self.factors.parts.coefficients_on_x(self._A, self._B)
 
     def own_part(self, window: Window) -> Array:
-        return (self.fit.own * window.own[-1, :, : self.fit.own.shape[1]]).sum(axis=1)
+        return (self.fit.own * window.own[:, -1, : self.fit.own.shape[1]]).sum(axis=1)
 
     def standard_errors(self, progress: Progress | None = None) -> StandardErrors:
         self._errors = self._errors or self.bootstrap(BOOTSTRAP_DRAWS, progress)
@@ -148,7 +152,7 @@ class Explanation:
 
     def bootstrap(self, draws: int, progress: Progress | None = None) -> StandardErrors:
         """Refit on blocks of training pairs, with rank and λ/λmax held and the factors aligned."""
-        rng, pretrain, n = np.random.default_rng(0), self.window.pretrain, len(self.window.y)
+        rng, pretrain, n = np.random.default_rng(0), self.window.pretrain, len(self.window.discount)
         rank = self.factors.parts.rank
         plan = replace(self.plan, settings=replace(self.plan.settings, rank=rank))
         refits = []
@@ -202,7 +206,7 @@ def selection_shares(result: Backtest, progress: Progress | None = None) -> pd.D
     with blas_threads_for(plan.window * panel.values[0].size):
         for done, row in enumerate(active, start=1):
             window = build_window(plan, history(plan, plan.origins[row]))
-            B = fit_model(plan, window, fit_factors(plan, window), "famar", ratios[row]).B
+            B = fit_window(plan, window, ratios[row])[1].B
             used = np.abs(B[plan.shown]).reshape(-1, *window.z.shape[1:]) > 1e-12
             counts += np.c_[used.any(axis=2), used.any(axis=1)]
             if progress:

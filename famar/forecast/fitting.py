@@ -1,17 +1,17 @@
-"""FAMAR and the paper's three comparisons, fitted in one window for many countries."""
+"""FAMAR and the paper's three comparisons, fitted for every country in a batch of windows."""
 
-from dataclasses import dataclass
+from collections.abc import Iterator
+from dataclasses import dataclass, fields
 
 import numpy as np
 
-from famar.errors import FamarError
 from famar.forecast.plan import Plan, rank_within
 from famar.forecast.window import Window
-from famar.model.arrays import Array, Mask, flat, weighted_slopes
+from famar.model.arrays import Array, Indices, Mask, flat, weighted_slopes
 from famar.model.cross_validation import cross_validate
 from famar.model.decomposition import Decomposition, decompose
+from famar.model.many import solve_many
 from famar.model.projections import Spectrum, alpha_pca, hadamard
-from famar.model.regression import Regression
 
 # For each model: whether it has A, and what B multiplies.
 MATRIX_MODELS = {
@@ -35,7 +35,7 @@ class Factors:
 
 @dataclass(frozen=True)
 class Fit:
-    """Coefficients on the standardised target, one row per country; NaN where there is no fit."""
+    """Coefficients on the standardised target, by country; NaN where there is no fit."""
 
     intercept: Array
     A: Array  # flat, and empty for a model without factors
@@ -43,144 +43,146 @@ class Fit:
     B: Array  # flat
     forecast: Array  # in the panel's units
     ratio: Array  # λ / λmax
-    failures: dict[int, str]
+    too_few_pairs: Mask
+    unconverged: Mask
 
 
-def fit_factors(plan: Plan, window: Window) -> Factors:
-    settings, training = plan.settings, window.z[window.pretrain : -1]
-    spectra = alpha_pca(
-        window.z[: window.pretrain] if window.pretrain else training, settings.alpha
-    )
-    rank = settings.rank
-    if not isinstance(rank, tuple):
-        rank = rank_within(spectra[0].suggested_rank(), spectra[1].suggested_rank(), len(training))
+def factor_batches(plan: Plan, windows: Window) -> Iterator[tuple[Indices, Window, Factors]]:
+    """The windows that share a rank, with their positions and their factors."""
+    spectra = _spectra(plan, windows)
+    ranks = _ranks(plan, spectra)
+    distinct = np.unique(ranks, axis=0)
+    for rank in distinct:
+        members = np.flatnonzero((ranks == rank).all(axis=1))
+        part = windows if len(distinct) == 1 else windows[members]
+        yield members, part, _factors(plan, part, (spectra[0][members], spectra[1][members]), rank)
+
+
+def fit_window(plan: Plan, window: Window, ratio: Array) -> tuple[Factors, Fit]:
+    """FAMAR in a single window, with each country's λ/λmax given."""
+    spectra = _spectra(plan, window)
+    rank = _ranks(plan, (spectra[0][None], spectra[1][None]))[0]
+    factors = _factors(plan, window, spectra, rank)
+    fit = fit_model(plan, window[None], factors.F[None], factors.U[None], "famar", ratio)
+    return factors, Fit(*(getattr(fit, field.name)[0] for field in fields(fit)))
+
+
+def _spectra(plan: Plan, windows: Window) -> tuple[Spectrum, Spectrum]:
+    sample = windows.z[..., : windows.pretrain, :, :] if windows.pretrain else windows.training
+    return alpha_pca(sample, plan.settings.alpha)
+
+
+def _ranks(plan: Plan, spectra: tuple[Spectrum, Spectrum]) -> Indices:
+    """(windows, 2), never above what each window's data span."""
+    spanned = np.column_stack([side.numerical_rank for side in spectra])
+    if isinstance(plan.settings.rank, tuple):
+        rank = np.broadcast_to(plan.settings.rank, spanned.shape)
+        return np.minimum(rank, spanned) if plan.settings.projection == "pca" else rank
+    suggested = zip(*(side.suggested_rank() for side in spectra), strict=True)
+    return np.array([rank_within(k1, k2, plan.window - plan.pretrain) for k1, k2 in suggested])
+
+
+def _factors(
+    plan: Plan, windows: Window, spectra: tuple[Spectrum, Spectrum], rank: Indices
+) -> Factors:
     W1, W2 = (
-        _projection(settings.projection, *side)
+        _projection(plan.settings.projection, *side)
         for side in zip(spectra, rank, plan.weights, strict=True)
     )
-    parts = decompose(training, W1, W2, settings.averaging)
-    return Factors(parts, *parts.split(window.z), spectra)
+    parts = decompose(windows.training, W1, W2, plan.settings.averaging)
+    return Factors(parts, *parts.split(windows.z), spectra)
 
 
 def _projection(kind: str, spectrum: Spectrum, k: int, supplied: Array | None) -> Array:
     if supplied is not None:
         return supplied
-    return hadamard(len(spectrum.values), k) if kind == "hadamard" else spectrum.projection(k)
+    return hadamard(spectrum.values.shape[-1], k) if kind == "hadamard" else spectrum.projection(k)
 
 
 def fit_model(
-    plan: Plan, window: Window, factors: Factors, model: str, ratio: Array | float | None
+    plan: Plan, windows: Window, F: Array, U: Array, model: str, ratio: Array | float | None
 ) -> Fit:
     """At λ = ratio · λmax, shared or by country. 1 means B = 0, and None cross-validates."""
     has_factors, matrix = MATRIX_MODELS[model]
-    F = flat(factors.F)[:, : None if has_factors else 0]
-    U = window.z if matrix == "X" else factors.U
-    G, ridge = _regressors(plan, window, F)
-    weights, countries = window.discounted, len(G)
-    slopes = np.full((countries, G.shape[2]), np.nan)
-    B, ratios = np.zeros((countries, U[0].size)), np.ones(countries)
-    if ratio is not None:
-        ratios *= ratio
+    F = flat(F)[..., : None if has_factors else 0]
+    U = windows.z if matrix == "X" else U
+    G, ridge = _regressors(plan, windows, F)
+    y, weights = windows.y, windows.discounted
 
-    wanted = plan.fitted[window.usable[plan.fitted]]
-    pairs, needed = np.count_nonzero(weights, axis=0), 0 if ridge.any() else G.shape[2] + 2
-    failures = {
-        int(c): f"Gaps in the target leave fewer than the {needed} training pairs that this rank "
-        "needs. Lower the rank or lengthen the window."
-        for c in wanted[pairs[wanted] < needed]
-    }
-    wanted = wanted[pairs[wanted] >= needed]
+    wanted = windows.usable & np.isin(np.arange(y.shape[1]), plan.fitted)
+    needed = 0 if plan.preset.factor_ridge else G.shape[-1] + 1
+    too_few_pairs = wanted & (np.count_nonzero(weights, axis=-1) < needed)
+    wanted &= ~too_few_pairs
+    ratios = np.ones(wanted.shape) * (1 if ratio is None or matrix is None else ratio)
+    B = np.zeros((*wanted.shape, U[0, 0].size))
     if matrix is None or (ratio is not None and (ratios == 1).all()):
-        slopes[wanted] = weighted_slopes(
-            G[wanted, :-1], window.y.T[wanted], weights.T[wanted], ridge
-        )
+        slopes = weighted_slopes(G[:, :, :-1, 1:], y, weights, ridge[:, None, 1:])
+        slopes[~wanted] = np.nan
     else:
-        # The constant joins as a first, unpenalised regressor.
-        with_constant = np.concatenate([np.ones((countries, len(weights), 1)), G[:, :-1]], axis=2)
-        ridges, y, by_country = np.concatenate([[0], ridge]), window.y.T.copy(), weights.T.copy()
-        for c in wanted:
-            try:
-                slopes[c], B[c], ratios[c] = _solve(
-                    plan,
-                    with_constant[c],
-                    U[:-1],
-                    y[c],
-                    by_country[c],
-                    ridges,
-                    None if ratio is None else ratios[c],
-                )
-            except (FamarError, np.linalg.LinAlgError) as error:
-                failures[int(c)] = str(error)
-                B[c] = np.nan
+        problems, cells = (G[:, :, :-1], U[:, :-1], y, weights, ridge), np.argwhere(wanted)
+        if ratio is None:
+            ratios[wanted] = [_cross_validated(plan, *problems, *cell) for cell in cells]
+        # Solved afresh, so that the ratio alone reproduces a fit when it is explained later.
+        a, B = solve_many(*problems, ratios, cells, plan.settings.penalty, plan.settings.solver)
+        slopes = a[..., 1:]
 
-    fitted_here = np.zeros(countries, bool)
-    fitted_here[wanted] = True
-    fitted_here[list(failures)] = False
-    members = fitted_here & (window.y_scale > 0)
-    slopes = _pooled(slopes, plan.preset.pooling, members)
-    fitted = (G @ slopes[..., None])[..., 0] + B @ flat(U).T
-    intercept = ((window.y.T - fitted[:, :-1]) * weights.T).sum(axis=1)
-    intercept[~fitted_here] = np.nan
-    if plan.preset.pooling:
-        intercept += _level_shift(window, members)
-    forecast = window.y_centre + window.y_scale * (intercept + fitted[:, -1])
-    k = F.shape[1]
-    return Fit(intercept, slopes[:, :k], slopes[:, k:], B, forecast, ratios, failures)
+    solved = wanted & ~np.isnan(B[..., 0])
+    members = solved & (windows.y_scale > 0)
+    if share := plan.preset.pooling:
+        slopes = (1 - share) * slopes + share * _mean_over(slopes, members[..., None])
+    fitted = (G[..., 1:] @ slopes[..., None])[..., 0] + B @ flat(U).mT
+    intercept = np.where(solved, ((y - fitted[..., :-1]) * weights).sum(axis=-1), np.nan)
+    if share:
+        intercept += _level_shift(windows, members)
+    forecast = windows.y_centre + windows.y_scale * (intercept + fitted[..., -1])
+    A, own = np.split(slopes, [F.shape[-1]], axis=-1)
+    return Fit(intercept, A, own, B, forecast, ratios, too_few_pairs, wanted & ~solved)
 
 
-def _regressors(plan: Plan, window: Window, F: Array) -> tuple[Array, Array]:
-    """For each country the factors and its own history, and the ridge on each of them."""
-    preset, k = plan.preset, F.shape[1]
-    own = window.own[..., : 0 if preset.own_ridge is None else None].transpose(1, 0, 2)
-    variance = F[window.pretrain : -1].var(axis=0).sum() / max(1, k)
-    ridge = [preset.factor_ridge * variance] * k + [preset.own_ridge] * own.shape[2]
-    return np.concatenate([np.broadcast_to(F, (len(own), *F.shape)), own], axis=2), np.array(ridge)
+def _regressors(plan: Plan, windows: Window, F: Array) -> tuple[Array, Array]:
+    """For each country a constant, the factors and its own history; and the ridge on each."""
+    preset, k = plan.preset, F.shape[-1]
+    own = windows.own[..., : 0 if preset.own_ridge is None else None]
+    G = np.ones((*own.shape[:-1], 1 + k + own.shape[-1]))
+    G[..., 1 : 1 + k], G[..., 1 + k :] = F[:, None], own
+    ridge = np.zeros((len(G), G.shape[-1]))
+    variance = F[:, windows.pretrain : -1].var(axis=1).sum(axis=1, keepdims=True) / max(1, k)
+    ridge[:, 1 : 1 + k], ridge[:, 1 + k :] = preset.factor_ridge * variance, preset.own_ridge
+    return G, ridge
 
 
-def _solve(
-    plan: Plan, G: Array, U: Array, y: Array, weights: Array, ridge: Array, ratio: float | None
-) -> tuple[Array, Array, float]:
-    """One country's slopes, B and λ/λmax."""
-    settings = plan.settings
-    if ratio is None:
-        rows = weights.nonzero()[0]
-        root = np.sqrt(len(rows) * weights[rows])
-        validated = cross_validate(
-            G[rows] * root[:, None],
-            U[rows] * root[:, None, None],
-            y[rows] * root,
-            settings.penalty,
-            ridge=ridge,
-            folds=min(5, len(rows)),
-            count=_CROSS_VALIDATED_LAMBDAS,
-            stages=1,
-            solver=settings.solver,
-        )
-        ratio = validated.lam / validated.lambdas[0] if validated.lam else 1.0
-    # Solved afresh, so that the ratio alone reproduces the fit when it is explained later.
-    fit = Regression(G, U, y, settings.penalty, ridge, weights).solve_at(ratio, settings.solver)
-    if not fit.converged[0]:
-        raise FamarError("The solver did not reach its tolerance. Raise λ or change the penalty.")
-    return fit.a[0, 1:], fit.B.ravel(), ratio
+def _cross_validated(
+    plan: Plan, G: Array, U: Array, y: Array, weights: Array, ridge: Array, w: int, c: int
+) -> float:
+    """λ/λmax for country c in window w."""
+    rows = weights[w, c].nonzero()[0]
+    root = np.sqrt(len(rows) * weights[w, c, rows])
+    validated = cross_validate(
+        G[w, c, rows] * root[:, None],
+        U[w, rows] * root[:, None, None],
+        y[w, c, rows] * root,
+        plan.settings.penalty,
+        ridge=ridge[w],
+        folds=min(5, len(rows)),
+        count=_CROSS_VALIDATED_LAMBDAS,
+        stages=1,
+        solver=plan.settings.solver,
+    )
+    return validated.lam / validated.lambdas[0] if validated.lam else 1.0
 
 
-def _pooled(slopes: Array, share: float, members: Mask) -> Array:
-    """Each country's slopes, moved part of the way to the average country's."""
-    if not share or not members.any():
-        return slopes
-    return (1 - share) * slopes + share * slopes[members].mean(axis=0)
+def _mean_over(values: Array, members: Mask) -> Array:
+    """Over the countries that are members, in each window."""
+    count = np.maximum(members.sum(axis=1, keepdims=True), 1)
+    return np.where(members, values, 0).sum(axis=1, keepdims=True) / count
 
 
-def _level_shift(window: Window, members: Mask) -> Array:
+def _level_shift(windows: Window, members: Mask) -> Array:
     """Moves each mean towards the others', as far as sampling noise explains their spread.
 
     Means are compared in their own standard deviations, so that units do not matter.
     """
-    shift = np.zeros(len(members))
-    if members.any():
-        level = (window.y_centre[members] / window.y_scale[members]) + (
-            window.discounted * window.y
-        )[:, members].sum(axis=0)
-        noise = 1 / len(window.y)
-        shift[members] = (level.mean() - level) * noise / (noise + level.var())
-    return shift
+    level = windows.y_centre / np.where(members, windows.y_scale, 1)
+    level += (windows.discounted * windows.y).sum(axis=-1)
+    distance, noise = members * (_mean_over(level, members) - level), 1 / windows.y.shape[-1]
+    return distance * noise / (noise + _mean_over(distance**2, members))

@@ -1,6 +1,10 @@
-"""One training window, made ready for any model. It is the only place that reads the panel."""
+"""Training windows, made ready for any model. Nothing else in a run reads the panel.
 
-from dataclasses import dataclass, replace
+Every array may have a leading axis of windows, which are then treated together but separately.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -25,9 +29,9 @@ class Window:
     """
 
     z: Array  # (n + 1, p1, p2)
-    own: Array  # (n + 1, p1, 2): the target's last value, and its smoothed history
-    y: Array  # (n, p1)
-    weights: Array  # (n, p1): zero for gaps and pre-training, reduced for extraordinary periods
+    own: Array  # (p1, n + 1, 2): the target's last value, and its smoothed history
+    y: Array  # (p1, n)
+    weights: Array  # (p1, n): zero for gaps and pre-training, reduced for extraordinary periods
     discount: Array  # (n,)
     pretrain: int
     usable: Mask  # (p1,): countries with enough targets
@@ -40,13 +44,33 @@ class Window:
     limited: Mask  # (p1, p2): values at the origin that the outlier treatment pulled in
     consecutive: Array  # (n + horizon, p1, p2): z for every period up to the origin
 
+    def __getitem__(self, index: int | Indices | None) -> "Window":
+        arrays = (field.name for field in fields(self) if field.name != "pretrain")
+        return replace(self, **{name: getattr(self, name)[index] for name in arrays})
+
+    @property
+    def training(self) -> Array:
+        return self.z[..., self.pretrain : -1, :, :]
+
     @cached_property
     def discounted(self) -> Array:
         """Weights that add up to one for each usable country."""
-        return normalised(self.weights * self.discount[:, None])
+        return normalised(self.weights * self.discount[..., None, :])
+
+    @cached_property
+    def components(self) -> Array:
+        """Scores on the principal components of the training rows, largest first."""
+        table, training = flat(self.z), flat(self.training)
+        tall = training.shape[-2] > training.shape[-1]
+        values, vectors = np.linalg.eigh(training.mT @ training if tall else training @ training.mT)
+        real = (values > 1e-10 * values[..., -1:])[..., None, :]
+        if tall:
+            return (table @ (vectors * real))[..., ::-1]
+        lengths = np.sqrt(np.where(real, values[..., None, :], np.inf))
+        return (table @ training.mT @ (vectors / lengths))[..., ::-1]
 
     def resampled(self, rows: Indices) -> "Window":
-        """The window of these training pairs, with its predictors standardised afresh."""
+        """One window of these training pairs, with its predictors standardised afresh."""
         with_origin = np.r_[rows, -1]
         z = self.z[with_origin]
         training = z[self.pretrain : -1]
@@ -54,15 +78,15 @@ class Window:
         return replace(
             self,
             z=_ratio(z - level, size),
-            own=self.own[with_origin],
-            y=self.y[rows],
-            weights=self.weights[rows],
+            own=self.own[:, with_origin],
+            y=self.y[:, rows],
+            weights=self.weights[:, rows],
             discount=self.discount[rows],
         )
 
 
 def normalised(weights: Array) -> Array:
-    return weights / np.maximum(weights.sum(axis=0), 1e-300)
+    return weights / np.maximum(weights.sum(axis=-1, keepdims=True), 1e-300)
 
 
 def history(plan: Plan, origin: int) -> Array:
@@ -73,78 +97,89 @@ def history(plan: Plan, origin: int) -> Array:
 
 
 def build_window(plan: Plan, block: Array) -> Window:
+    return build_windows(plan, [block])[0]
+
+
+def build_windows(plan: Plan, blocks: Sequence[Array]) -> Window:
+    """From histories of equal length. Time is the first axis until the very end."""
     preset, h, j = plan.preset, plan.horizon, plan.target
+    block = np.stack(blocks, axis=1)
     n = len(block) - h
     training = slice(plan.pretrain, n)
     gaps = np.isnan(block)
     centre, spread = _location(block[training], gaps[training], preset.robust)
-    distance = _ratio(np.where(gaps, 0, block - centre), spread)
-    kept = np.ones(len(block))
-    treated = distance
+    treated = distance = _ratio(_without(block - centre, gaps), spread)
+    kept = np.ones(block.shape[:2])
     if preset.robust:
-        kept = _ordinariness(distance[:, :, j], gaps[:, :, j] | (spread[:, j] == 0))
-        treated = np.clip(distance * kept[:, None, None], -PREDICTOR_CLIP, PREDICTOR_CLIP)
-    limited = treated[-1] != distance[-1]
+        kept = _ordinariness(distance[..., j], gaps[..., j] | (spread[..., j] == 0))
+        treated = np.clip(distance * kept[..., None, None], -PREDICTOR_CLIP, PREDICTOR_CLIP)
 
     level, size = _moments(treated[training], gaps[training])
-    z = _ratio(np.where(gaps, 0, treated - level), size)
-    if gaps.any():
-        z[gaps] = _fill(z)[gaps]
-    target = level[:, j] + size[:, j] * z[:, :, j]
+    z = np.ascontiguousarray(_ratio(_without(treated - level, gaps), size).swapaxes(0, 1))
+    for k in np.flatnonzero(gaps.any(axis=0).any(axis=(1, 2))):
+        _fill(flat(z[k]), gaps[:, k].reshape(len(gaps), -1))
+    last = z[..., j].swapaxes(0, 1)
+    target = level[..., j] + size[..., j] * last
     if preset.robust:
         target = np.clip(target, -TARGET_CLIP, TARGET_CLIP)
-    own = _ratio(target - level[:, j], target[training].std(axis=0))
+    own = _ratio(target - level[..., j], target[training].std(axis=0))
     smoothed = np.zeros_like(own)
     for lag, weight in enumerate(_SMOOTHING[: len(own)]):
         smoothed[lag:] += weight * own[: len(own) - lag]
 
-    raw, unseen = block[h:, :, j], gaps[h:, :, j].copy()
+    raw, unseen = block[h:, ..., j], gaps[h:, ..., j].copy()
     unseen[: plan.pretrain] = True
-    count = (~unseen).sum(axis=0)
-    mean = _moments(raw, unseen)[0]
     # A target that stood still among the predictors has no scale to be clipped by.
-    targets = np.where(spread[:, j] > 0, centre[:, j] + spread[:, j] * target[h:], raw)
+    targets = np.where(spread[..., j] > 0, centre[..., j] + spread[..., j] * target[h:], raw)
     y_centre, y_scale = _moments(targets, unseen)
-    x_centre, x_scale = centre + spread * level, spread * size
+    weights = ~unseen * np.maximum(kept[:n] * kept[h:], 1e-3)[..., None]
     rows = np.r_[:n, -1]
-    age = np.arange(n)[::-1] / plan.window
+    age = np.tile(np.arange(n)[::-1] / plan.window, (len(blocks), 1))
     return Window(
-        z=z[rows],
-        own=np.stack([z[:, :, j], smoothed], axis=2)[rows],
-        y=_ratio(np.where(unseen, 0, targets - y_centre), y_scale),
-        weights=~unseen * np.maximum(kept[:n] * kept[h:], 1e-3)[:, None],
-        discount=0.5 ** (age / preset.half_life) if preset.half_life else np.ones(n),
+        z=z if h == 1 else z[:, rows],
+        own=np.stack([last, smoothed], axis=-1)[rows].transpose(1, 2, 0, 3).copy(),
+        y=_ratio(_without(targets - y_centre, unseen), y_scale).transpose(1, 2, 0).copy(),
+        weights=weights.transpose(1, 2, 0).copy(),
+        discount=0.5 ** (age / (preset.half_life or np.inf)),
         pretrain=plan.pretrain,
-        usable=count >= max(_FEWEST_VALUES, (plan.window - plan.pretrain) // 3),
-        mean=mean,
+        usable=(~unseen).sum(axis=0) >= max(_FEWEST_VALUES, (plan.window - plan.pretrain) // 3),
+        mean=_moments(raw, unseen)[0],
         y_centre=y_centre,
         y_scale=y_scale,
-        x_centre=x_centre,
-        x_scale=x_scale,
+        x_centre=centre + spread * level,
+        x_scale=spread * size,
         filled=gaps[-1],
-        limited=limited,
+        limited=treated[-1] != distance[-1],
         consecutive=z,
     )
 
 
+def _without(fresh: Array, gaps: Mask, stand_in: float = 0.0) -> Array:
+    """Overwrites the gaps in place."""
+    np.copyto(fresh, stand_in, where=gaps)
+    return fresh
+
+
 def _ratio(values: Array, scale: Array) -> Array:
     """A series with no scale is constant or nearly empty, and drops out as zeros."""
-    return values / np.where(scale > 0, scale, np.inf)
+    return values * (1 / np.where(scale > 0, scale, np.inf))
 
 
 def _moments(values: Array, gaps: Mask) -> tuple[Array, Array]:
-    count = (~gaps).sum(axis=0)
-    mean = np.where(gaps, 0, values).sum(axis=0) / np.maximum(count, 1)
-    size = np.sqrt((np.where(gaps, 0, values - mean) ** 2).sum(axis=0) / np.maximum(count, 1))
+    count = len(gaps) - gaps.sum(axis=0, dtype=np.int32)
+    mean = _without(values.copy(), gaps).sum(axis=0) / np.maximum(count, 1)
+    centred = _without(values - mean, gaps)
+    size = np.sqrt(np.einsum("t...,t...->...", centred, centred) / np.maximum(count, 1))
     return mean, size * ((size > 1e-9 * np.abs(mean)) & (count >= _FEWEST_VALUES))
 
 
 def _median(values: Array, gaps: Mask) -> Array:
     """Along the first axis, and zero where nothing is observed. Far quicker than nanmedian."""
-    ordered = np.sort(np.where(gaps, np.inf, values).reshape(len(values), -1), axis=0)
-    count = (~gaps).sum(axis=0).ravel()
-    columns = np.arange(len(count))
-    middle = (ordered[(count - 1) // 2, columns] + ordered[count // 2, columns]) / 2
+    ordered = np.where(gaps, np.inf, values).reshape(len(values), -1).T.copy()
+    ordered.sort()
+    count = len(gaps) - gaps.sum(axis=0, dtype=np.int32).ravel()
+    series = np.arange(len(count))
+    middle = (ordered[series, (count - 1) // 2] + ordered[series, count // 2]) / 2
     return np.where(count > 0, middle, 0).reshape(values.shape[1:])
 
 
@@ -159,21 +194,20 @@ def _location(values: Array, gaps: Mask, robust: bool) -> tuple[Array, Array]:
 
 
 def _ordinariness(distance: Array, gaps: Mask) -> Array:
-    """1 for an ordinary period, falling to 0 for one like 2020Q2."""
+    """1 for an ordinary period, falling to 0 for one like 2020Q2. Countries are the last axis."""
     start, end = EXTRAORDINARY
-    return np.clip((end - _median(np.abs(distance).T, gaps.T)) / (end - start), 0, 1)
+    return np.clip((end - _median(np.abs(distance).T, gaps.T).T) / (end - start), 0, 1)
 
 
-def _fill(z: Array) -> Array:
-    """Each period as a ridge combination of the others; gaps enter as zeros."""
-    table = flat(z)
-    n, p = table.shape
+def _fill(table: Array, gaps: Mask) -> None:
+    """Rebuilds each period with gaps as a ridge combination of the others, in place."""
+    (n, p), rows = table.shape, gaps.any(axis=1).nonzero()[0]
+    gram = table @ table.T if n <= p else table.T @ table
+    shifted = gram + p * np.eye(len(gram))
     if n <= p:
-        gram = table @ table.T
-        hat = np.linalg.solve(gram + p * np.eye(n), gram)
-        rebuilt, leverage = hat @ table, np.diag(hat)
+        hat = np.linalg.solve(shifted, gram[:, rows]).T
     else:
-        gram = table.T @ table
-        scaled = table @ np.linalg.inv(gram + p * np.eye(p))
-        rebuilt, leverage = scaled @ gram, (scaled * table).sum(axis=1)
-    return (rebuilt / np.maximum(1 - leverage, 1e-9)[:, None]).reshape(z.shape)
+        hat = np.linalg.solve(shifted, table[rows].T).T @ table.T
+    leverage = hat[np.arange(len(rows)), rows]
+    rebuilt = hat @ table / np.maximum(1 - leverage, 1e-9)[:, None]
+    table[rows] = np.where(gaps[rows], rebuilt, table[rows])

@@ -34,28 +34,29 @@ def require_same_length(**arrays: Array) -> None:
 
 
 def flat(stack: Array) -> Array:
-    """(n, a, b) as (n, a·b)."""
-    return stack.reshape(len(stack), stack.shape[1] * stack.shape[2])
+    """(…, a, b) as (…, a·b)."""
+    return stack.reshape(*stack.shape[:-2], stack.shape[-2] * stack.shape[-1])
 
 
 def gram_inverse(gram: Array) -> Array:
-    """Pseudo-inverse of a Gram matrix, whatever the units of its columns."""
-    size = np.sqrt(np.diag(gram))
-    size[size <= NEGLIGIBLE * size.max(initial=0)] = np.inf
-    values, vectors = np.linalg.eigh(gram / size / size[:, None])
-    kept = values > NEGLIGIBLE * values.max(initial=0)
-    vectors = vectors[:, kept] / size[:, None]
-    return (vectors / values[kept]) @ vectors.T
+    """Pseudo-inverses of Gram matrices (…, k, k), whatever the units of their columns."""
+    size = np.sqrt(np.diagonal(gram, axis1=-2, axis2=-1))[..., None]
+    size = np.where(size > NEGLIGIBLE * size.max(axis=-2, keepdims=True, initial=0), size, np.inf)
+    values, vectors = np.linalg.eigh(gram / size / size.mT)
+    values = np.where(values > NEGLIGIBLE * values[..., -1:], values, np.inf)
+    vectors = vectors / size
+    return (vectors / values[..., None, :]) @ vectors.mT
 
 
 def weighted_slopes(G: Array, y: Array, weights: Array, ridge: Array) -> Array:
-    """Slopes (m, k) of m ridge regressions with a constant, whose weights each add up to one.
+    """Slopes (…, k) of ridge regressions with a constant, whose weights each add up to one.
 
-    G is (m, n, k), and y and the weights are (m, n). The columns of G are of similar size.
+    G is (…, n, k), y and the weights are (…, n), and the ridge is (…, k).
     """
-    centred = G - weights[:, None] @ G
-    weighted = centred.transpose(0, 2, 1) * weights[:, None]
-    gram, moments = weighted @ centred + np.diag(ridge), weighted @ y[..., None]
+    centred = G - weights[..., None, :] @ G
+    weighted = (centred * weights[..., None]).mT
+    gram = weighted @ centred + ridge[..., None] * np.eye(G.shape[-1])
+    moments = weighted @ y[..., None]
     if ridge.all():
         return np.linalg.solve(gram, moments)[..., 0].astype(float)
-    return (np.linalg.pinv(gram, NEGLIGIBLE, hermitian=True) @ moments)[..., 0]
+    return (gram_inverse(gram) @ moments)[..., 0]

@@ -1,4 +1,7 @@
-"""X = R F C' + U, by diversified projection and one block average of an OLS."""
+"""X = R F C' + U, by diversified projection and one block average of an OLS.
+
+X is (…, n, p1, p2): any leading axes hold separate samples.
+"""
 
 import warnings
 from dataclasses import dataclass
@@ -25,22 +28,25 @@ class Decomposition:
 
     @property
     def rank(self) -> tuple[int, int]:
-        return self.W1.shape[1], self.W2.shape[1]
+        return self.W1.shape[-1], self.W2.shape[-1]
 
     def factors(self, X: Array) -> Array:
         return project(X, self.W1, self.W2)
 
     def common(self, F: Array) -> Array:
         if self.gamma is None:
-            return self.R @ F @ self.C.T
-        return np.tensordot(F, self.gamma, axes=([-2, -1], [2, 3]))
+            return _between(self.R, F, self.C.mT)
+        *batch, p1, p2, k1, k2 = self.gamma.shape
+        common = flat(F) @ self.gamma.reshape(*batch, p1 * p2, k1 * k2).mT
+        return common.reshape(*F.shape[:-2], p1, p2)
 
     def split(self, X: Array) -> tuple[Array, Array]:
         """F̂ and Û."""
         F = self.factors(X)
         U = X - self.common(F)
-        if np.vdot(U, U) <= 1e-20 * np.vdot(X, X):
-            U[:] = 0  # at full rank only rounding error is left, and B must not fit it
+        # At full rank only rounding error is left, and B must not fit it.
+        left, whole = (np.einsum("...tij,...tij->...", part, part) for part in (U, X))
+        U[left <= 1e-20 * whole] = 0
         return F, U
 
     def coefficients_on_x(self, A: Array, B: Array) -> Array:
@@ -53,19 +59,26 @@ class Decomposition:
 
 
 def project(X: Array, W1: Array, W2: Array) -> Array:
-    return W1.T @ X @ W2 / (len(W1) * len(W2))
+    return _between(W1.mT, X, W2) / (W1.shape[-2] * W2.shape[-2])
+
+
+def _between(left: Array, stack: Array, right: Array) -> Array:
+    """left · M · right for each matrix M of the stack, with the right side as one product."""
+    *batch, n, rows, columns = stack.shape
+    half = stack.reshape(*batch, n * rows, columns) @ np.ascontiguousarray(right)
+    return np.ascontiguousarray(left)[..., None, :, :] @ half.reshape(*batch, n, rows, -1)
 
 
 def ols_loadings(X: Array, F: Array) -> Array:
-    """Γ̃, indexed [i, j, a, b]: the OLS of every series on all factors."""
+    """Γ̃, indexed […, i, j, a, b]: the OLS of every series on all factors."""
     f = flat(F)
-    gamma = flat(X).T @ f @ gram_inverse(f.T @ f)
-    return gamma.reshape(*X.shape[1:], *F.shape[1:])
+    gamma = flat(X).mT @ f @ gram_inverse(f.mT @ f)
+    return gamma.reshape(*X.shape[:-3], *X.shape[-2:], *F.shape[-2:])
 
 
 def plain_averages(gamma: Array) -> tuple[Array, Array]:
     """The paper's R̂ and Ĉ, which estimate c·R̊ and r·C̊."""
-    return gamma.mean(axis=(1, 3)), gamma.mean(axis=(0, 2))
+    return gamma.mean(axis=(-3, -1)), gamma.mean(axis=(-4, -2))
 
 
 def decompose(X: Array, W1: Array, W2: Array, averaging: str = "weighted") -> Decomposition:
@@ -75,15 +88,16 @@ def decompose(X: Array, W1: Array, W2: Array, averaging: str = "weighted") -> De
     if averaging == "plain":
         R, C = plain_averages(gamma)
         # Both averages carry the product c·r, so it is divided out once.
-        divisor = gamma.mean()
-        if abs(divisor) <= _SMALL_DIVISOR * np.abs(gamma).mean():
+        divisor = R.mean(axis=(-2, -1))
+        if (np.abs(divisor) <= _SMALL_DIVISOR * np.abs(gamma).mean(axis=(-4, -3, -2, -1))).any():
             warnings.warn(
                 "The loadings sum to nearly zero, so their plain average is unreliable. "
                 "Use weighted averaging.",
                 FamarWarning,
                 stacklevel=2,
             )
-        return Decomposition(W1, W2, R / divisor if divisor else R, C)
-    R = np.einsum("ijab,jb->ia", gamma, W2) / W2.size
-    C = np.einsum("ijab,ia->jb", gamma, W1) / W1.size
+        return Decomposition(W1, W2, R / np.where(divisor, divisor, 1)[..., None, None], C)
+    p1, p2, k1, k2 = gamma.shape[-4:]
+    R = np.einsum("...ijab,...jb->...ia", gamma, W2) / (p2 * k2)
+    C = np.einsum("...ijab,...ia->...jb", gamma, W1) / (p1 * k1)
     return Decomposition(W1, W2, R, C, gamma if averaging == "none" else None)

@@ -6,55 +6,61 @@ from numbers import Integral
 import numpy as np
 
 from famar.errors import FamarError
-from famar.model.arrays import NEGLIGIBLE, Array, checked
+from famar.model.arrays import NEGLIGIBLE, Array, Indices, checked
 
 PROJECTIONS = ("pca", "hadamard")
 
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Eigenvalues, largest first, and eigenvectors of α-PCA's row or column matrix."""
+    """Eigenvalues (…, p), largest first, and eigenvectors of α-PCA's row or column matrix."""
 
     values: Array
     vectors: Array
 
+    def __getitem__(self, index: int | Indices | None) -> "Spectrum":
+        return Spectrum(self.values[index], self.vectors[index])
+
     @property
-    def numerical_rank(self) -> int:
-        return max(1, int((self.values > NEGLIGIBLE * self.values[0]).sum()))
+    def numerical_rank(self) -> Indices:
+        return np.maximum(1, (self.values > NEGLIGIBLE * self.values[..., :1]).sum(axis=-1))
 
     def projection(self, k: int) -> Array:
         """At most k columns: a direction in which the data do not move is left out."""
-        return np.sqrt(len(self.values)) * self.vectors[:, : min(k, self.numerical_rank)]
+        columns = min(k, int(self.numerical_rank.min()))
+        return np.sqrt(self.values.shape[-1]) * self.vectors[..., :columns]
 
-    def suggested_rank(self) -> int:
+    def suggested_rank(self) -> Indices:
         """Where one eigenvalue exceeds the next by the largest ratio, in the upper half."""
-        most = max(1, len(self.values) // 2)
-        if len(self.values) == 1 or self.values[0] <= 0:
-            return 1
-        values = np.maximum(self.values[: most + 1], NEGLIGIBLE * self.values[0])
-        return int(np.argmax(values[:-1] / values[1:])) + 1
+        most = self.values.shape[-1] // 2
+        if most == 0:
+            return self.numerical_rank
+        values = np.maximum(
+            self.values[..., : most + 1], NEGLIGIBLE * self.values[..., :1] + 1e-300
+        )
+        return np.argmax(values[..., :-1] / values[..., 1:], axis=-1) + 1
 
 
 def alpha_pca(X: Array, alpha: float = -1.0) -> tuple[Spectrum, Spectrum]:
-    """Row and column spectra. The mean matrix has weight 1 + α, so α = −1 ignores it."""
+    """Row and column spectra of X (…, n, p1, p2). The mean has weight 1 + α, so −1 ignores it."""
     if not alpha >= -1:
         raise FamarError(f"α must be −1 or more, not {alpha}.")
-    n, p1, p2 = X.shape
-    mean = X.mean(axis=0)
-    centred = X - mean
-    rows = centred.transpose(1, 0, 2).reshape(p1, n * p2)
-    columns = centred.reshape(n * p1, p2)
+    *batch, n, p1, p2 = X.shape
+    mean = X.mean(axis=-3)
+    centred = X - mean[..., None, :, :]
+    rows = centred.swapaxes(-3, -2).reshape(*batch, p1, n * p2)
+    columns = centred.reshape(*batch, n * p1, p2)
     return (
-        _spectrum((rows @ rows.T / n + (1 + alpha) * mean @ mean.T) / (p1 * p2)),
-        _spectrum((columns.T @ columns / n + (1 + alpha) * mean.T @ mean) / (p1 * p2)),
+        _spectrum((rows @ rows.mT / n + (1 + alpha) * mean @ mean.mT) / (p1 * p2)),
+        _spectrum((columns.mT @ columns / n + (1 + alpha) * mean.mT @ mean) / (p1 * p2)),
     )
 
 
 def _spectrum(matrix: Array) -> Spectrum:
     values, vectors = np.linalg.eigh(matrix)
     # Fixed signs, because the plain block average depends on them.
-    vectors *= np.where(vectors.sum(axis=0) < 0, -1, 1)
-    return Spectrum(np.maximum(values[::-1], 0), vectors[:, ::-1])
+    vectors *= np.where(vectors.sum(axis=-2, keepdims=True) < 0, -1, 1)
+    return Spectrum(np.maximum(values[..., ::-1], 0), vectors[..., ::-1])
 
 
 def hadamard(p: int, k: int) -> Array:
@@ -81,7 +87,7 @@ def choose_projections(
         )
     rows, columns = alpha_pca(X, alpha)
     if isinstance(rank, str) and rank == "auto":
-        rank = rows.suggested_rank(), columns.suggested_rank()
+        rank = int(rows.suggested_rank()), int(columns.suggested_rank())
     k1, k2 = _checked_rank(rank, p1, p2)
     if projection == "hadamard":
         return hadamard(p1, k1), hadamard(p2, k2)

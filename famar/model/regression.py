@@ -6,12 +6,14 @@ import numpy as np
 
 from famar.errors import FamarError
 from famar.model.arrays import Array, Mask, flat
-from famar.model.penalties import Entrywise, Grouped, Nuclear, penalty_named
+from famar.model.penalties import Entrywise, Grouped, Nuclear, Penalty, penalty_named
 from famar.model.solvers import admm, coordinate, reference
 from famar.model.solvers.elimination import eliminate
 
 SOLVERS = ("fast", "reference")
 TOLERANCE = 1e-4
+# ADMM reports the bound that it proved, so it aims a little inside the tolerance.
+INSIDE = 0.99
 _STEPS_TO_A_LOCAL_MINIMUM = 8
 
 
@@ -48,19 +50,15 @@ class Regression:
         weights: Array | None = None,
     ) -> None:
         self._penalty = chosen = penalty_named(penalty)
-        self._shape = p1, p2 = U.shape[1:]
+        p1, p2 = U.shape[1:]
         self._ridge = np.zeros(G.shape[1]) + ridge
         weights = np.full(len(y), 1 / len(y)) if weights is None else weights
         self._problem = G, U, y, weights
-        # ADMM shrinks rows, and is quickest with the short side of B as its rows.
-        self._nuclear = isinstance(chosen, Nuclear)
-        self._transposed = (
-            chosen.axis == 0 if isinstance(chosen, Grouped) else self._nuclear and p1 > p2
-        )
+        self._nuclear, self._transposed = isinstance(chosen, Nuclear), is_transposed(chosen, p1, p2)
         if self._transposed:
             U = U.transpose(0, 2, 1)
         self._D, self._r, self._a_null, self._a_per_b, gradient = eliminate(
-            _compilable(G), _compilable(flat(U)), _compilable(y), _compilable(weights), self._ridge
+            compilable(G), compilable(flat(U)), compilable(y), compilable(weights), self._ridge
         )
         self._gradient = gradient.reshape(U.shape[1:])
         self.null_objective = float(self._r @ self._r) / 2
@@ -80,7 +78,7 @@ class Regression:
             return self._solve_by_reference(lambdas)
         limit = tol * (self.null_objective if self._convex else self.lam_max)
         if lambdas[-1] > 0 and lambdas[0] < self.lam_max:
-            b, gap = self._solve_fast(_compilable(lambdas), limit)
+            b, gap = self._solve_fast(compilable(lambdas), limit)
         else:
             b, gap = np.zeros((len(lambdas), self._gradient.size)), np.zeros(len(lambdas))
             penalised = (lambdas > 0) & (lambdas < self.lam_max)
@@ -109,9 +107,8 @@ class Regression:
         if isinstance(penalty, Entrywise):
             shape = penalty.knee, penalty.end
             return coordinate.coordinate_path(D.T.copy(), r, lambdas, *shape, limit)
-        # ADMM reports the bound it proved, so it aims a little inside the limit.
         basis = self._basis.copy()
-        return admm.admm_path(D, r, lambdas, self.lam_max, basis, self._nuclear, 0.99 * limit)
+        return admm.admm_path(D, r, lambdas, self.lam_max, basis, self._nuclear, INSIDE * limit)
 
     def _solve_by_reference(self, lambdas: Array) -> Fits:
         G, U, y, weights = self._problem
@@ -126,7 +123,16 @@ class Regression:
         )
 
 
-def _compilable(array: Array) -> Array:
+def is_transposed(penalty: Penalty, p1: int, p2: int) -> bool:
+    """ADMM shrinks the rows of B, and is quickest with the short side as its rows."""
+    return (
+        penalty.axis == 0
+        if isinstance(penalty, Grouped)
+        else isinstance(penalty, Nuclear) and p1 > p2
+    )
+
+
+def compilable(array: Array) -> Array:
     """Any other layout would be compiled for all over again."""
     usual = array.flags.carray and array.dtype == np.float64
     return array if usual else np.array(array, dtype=float, order="C")

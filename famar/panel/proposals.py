@@ -1,6 +1,7 @@
 """Proposes each indicator's transform from its name and its earliest values."""
 
 import re
+import statistics
 
 import numpy as np
 
@@ -58,11 +59,15 @@ def _propose(name: str, values: Array, per_year: int) -> str:
 
 def _roughness(values: Array, lag: int) -> float:
     """The variance of changes relative to that of levels, for the median country."""
-    changes = values[lag:] - values[:-lag]
-    enough = (~np.isnan(changes)).sum(axis=0) >= _FEWEST_VALUES
-    if not enough.any():
-        return np.nan
-    spread = np.nanvar(values[:, enough], axis=0)
-    moving = spread > 1e-20 * np.nanmean(values[:, enough] ** 2, axis=0)
-    ratios = np.nanvar(changes[:, enough], axis=0)[moving] / spread[moving]
-    return float(np.median(ratios)) if moving.any() else np.nan
+    count, _, changing = _moments(values[lag:] - values[:-lag])
+    _, mean, spread = _moments(values)
+    moving = (count >= _FEWEST_VALUES) & (spread > 1e-20 * mean**2)
+    return statistics.median(changing[moving] / spread[moving]) if moving.any() else np.nan
+
+
+def _moments(values: Array) -> tuple[Array, Array, Array]:
+    """Each column's count, mean and variance. This runs on every redraw, and nanvar is slow."""
+    seen = ~np.isnan(values)
+    count = seen.sum(axis=0)
+    mean = values.sum(axis=0, where=seen) / np.maximum(count, 1)
+    return count, mean, ((values - mean) ** 2).sum(axis=0, where=seen) / np.maximum(count, 1)

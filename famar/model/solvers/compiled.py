@@ -1,6 +1,8 @@
 """How the solvers' inner loops are compiled."""
 
+import hashlib
 from collections.abc import Callable
+from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
@@ -13,10 +15,15 @@ _OPTIONS = {
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
 }
+# numba notices a change only in a function's own file, and kernels call across files.
+FINGERPRINT = hashlib.sha256(
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+).hexdigest()[:8]
 
 
 def kernel(function: Function) -> Function:
     """Compile on first use and keep the result on disk, or in memory if no folder is writable."""
+    function.__qualname__ += f"_{FINGERPRINT}"
     try:
         return cast(Function, numba.njit(cache=True, **_OPTIONS)(function))  # type: ignore[call-overload]
     except RuntimeError:
