@@ -2,6 +2,8 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+# Installing skips bytecode to be quick, so Python must be free to write it on first use.
+unexport PYTHONDONTWRITEBYTECODE
 
 .PHONY: run test lint bench image-test lock
 

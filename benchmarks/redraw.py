@@ -30,6 +30,10 @@ def run() -> list[str]:
             with server() as (url, _):
                 visitor = Visitor(browser, url).open(name)
                 first = time.perf_counter() - start
+                visitor.close()
+                start = time.perf_counter()
+                visitor = Visitor(browser, url).open(name)
+                again = time.perf_counter() - start
                 release_to_redraw(visitor, 0.7)
                 # Each window is met twice: first computed, then from the cache.
                 fresh, cached = (
@@ -43,8 +47,17 @@ def run() -> list[str]:
                     f"{cached:.2f} s",
                     f"{fresh / cached:.2f} ×",
                     f"{first:.1f} s",
+                    f"{again:.1f} s",
                 ]
             )
     return table(
-        ["page", "new window", "cached window", "ratio", "`famar app` to first results"], rows
+        [
+            "page",
+            "new window",
+            "cached window",
+            "ratio",
+            "`famar app` to drawn page",
+            "new browser, running server",
+        ],
+        rows,
     )

@@ -24,7 +24,7 @@ _TOO_FEW_PAIRS = (
     "the window."
 )
 _UNCONVERGED = "The solver did not reach its tolerance. Raise λ or change the penalty."
-_BATCH_CELLS, _KEPT_CELLS, _USUAL_REGRESSORS = 250_000, 5_000_000, 20
+_BATCH_CELLS, _KEPT_CELLS, _USUAL_REGRESSORS = 150_000, 5_000_000, 20
 
 
 @dataclass(frozen=True)

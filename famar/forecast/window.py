@@ -116,7 +116,7 @@ def build_windows(plan: Plan, blocks: Sequence[Array]) -> Window:
 
     level, size = _moments(treated[training], gaps[training])
     z = np.ascontiguousarray(_ratio(_without(treated - level, gaps), size).swapaxes(0, 1))
-    for k in np.flatnonzero(gaps.any(axis=0).any(axis=(1, 2))):
+    for k in np.flatnonzero(gaps.any(axis=(0, 2, 3))):
         _fill(flat(z[k]), gaps[:, k].reshape(len(gaps), -1))
     last = z[..., j].swapaxes(0, 1)
     target = level[..., j] + size[..., j] * last
@@ -201,7 +201,7 @@ def _ordinariness(distance: Array, gaps: Mask) -> Array:
 
 def _fill(table: Array, gaps: Mask) -> None:
     """Rebuilds each period with gaps as a ridge combination of the others, in place."""
-    (n, p), rows = table.shape, gaps.any(axis=1).nonzero()[0]
+    (n, p), rows = table.shape, np.flatnonzero(gaps.any(axis=1))
     gram = table @ table.T if n <= p else table.T @ table
     shifted = gram + p * np.eye(len(gram))
     if n <= p:

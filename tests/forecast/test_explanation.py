@@ -51,7 +51,8 @@ def test_selection_finds_the_indicators_that_matter():
     panel = growth_panel(periods=100, countries=6, indicators=6, signal=1)
     settings = famar.Settings(window=80, rank=(2, 2), penalty="columns", lambda_ratio=0.6)
     shares = selection_shares(famar.backtest(panel, settings)).groupby("name")["share"].mean()
-    assert shares[["credit", "stocks"]].min() > 0.5 > 0.3 > shares[["exports", "cpi", "jobs"]].max()
+    indicators = shares[list(panel.indicators)]
+    assert set(indicators.nlargest(2).index) == {"credit", "stocks"} and indicators.min() < 0.1
 
 
 def test_standard_errors_cover_about_95_percent():

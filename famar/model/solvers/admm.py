@@ -14,6 +14,7 @@ from famar.model.solvers.compiled import kernel
 _RELAXATION = 1.8
 _MAX_ITERATIONS = 20_000
 _REBALANCE_AFTER = 30
+_SMALL_GRAM = 128
 
 
 @kernel
@@ -141,10 +142,22 @@ def _balance(z: Array, u: Array) -> float:
 
 @kernel
 def _shifted_cholesky(gram: Array, shift: float) -> Array:
-    shifted = gram.copy()
+    """The factor in the lower triangle. For a small matrix LAPACK's overhead doubles the time."""
+    lower = gram.copy()
     for i in range(len(gram)):
-        shifted[i, i] += shift + 1e-13 * gram[i, i]
-    lower: Array = np.linalg.cholesky(shifted)  # type: ignore[assignment]
+        lower[i, i] += shift + 1e-13 * gram[i, i]
+    if len(gram) > _SMALL_GRAM:
+        return np.linalg.cholesky(lower)  # type: ignore[return-value]
+    reciprocals = np.zeros(len(gram))
+    for i in range(len(gram)):
+        row = lower[i]
+        for j in range(i + 1):
+            above, total = lower[j], row[j]
+            for k in range(j):
+                total -= row[k] * above[k]
+            if j == i:
+                reciprocals[i] = 1 / np.sqrt(total)
+            row[j] = total * reciprocals[j]
     return lower
 
 

@@ -12,6 +12,7 @@ Function = TypeVar("Function", bound=Callable[..., object])
 # Sums may be reordered, which lets them use vector instructions; infinities keep their meaning.
 _OPTIONS = {
     "nogil": True,
+    "no_cfunc_wrapper": True,
     "error_model": "numpy",
     "fastmath": {"reassoc", "contract", "nsz", "arcp"},
 }

@@ -4,13 +4,13 @@ import re
 from collections.abc import Mapping
 
 import numpy as np
-import pandas as pd
 
 from famar.panel.reading import margins
 from famar.panel.reading.areas import are_areas
 from famar.panel.reading.dates import could_be_period
 from famar.panel.reading.finder import Frame
 from famar.panel.reading.grid import Grid, Indices
+from famar.panel.reading.keys import renumbered
 from famar.panel.reading.numbers import NUMBER, TEXT
 from famar.panel.reading.remarks import Remarks, quoted
 from famar.panel.reading.table import Table, chosen_roles, headings_in
@@ -31,7 +31,7 @@ def read_down(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Remar
     below = grid.filled_rows(frame.header + 1, frame.stop)
     dated = np.ones(len(below), bool)
     if frame.anchor is not None:
-        codes, distinct = pd.factorize(grid.column(below, frame.anchor))
+        codes, distinct = renumbered(grid.column(below, frame.anchor))
         if len(distinct) < _MOST_PERIODS:
             dated = np.array([could_be_period(text) for text in grid.words(distinct)], bool)[codes]
     table = Table(grid, frame.header, headings_in(grid, frame.header), below[dated], below[:0], [])

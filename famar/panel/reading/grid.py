@@ -16,6 +16,7 @@ from numpy.typing import NDArray
 
 from famar.panel.reading import limits
 from famar.panel.reading.numbers import Numbers, read_numbers
+from famar.panel.reading.parallel import in_parallel
 from famar.panel.reading.texts import byte_lengths, rewrite_non_ascii
 
 Indices = NDArray[np.integer]
@@ -93,13 +94,17 @@ def column_name(column: int) -> str:
 def encode_columns(columns: Sequence[pa.Array]) -> tuple[np.ndarray, pa.Array]:
     """Codes and texts for columns of text, which share texts only if dictionary-encoded."""
     codes = np.empty((len(columns[0]), len(columns)), np.int32, order="F")
-    texts, offset = [pa.array([""])], 1
-    for j, column in enumerate(columns):
-        encoded = isinstance(column, pa.DictionaryArray)
-        indices = column.indices.to_numpy() if encoded else np.arange(len(column), dtype=np.int32)
-        np.add(indices, offset, out=codes[:, j])
-        texts.append(column.dictionary if encoded else column)
-        offset += len(texts[-1])
+    texts = [pa.array([""]), *(getattr(column, "dictionary", column) for column in columns)]
+    offsets = np.cumsum([len(part) for part in texts]).tolist()
+
+    def encode(j: int) -> None:
+        encoded = isinstance(columns[j], pa.DictionaryArray)
+        indices = (
+            columns[j].indices.to_numpy() if encoded else np.arange(len(codes), dtype=np.int32)
+        )
+        np.add(indices, offsets[j], out=codes[:, j])
+
+    in_parallel(encode, range(len(columns)), len(codes))
     return codes, pa.concat_arrays(texts)
 
 
@@ -115,8 +120,9 @@ def clean(codes: np.ndarray, texts: pa.Array) -> tuple[np.ndarray, pa.Array, Ind
     distinct = pc.dictionary_encode(words)
     renumbered = np.cumsum(is_figure, dtype=np.int32) + (len(distinct.dictionary) - 1)
     renumbered[~is_figure] = distinct.indices.to_numpy()
-    for j in range(codes.shape[1]):
-        renumbered.take(codes[:, j], out=codes[:, j], mode="clip")
+    in_parallel(
+        lambda column: renumbered.take(column, out=column, mode="clip"), codes.T, len(codes)
+    )
     return codes, pa.concat_arrays([distinct.dictionary, texts.filter(is_figure)]), renumbered
 
 

@@ -6,6 +6,8 @@ from numpy.typing import ArrayLike
 
 from famar.panel.reading.grid import Indices
 
+_LONG = 10_000
+
 
 def combined(*columns: ArrayLike) -> Indices:
     """One integer per row, equal exactly where all the columns are, and sorting as they do."""
@@ -17,7 +19,7 @@ def combined(*columns: ArrayLike) -> Indices:
             size = len(distinct)
         size *= levels
         kind = np.int32 if size < 2**31 else np.int64
-        key = key.astype(kind, copy=False) * levels + column.astype(kind, copy=False)
+        key = np.add(key.astype(kind, copy=False) * levels, column, dtype=kind, casting="unsafe")
     return key
 
 
@@ -29,7 +31,23 @@ def compact(*columns: ArrayLike) -> Indices:
 
 def group_ids(*columns: ArrayLike) -> Indices:
     """0, 1, 2 … for the distinct rows, in order of appearance."""
-    return pd.factorize(combined(*columns), size_hint=1024)[0]
+    return renumbered(combined(*columns))[0]
+
+
+def renumbered(key: Indices) -> tuple[Indices, Indices]:
+    """As `pandas.factorize`, but by a lookup table where the range is small, which is quicker."""
+    if len(key) < _LONG or key.min() < 0 or (size := int(key.max()) + 1) > len(key):
+        return pd.factorize(key, size_hint=1024)
+    # Only the top, and the starts of runs of values not seen there, need hashing.
+    lookup, distinct = np.full(size, -1, np.int32), pd.unique(key[:_LONG])
+    lookup[distinct] = np.arange(len(distinct))
+    ids = lookup[key]
+    if ids.min() < 0:
+        late = key[ids < 0]
+        distinct = np.r_[distinct, pd.unique(late[np.r_[True, late[1:] != late[:-1]]])]
+        lookup[distinct] = np.arange(len(distinct))
+        ids = lookup[key]
+    return ids, distinct
 
 
 def first_positions(ids: Indices) -> Indices:

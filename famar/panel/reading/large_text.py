@@ -2,12 +2,13 @@
 
 import re
 from collections.abc import Callable
-from concurrent.futures import ThreadPoolExecutor
 
 import numpy as np
 import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
+
+from famar.panel.reading.parallel import in_parallel
 
 _MOST_ODD_ROWS = 1000
 _BLOCK = 1 << 20
@@ -37,8 +38,7 @@ def parse_columns(
     table = _parse(data, separator, length, None) or _parse(data, separator, length, set_aside)
     if not table:
         return None
-    with ThreadPoolExecutor(min(pa.cpu_count(), 4)) as pool:
-        return list(pool.map(_share_repeats, table.columns)), odd
+    return in_parallel(_share_repeats, table.columns, len(table)), odd
 
 
 def _parse(

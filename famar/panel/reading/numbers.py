@@ -7,6 +7,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
+from famar.panel.reading.parallel import LONG, THREADS, in_parallel
 from famar.panel.reading.texts import byte_lengths, matches, rewrite_non_ascii
 
 BLANK, MISSING, NUMBER, TEXT = range(4)
@@ -48,6 +49,15 @@ class Numbers:
 
 def read_numbers(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
     """`exact` marks numbers that the file stored as numbers, which no locale can alter."""
+    size = max(LONG, len(texts) // THREADS + 1)
+    spans = [slice(start, start + size) for start in range(0, len(texts), size)]
+    parts = in_parallel(lambda span: _read_part(texts[span], exact[span]), spans, len(texts))
+    numbers = Numbers(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
+    numbers.kinds[0] = BLANK
+    return numbers
+
+
+def _read_part(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
     with_point, with_comma = np.full((2, len(texts)), np.nan)
     forecast = np.zeros(len(texts), bool)
     kinds = np.full(len(texts), TEXT, np.uint8)
@@ -73,7 +83,6 @@ def read_numbers(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
 
     with_comma[exact] = with_point[exact]
     kinds[~(np.isnan(with_point) & np.isnan(with_comma))] = NUMBER
-    kinds[0] = BLANK
     return Numbers(kinds, with_point, with_comma, forecast)
 
 

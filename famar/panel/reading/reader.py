@@ -15,9 +15,10 @@ from famar.panel.reading import context, times
 from famar.panel.reading.describing import describe, report_layouts
 from famar.panel.reading.frequency import place_dates, to_one_frequency
 from famar.panel.reading.gathering import gather_tables
-from famar.panel.reading.keys import combined, sorting_order
+from famar.panel.reading.keys import combined, renumbered, sorting_order
 from famar.panel.reading.merging import Merged, drop_repeats, merge
 from famar.panel.reading.observations import read_observations
+from famar.panel.reading.parallel import in_parallel
 from famar.panel.reading.remarks import Remarks
 from famar.panel.reading.result import LayoutError, Reading
 from famar.panel.reading.sources import NamedBytes, Source
@@ -106,16 +107,16 @@ def _tidy_table(merged: Merged) -> pd.DataFrame:
     frame = merged.frame
     time = frame["time"].to_numpy()
     order = sorting_order(combined(frame["country"], frame["indicator"], time - time.min()))
-    period, distinct = pd.factorize(time[order], size_hint=1024)
+    period, distinct = renumbered(time[order])
     labels = {
         "country": (merged.countries, frame["country"].to_numpy()[order]),
         "indicator": (merged.indicators, frame["indicator"].to_numpy()[order]),
         "period": ([times.text(int(time)) for time in distinct], period),
     }
-    columns = {
-        name: pd.array(pa.array(texts, pa.large_string()).take(codes), "str")
-        for name, (texts, codes) in labels.items()
-    }
+    spelled = in_parallel(
+        lambda pair: pa.array(pair[0], pa.large_string()).take(pair[1]), labels.values(), len(order)
+    )
+    columns = {name: pd.array(texts, "str") for name, texts in zip(labels, spelled, strict=True)}
     return pd.DataFrame(columns | {"value": frame["value"].to_numpy()[order]}, copy=False)
 
 

@@ -12,6 +12,7 @@ import numpy as np
 import pandas as pd
 
 from famar.panel.reading.grid import Grid, Indices, column_name
+from famar.panel.reading.keys import renumbered
 
 
 class Along(Enum):
@@ -51,7 +52,7 @@ class Field:
             return cls(
                 heading, along, np.zeros(len(cells), np.uint8), grid.words(cells[:1]), position
             )
-        codes, distinct = pd.factorize(cells, size_hint=1024)
+        codes, distinct = renumbered(cells)
         small = codes.astype(np.min_scalar_type(len(distinct)))
         field = cls(heading, along, small, grid.words(distinct), position)
         return field if len(set(field.labels)) == len(distinct) else field.relabelled(field.labels)

@@ -74,7 +74,9 @@ def read_values(table: Table, decimal: str | None, remarks: Remarks) -> Values:
             f"{_first(table, suspect)} was read as a number. If it stands for a missing value, "
             "empty such cells."
         )
-    rows, columns = np.divmod(np.flatnonzero(observed), observed.shape[1])
+    rows = np.flatnonzero(observed)
+    wide = observed.shape[1] > 1
+    rows, columns = np.divmod(rows, observed.shape[1]) if wide else (rows, np.zeros(len(rows), int))
     forecast = grid.numbers.forecast[cells[observed]] | _flagged_beside(table, rows, columns)
     return Values(rows, columns, numbers[observed], forecast, observed.shape == (len(rows), 1))
 
