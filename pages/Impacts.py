@@ -68,11 +68,9 @@ with page("Impacts"):
         selected = work.selected(result)
         own = selected[selected["country"] == plan.panel.countries[country]]
         sides = {"country": panel.country_name, "indicator": panel.indicator_name}
-        for column, (side, name) in zip(st.columns(2, gap="medium"), sides.items(), strict=True):
+        sides.pop({"rows": "indicator", "columns": "country"}.get(plan.settings.penalty, ""), None)
+        for side, name in display.grid(sides.items(), 2, gap="medium"):
             rows = own[own["side"] == side]
-            with column:
-                figure = share_bars(
-                    list(map(name, rows["name"])), rows["share"].to_numpy(), panel.simulated
-                )
-                display.chart(figure, f"selected-{side}")
+            labels, shares = list(map(name, rows["name"])), rows["share"].to_numpy()
+            display.chart(share_bars(labels, shares, panel.simulated), f"selected-{side}")
         display.csv_button(selected, "selected", panel.simulated)

@@ -11,6 +11,7 @@ from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
 from famar.forecast.choices import CHOICES
 from famar.forecast.explanation import Explanation
 from famar.forecast.plan import Plan
+from famar.panel.panel import Panel
 
 
 def bound(
@@ -63,6 +64,20 @@ def view_choice(
     if widget is not st.toggle:
         options["options"] = list(choices)
     return bound(widget, label, name, current, lambda v: view.update({name: str(v)}), **options)
+
+
+def country_choice(
+    panel: Panel, label: str, name: str, default: str | None = None, *, help: str
+) -> str:
+    names = {country: panel.country_name(country) for country in panel.countries}
+    return str(view_choice(st.selectbox, label, name, names, default, help=help))
+
+
+def indicator_choice(
+    panel: Panel, label: str, name: str, default: str | None = None, *, help: str
+) -> str:
+    names = {indicator: panel.indicator_name(indicator) for indicator in panel.indicators}
+    return str(view_choice(st.selectbox, label, name, names, default, help=help))
 
 
 def view_toggle(label: str, name: str, help: str) -> bool:

@@ -8,7 +8,7 @@ import streamlit as st
 
 from famar.dashboard import display
 from famar.dashboard.cache import RESULTS
-from famar.dashboard.controls import bound, view_choice
+from famar.dashboard.controls import bound, country_choice, indicator_choice
 from famar.dashboard.display import literal
 from famar.dashboard.state import session
 from famar.errors import FamarError, listed
@@ -128,19 +128,14 @@ def before_and_after(data: Data) -> None:
     panel = data.panel
     left, right = st.columns(2)
     with left:
-        names = {label: panel.indicator_name(label) for label in panel.indicators}
-        indicator = view_choice(
-            st.selectbox,
+        indicator = indicator_choice(
+            panel,
             "Indicator to draw",
             "series",
-            names,
             help="Shown before and after its transform.",
         )
     with right:
-        names = {label: panel.country_name(label) for label in panel.countries}
-        country = view_choice(
-            st.selectbox, "Country to draw", "focus", names, help="Whose series to draw."
-        )
+        country = country_choice(panel, "Country to draw", "focus", help="Whose series to draw.")
     left, right = st.columns(2)
     cell = panel.countries.index(country), panel.indicators.index(indicator)
     for column, title, part, unit in (

@@ -5,7 +5,7 @@ from typing import Any
 import streamlit as st
 
 from famar.dashboard import display
-from famar.dashboard.controls import view_choice
+from famar.dashboard.controls import country_choice, indicator_choice, view_choice
 from famar.forecast.outlook import Outlook
 from famar.panel.transforms import TRANSFORMS
 from famar.report.bars import signed_bars
@@ -40,22 +40,18 @@ def _value_shock(ahead: Outlook, country: int) -> dict[tuple[str, str], float]:
     plan, panel = ahead.plan, ahead.plan.panel
     first, second, third = st.columns(3)
     with first:
-        names = {label: panel.country_name(label) for label in panel.countries}
-        where = view_choice(
-            st.selectbox,
+        where = country_choice(
+            panel,
             "In",
             "shock-country",
-            names,
             panel.countries[country],
             help="The country where the surprise happens.",
         )
     with second:
-        names = {label: panel.indicator_name(label) for label in panel.indicators}
-        what = view_choice(
-            st.selectbox,
+        what = indicator_choice(
+            panel,
             "To",
             "shock-indicator",
-            names,
             plan.settings.target,
             help="The indicator whose latest value changes.",
         )

@@ -145,8 +145,8 @@ def _main_columns(layouts: Sequence[Layout]) -> str:
     found: dict[str, dict[str, None]] = {"country": {}, "indicator": {}, "period": {}, "value": {}}
     for column in (column for layout in layouts for column in layout.columns):
         found.get(column.role, {})[column.heading] = None
-    parts = [f"{role} from {listed(list(names), 3)}" for role, names in found.items() if names]
-    return f"Taken: {'; '.join(parts)}."
+    parts = [f"“{listed(list(names), 3)}” as the {role}" for role, names in found.items() if names]
+    return f"Columns: {'; '.join(parts)}."
 
 
 def _option(name: str, choices: Sequence[str]) -> None:

@@ -1,17 +1,13 @@
 """The same regression for many samples and targets, each at its own λ/λmax."""
 
-import os
-from concurrent.futures import ThreadPoolExecutor
-
 import numpy as np
 
 from famar.model.arrays import Array, Indices, flat
 from famar.model.penalties import Entrywise, Nuclear, penalty_named
 from famar.model.regression import INSIDE, TOLERANCE, Regression, compilable, is_transposed
 from famar.model.solvers.batch import admm_batch
+from famar.parallel import THREADS, in_parallel
 
-_THREADS = min(4, os.cpu_count() or 1)
-_WORTH_THREADS = 100_000  # cells of U, over all problems
 _SHORT_SAMPLE = 128
 
 
@@ -51,9 +47,5 @@ def solve_many(
         part = np.ascontiguousarray(part)
         admm_batch(G, u, y, weights, ridge, ratios, part, rows, nuclear, INSIDE * TOLERANCE, a, B)
 
-    if len(cells) * n * p1 * p2 < _WORTH_THREADS:
-        solve(cells)
-    else:
-        with ThreadPoolExecutor(_THREADS) as pool:
-            list(pool.map(solve, np.array_split(cells, _THREADS)))
+    in_parallel(solve, np.array_split(cells, THREADS), len(cells) * n * p1 * p2)
     return a, flat(B.reshape(*B.shape[:2], p2, p1).mT) if transposed else B

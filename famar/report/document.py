@@ -47,11 +47,6 @@ def report_html(result: Backtest, ahead: Outlook, credit: str) -> str:
         _tag("h3", "How often past outcomes fell inside the bands"),
         to_html(ahead.coverage(view), blanks=TOO_FEW_ERRORS),
     ]
-    if len(ahead.filled):
-        parts += [
-            _tag("h3", "Inputs that were filled in"),
-            to_html(with_names(ahead.filled, panel)),
-        ]
     parts += [
         _tag("h2", "Out-of-sample R²"),
         _tag("p", "Zero is as good as the window's mean, and one is perfect."),
@@ -81,6 +76,11 @@ def report_html(result: Backtest, ahead: Outlook, credit: str) -> str:
         parts.append(
             _tag("p", f"The first {MOST_COUNTRIES_DRAWN} countries are drawn; the tables hold all.")
         )
+    if len(ahead.filled):
+        parts += [
+            _tag("h2", "Inputs that were filled in"),
+            to_html(with_names(ahead.filled, panel)),
+        ]
     parts += [
         _tag("h2", "All scores"),
         _tag(

@@ -63,10 +63,7 @@ def heatmap(
         {
             "xaxis": labelled_axis(columns, *((12, 4) if few else (24, 1)))
             | {"tickangle": 0 if few else -45, "tickfont": {"size": 11}},
-            "yaxis": labelled_axis(
-                rows, *((14, 3) if row_height > 45 else (14, 2) if len(rows) < 22 else (24, 1))
-            )
-            | {"autorange": "reversed"},
+            "yaxis": labelled_axis(rows, *_room_for(rows, row_height)) | {"autorange": "reversed"},
         },
     )
     height = 170 + max(16, min(row_height, 700 // len(rows))) * len(rows)
@@ -142,7 +139,8 @@ def sweep_map(
     r2: Array, rows: Sequence[str], columns: Sequence[str], titles: Sequence[str], simulated: bool
 ) -> go.Figure:
     """Plotly cannot select a heatmap's cell, so an invisible marker lies on each."""
-    limit = min(1.0, float(np.nan_to_num(np.abs(r2)).max()))
+    # A few terrible cells must not wash out the differences among the good ones.
+    limit = max(0.1, 2 * float(np.nan_to_num(r2).max()))
     figure = heatmap(
         r2, rows, columns, "Average R²", simulated, limit=limit, digits=3, row_height=44
     )
@@ -162,12 +160,22 @@ def sweep_map(
         showlegend=False,
     )
     figure.update_xaxes(
-        title=titles[1], tickangle=0, range=[-0.5, len(columns) - 0.5], fixedrange=True
+        title=titles[1],
+        title_standoff=20,
+        tickangle=0,
+        range=[-0.5, len(columns) - 0.5],
+        fixedrange=True,
     )
     figure.update_yaxes(
         title=titles[0], autorange=False, range=[len(rows) - 0.5, -0.5], fixedrange=True
     )
-    return figure.update_layout(hoverdistance=60)
+    return figure.update_layout(hoverdistance=60, margin_b=60)
+
+
+def _room_for(rows: Sequence[str], row_height: int) -> tuple[int, int]:
+    """Characters per line and lines, for the labels of rows."""
+    lines = 3 if row_height > 45 else 2 if len(rows) < 22 else 1
+    return (14 if lines > 1 and max(map(len, rows)) <= 14 * lines else 24), lines
 
 
 def _colour_bar(title: str, simulated: bool) -> dict[str, object]:

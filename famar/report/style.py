@@ -22,11 +22,13 @@ DIVERGING = [(0, "#b35806"), (0.25, "#f1a340"), (0.5, "#f2f2f2"), (0.75, "#67a9c
 
 def plain(text: object, width: int = 40, lines: int = 1) -> str:
     """Text that Plotly shows as typed, wrapped and cut in the middle to fit."""
-    text = " ".join(str(text).split())
-    room = width * lines
-    if len(text) > room:  # long names of indicators tend to differ at their end
-        text = f"{text[: room // 2]}…{text[-(room // 2 - 1) :]}"
-    parts = textwrap.wrap(text, width, break_on_hyphens=False) if lines > 1 else [text]
+    whole = " ".join(str(text).split())
+    for room in range(width * lines, 3, -2):
+        # Long names of indicators tend to differ at their end.
+        text = whole if len(whole) <= room else f"{whole[: room // 2]}…{whole[1 - room // 2 :]}"
+        parts = textwrap.wrap(text, width, break_on_hyphens=False)
+        if len(parts) <= lines:
+            break
     escaped = (html.escape(part, quote=False) for part in parts)
     return "<br>".join(escaped).replace("$", "&#36;").replace("%{", "%&#123;")
 

@@ -24,7 +24,7 @@ def workers(jobs: int, scheduler: str | None) -> Iterator[Pool]:
         from distributed import Client, as_completed
     except ImportError:
         raise FamarError(
-            "Running on a cluster needs Dask. Install it with: pip install 'famar[dask]'"
+            "Running on a cluster needs Dask. Install it with: pip install '.[dask]'"
         ) from None
     if not scheduler.strip():  # Dask would start a cluster of its own
         raise FamarError("The scheduler's address is empty. Give it as tcp://HOST:PORT.")

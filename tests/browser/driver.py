@@ -138,9 +138,17 @@ class Visitor:
         return self.page.locator(f".st-key-{key}")
 
     def choose(self, key, option):
+        box, wanted = (
+            self.widget(key).get_by_role("combobox"),
+            self.page.get_by_role("option", name=option).first,
+        )
+        for _ in range(5):  # the scroll that brings the box into view may close its list again
+            box.click()
+            self.page.wait_for_timeout(400)
+            if wanted.is_visible():
+                break
         with self.rerun():
-            self.widget(key).get_by_role("combobox").click()
-            self.page.get_by_role("option", name=option).first.click()
+            wanted.click()
 
     def grab_slider(self, key, share):
         """Drag a slider to a share of its track. Releasing the mouse is left to the caller."""

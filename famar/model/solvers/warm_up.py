@@ -11,7 +11,7 @@ from famar.model.solvers.compiled import FINGERPRINT
 
 def needs_compiling() -> bool:
     """Whether the main solver is neither in memory nor on disk."""
-    if admm_batch.signatures:  # type: ignore[attr-defined]
+    if getattr(admm_batch, "signatures", True):  # a plain function where numba is switched off
         return False
     folder = admm_batch.stats.cache_path  # type: ignore[attr-defined]
     return folder is None or not any(Path(folder).glob(f"batch.admm_batch_{FINGERPRINT}-*.nbc"))

@@ -16,8 +16,8 @@ from numpy.typing import NDArray
 
 from famar.panel.reading import limits
 from famar.panel.reading.numbers import Numbers, read_numbers
-from famar.panel.reading.parallel import in_parallel
 from famar.panel.reading.texts import byte_lengths, rewrite_non_ascii
+from famar.parallel import in_parallel
 
 Indices = NDArray[np.integer]
 _PADDING = " \t\r\n\x00\x1a\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from pyarrow import csv
 
-from famar.panel.reading.parallel import in_parallel
+from famar.parallel import in_parallel
 
 _MOST_ODD_ROWS = 1000
 _BLOCK = 1 << 20

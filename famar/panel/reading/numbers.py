@@ -7,8 +7,8 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from famar.panel.reading.parallel import LONG, THREADS, in_parallel
 from famar.panel.reading.texts import byte_lengths, matches, rewrite_non_ascii
+from famar.parallel import LONG, THREADS, in_parallel
 
 BLANK, MISSING, NUMBER, TEXT = range(4)
 

@@ -18,11 +18,11 @@ from famar.panel.reading.gathering import gather_tables
 from famar.panel.reading.keys import combined, renumbered, sorting_order
 from famar.panel.reading.merging import Merged, drop_repeats, merge
 from famar.panel.reading.observations import read_observations
-from famar.panel.reading.parallel import in_parallel
 from famar.panel.reading.remarks import Remarks
 from famar.panel.reading.result import LayoutError, Reading
 from famar.panel.reading.sources import NamedBytes, Source
 from famar.panel.reading.table import Table
+from famar.parallel import in_parallel
 
 _DEFAULTS = ReadOptions()
 _MOST_REMARKS = 30

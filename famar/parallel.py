@@ -1,4 +1,4 @@
-"""Spreads work on long arrays over the cores. NumPy and Arrow let go of the interpreter's lock."""
+"""Spreads long work over the cores, for code that lets go of the interpreter's lock."""
 
 import os
 from collections.abc import Callable, Iterable
@@ -12,8 +12,8 @@ THREADS = min(4, os.cpu_count() or 1)
 LONG = 50_000
 
 
-def in_parallel(work: Callable[[Item], Result], items: Iterable[Item], rows: int) -> list[Result]:
-    if rows < LONG:
+def in_parallel(work: Callable[[Item], Result], items: Iterable[Item], cells: int) -> list[Result]:
+    if cells < LONG:
         return [work(item) for item in items]
     with ThreadPoolExecutor(THREADS) as pool:
         return list(pool.map(work, items))
