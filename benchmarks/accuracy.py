@@ -8,15 +8,16 @@ import pandas as pd
 
 from benchmarks.common import real_panels, table
 from famar.forecast.backtest import backtest
-from famar.forecast.choices import MODELS
+from famar.forecast.choices import DEFAULT_MODELS, MODELS
 from famar.forecast.intervals import coverage
 from famar.report.tables import number
 
 
 def run(paths: Sequence[Path]) -> list[str]:
-    columns = {}
+    # The dynamic factor model would add six minutes on the bundled panels.
+    columns, models = {}, tuple(MODELS) if paths else DEFAULT_MODELS
     for name, (panel, settings) in real_panels(paths).items():
-        result = backtest(panel, replace(settings, models=tuple(MODELS)))
+        result = backtest(panel, replace(settings, models=models))
         paper = backtest(
             panel, replace(result.settings, preset="paper", pretrain=None, models=("famar",))
         )

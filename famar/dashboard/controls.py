@@ -119,7 +119,8 @@ def chosen_window(result: Backtest) -> tuple[Explanation, bool]:
             "Mute noise",
             "mute",
             "Refits the model on 100 resamples of the window. A cell within two standard errors "
-            "of zero loses its colour and shows in brackets.",
+            "of zero loses its colour and shows in brackets. It is a rough guide: the errors of "
+            "impacts tend to be a little too small.",
         )
     return work.explanation(result, origins.index(origin), mute), mute
 

@@ -190,4 +190,4 @@ class _Contest:
 
     def _identified(self, B: Array) -> Array:
         """B less its part W1·M·W2', about which Û says nothing. W'W is p times the identity."""
-        return B - self.W1 @ project(B, self.W1, self.W2) @ self.W2.T
+        return B - self.W1 @ project(B[None], self.W1, self.W2)[0] @ self.W2.T

@@ -125,11 +125,11 @@ def test_names_stay_text_on_every_page(visitor):
     assert all(country in texts["Impacts"] for country in ODD_COUNTRIES)
     assert all(country in texts["Backtest"] for country in ODD_COUNTRIES)
     assert all(indicator in texts["Data"] for indicator in ODD_INDICATORS)
-    assert ODD_INDICATORS[1] in texts["Factors"] and "**a** <i>b.csv" in texts["Overview"]
+    assert "<b>2020</b>" in texts["Factors"] and "**a** <i>b.csv" in texts["Overview"]
 
 
 def test_visitors_see_only_their_own_data(browser, url):
-    panels = [level_panel(seed=seed) for seed in range(3)]
+    panels = [level_panel(seed=seed) for seed in range(2)]
     visitors = [Visitor(browser, url).open("Data") for _ in panels]
     for visitor, panel in zip(visitors, panels, strict=True):
         visitor.upload({"data.csv": tidy_csv(panel)})

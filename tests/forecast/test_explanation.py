@@ -47,12 +47,13 @@ def test_an_explanation_is_of_the_backtests_own_forecast():
         famar.explain(result, "1990Q1")
 
 
-def test_selection_finds_the_indicators_that_matter():
-    panel = growth_panel(periods=100, countries=6, indicators=6, signal=1)
-    settings = famar.Settings(window=80, rank=(2, 2), penalty="columns", lambda_ratio=0.6)
-    shares = selection_shares(famar.backtest(panel, settings)).groupby("name")["share"].mean()
-    indicators = shares[list(panel.indicators)]
-    assert set(indicators.nlargest(2).index) == {"credit", "stocks"} and indicators.min() < 0.1
+def test_selection_finds_the_country_that_matters():
+    """Each country's target follows idiosyncratic moves in that same country."""
+    panel = growth_panel(periods=100, countries=8, indicators=6, signal=1)
+    settings = famar.Settings(window=80, rank=(2, 2), penalty="rows", lambda_ratio=0.6)
+    shares = selection_shares(famar.backtest(panel, settings)).query("side == 'country'")
+    own = shares["country"] == shares["name"]
+    assert shares["share"][own].mean() > 0.8 and shares["share"][~own].mean() < 0.25
 
 
 def test_standard_errors_cover_about_95_percent():

@@ -1,3 +1,7 @@
+import os
+import pickle
+import subprocess
+import sys
 from itertools import islice
 
 import numpy as np
@@ -94,20 +98,31 @@ def test_folded_concave_penalties_are_stationary(penalty, n, scale):
         assert abs(np.tensordot(residual, F, 1)).max() < 1e-8
 
 
-@pytest.mark.parametrize("penalty", SLOPES)
-def test_folded_concave_penalties_agree_with_skglm(penalty):
-    from skglm import GeneralizedLinearEstimator, datafits, penalties, solvers
+SKGLM = """
+import pickle, sys
+from skglm import GeneralizedLinearEstimator, datafits, penalties, solvers
+penalties.separable.bool_ = bool  # numba's own type works only when compiled
+X, y, lam = pickle.load(sys.stdin.buffer)
+fits = [
+    GeneralizedLinearEstimator(
+        datafits.Quadratic(), penalty, solvers.AndersonCD(tol=1e-10, fit_intercept=False)
+    ).fit(X, y).coef_
+    for penalty in (penalties.SCAD(lam, 3.7), penalties.MCPenalty(lam, 3.0))
+]
+pickle.dump(fits, sys.stdout.buffer)
+"""
 
+
+def test_folded_concave_penalties_agree_with_skglm():
+    """skglm runs uncompiled in a process of its own, as compiling it takes a minute."""
     F, U, y = regression_problem(400, 4, 4)  # well conditioned, so the minimum is unique
-    path = famar.solve_path(F, U, y, penalty=penalty, tol=1e-9)
-    lam = path.lambdas[7]
-    theirs = GeneralizedLinearEstimator(
-        datafits.Quadratic(),
-        penalties.SCAD(lam, 3.7) if penalty == "scad" else penalties.MCPenalty(lam, 3.0),
-        solvers.AndersonCD(tol=1e-10, fit_intercept=False),
-    ).fit(without_factors(F, U), without_factors(F, y))
-    assert 0 < np.count_nonzero(theirs.coef_) < 16
-    np.testing.assert_allclose(path.B[7].ravel(), theirs.coef_, atol=1e-6)
+    paths = [famar.solve_path(F, U, y, penalty=penalty, tol=1e-9) for penalty in ("scad", "mcp")]
+    problem = pickle.dumps((without_factors(F, U), without_factors(F, y), paths[0].lambdas[7]))
+    env = os.environ | {"NUMBA_DISABLE_JIT": "1"}
+    fits = subprocess.check_output([sys.executable, "-c", SKGLM], input=problem, env=env)
+    for path, theirs in zip(paths, pickle.loads(fits), strict=True):
+        assert 0 < np.count_nonzero(theirs) < 16
+        np.testing.assert_allclose(path.B[7].ravel(), theirs, atol=1e-6)
 
 
 @pytest.mark.parametrize("penalty", PENALTIES)

@@ -163,5 +163,5 @@ def test_a_malformed_address_is_explained(address):
 
 def test_missing_dask_is_explained(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
-    with pytest.raises(FamarError, match=r"pip install 'famar\[dask\]'"):
+    with pytest.raises(FamarError, match=r"pip install '\.\[dask\]'"):
         run(scheduler="unused")
