@@ -30,7 +30,7 @@ def _measure(countries: int, indicators: int, periods: int) -> tuple[float, floa
         simulated=True,
     )
     del X
-    warm_up()
+    warm_up(wide=True)
     settings = Settings(models=("famar",), transform="none")
     return seconds(lambda: backtest(panel, settings).forecasts), peak_megabytes()
 

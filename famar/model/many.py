@@ -1,14 +1,20 @@
 """The same regression for many samples and targets, each at its own λ/λmax."""
 
+import math
+from collections.abc import Iterator
+
 import numpy as np
 
 from famar.model.arrays import Array, Indices, flat
 from famar.model.penalties import Entrywise, Nuclear, penalty_named
 from famar.model.regression import INSIDE, TOLERANCE, Regression, compilable, is_transposed
 from famar.model.solvers.batch import admm_batch
+from famar.model.solvers.shared import admm_shared
 from famar.parallel import THREADS, in_parallel
 
 _SHORT_SAMPLE = 128
+# From this many series on, reading U costs more than stepping through the targets together.
+_WIDE, _TARGETS_TOGETHER = 1500, 32
 
 
 def solve_many(
@@ -43,9 +49,26 @@ def solve_many(
     )
     rows, nuclear = p2 if transposed else p1, isinstance(chosen, Nuclear)
 
-    def solve(part: Indices) -> None:
-        part = np.ascontiguousarray(part)
-        admm_batch(G, u, y, weights, ridge, ratios, part, rows, nuclear, INSIDE * TOLERANCE, a, B)
+    settings = rows, nuclear, INSIDE * TOLERANCE
 
-    in_parallel(solve, np.array_split(cells, THREADS), len(cells) * n * p1 * p2)
+    def one_by_one(part: Indices) -> None:
+        admm_batch(G, u, y, weights, ridge, ratios, np.ascontiguousarray(part), *settings, a, B)
+
+    def together(part: Indices) -> None:
+        w, c = part[0, 0], part[:, 1]
+        a[w, c], B[w, c] = admm_shared(
+            G[w, c], u[w], y[w, c], weights[w, c], ridge[w], ratios[w, c], *settings
+        )
+
+    size = len(cells) * n * p1 * p2
+    if p1 * p2 >= max(_WIDE, 2 * n):
+        in_parallel(together, _within_samples(cells), size)
+    else:
+        in_parallel(one_by_one, np.array_split(cells, THREADS), size)
     return a, flat(B.reshape(*B.shape[:2], p2, p1).mT) if transposed else B
+
+
+def _within_samples(cells: Indices) -> Iterator[Indices]:
+    for sample in np.unique(cells[:, 0]):
+        members = cells[cells[:, 0] == sample]
+        yield from np.array_split(members, math.ceil(len(members) / _TARGETS_TOGETHER))

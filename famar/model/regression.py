@@ -9,6 +9,7 @@ from famar.model.arrays import Array, Mask, flat
 from famar.model.penalties import Entrywise, Grouped, Nuclear, Penalty, penalty_named
 from famar.model.solvers import admm, coordinate, reference
 from famar.model.solvers.elimination import eliminate
+from famar.model.solvers.shrinkage import singular_basis
 
 SOLVERS = ("fast", "reference")
 TOLERANCE = 1e-4
@@ -63,7 +64,7 @@ class Regression:
         self._gradient = gradient.reshape(U.shape[1:])
         self.null_objective = float(self._r @ self._r) / 2
         if self._nuclear:
-            self._basis, self.lam_max = admm.singular_basis(self._gradient)
+            self._basis, self.lam_max = singular_basis(self._gradient)
         else:
             self._basis = np.eye(len(self._gradient))
             self.lam_max = chosen.dual_norm(

@@ -1,1 +1,1 @@
-"""Solvers for B. `admm` and `coordinate` are compiled; `reference` is Algorithm 1."""
+"""Solvers for B. All are compiled but `reference`, which is Algorithm 1."""

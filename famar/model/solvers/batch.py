@@ -3,9 +3,10 @@
 import numpy as np
 
 from famar.model.arrays import Array, Indices
-from famar.model.solvers.admm import admm_path, singular_basis
+from famar.model.solvers.admm import admm_path
 from famar.model.solvers.compiled import kernel
 from famar.model.solvers.elimination import eliminate
+from famar.model.solvers.shrinkage import singular_basis
 
 
 @kernel

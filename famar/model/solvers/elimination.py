@@ -5,6 +5,8 @@ import numpy as np
 from famar.model.arrays import NEGLIGIBLE, Array
 from famar.model.solvers.compiled import kernel
 
+ROUNDING = 1e-26
+
 
 @kernel
 def eliminate(
@@ -28,7 +30,7 @@ def eliminate(
             D[i, j] = root * U[t, j]
     for i, column in enumerate(shrunk):
         stacked[len(rows) + i, column] = np.sqrt(ridge[column])
-    rounding = 1e-26 * np.dot(r, r) * np.dot(D.ravel(), D.ravel())
+    rounding = ROUNDING * np.dot(r, r) * np.dot(D.ravel(), D.ravel())
 
     a_null, a_per_b = np.zeros(k), np.zeros((k, p))
     if k > 0:
