@@ -23,16 +23,19 @@ def keep_private() -> None:
 
 
 def serve(host: str, port: int, base_path: str) -> None:
+    _require_free(host, port)
+    # Collecting garbage would take a fifth of the imports' time, and Streamlit does it again after
+    # every rerun, so what the libraries allocate is set aside for good.
+    gc.disable()
     from streamlit.web.cli import main
 
     import famar.dashboard.page  # noqa: F401  (so that the first visitor does not wait for it)
     from famar.model.solvers.warm_up import needs_compiling, warm_up
 
-    _require_free(host, port)
+    gc.freeze()
+    gc.enable()
     if needs_compiling():
         print("Compiling the solver, which takes about half a minute.", file=sys.stderr)
-    # Streamlit collects garbage after every rerun, and need not walk the libraries each time.
-    gc.freeze()
     threading.Thread(target=warm_up, args=[("nuclear",)], daemon=True).start()
     options = {
         "server.address": host,

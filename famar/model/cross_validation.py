@@ -16,12 +16,24 @@ _STILL_FALLING = 0.99
 
 @dataclass(frozen=True)
 class Validated:
-    """`fit` has one row: all observations at the chosen `lam`."""
+    """Mean squared errors for each λ tried, and the tolerance that each was solved to."""
 
-    lam: float
-    fit: Fits
     lambdas: Array
     errors: Array
+    tolerances: Array
+    whole: Regression
+    solver: str
+
+    @property
+    def lam(self) -> float:
+        return float(self.lambdas[self.errors.argmin()])
+
+    def refit(self) -> Fits:
+        """One row: all observations at the chosen `lam`."""
+        best = int(self.errors.argmin())
+        # The whole path, because SCAD and MCP must reach the same local minimum as in the folds.
+        path = self.lambdas[best if self.solver == "reference" else 0 : best + 1]
+        return self.whole.solve(path, self.solver, self.tolerances[best]).last()
 
 
 def cross_validate(
@@ -55,8 +67,4 @@ def cross_validate(
         tolerances = np.r_[tolerances, np.full(len(tried), TOLERANCE * depth)]
         if errors[-1] >= _STILL_FALLING * errors[:-1].min():
             break
-    best = int(errors.argmin())
-    # The whole path, because SCAD and MCP must reach the same local minimum as in the folds.
-    path = lambdas[best : best + 1] if solver == "reference" else lambdas[: best + 1]
-    fits = whole.solve(path, solver, tolerances[best])
-    return Validated(float(lambdas[best]), fits.last(), lambdas, errors)
+    return Validated(lambdas, errors, tolerances, whole, solver)

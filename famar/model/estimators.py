@@ -174,7 +174,7 @@ class FAMAR(RegressorMixin, BaseEstimator):
             validated = cross_validate(
                 G, U, y, self.penalty, ridge=self.ridge, folds=self.cv, solver=self.solver
             )
-            self.lam_, fit = validated.lam, validated.fit
+            self.lam_, fit = validated.lam, validated.refit()
         else:
             self.lam_ = float(self.lam)
             regression = Regression(G, U, y, self.penalty, self.ridge)

@@ -5,6 +5,7 @@ all targets rather than twice for each.
 """
 
 from dataclasses import dataclass, fields
+from itertools import repeat
 
 import numpy as np
 
@@ -41,7 +42,7 @@ class _Unsolved:
         self.dual /= change[:, None, None]
         self.Du /= change[:, None]
         shift = self.rho[:, None, None] * np.eye(self.gram.shape[1])
-        self.inverse = np.linalg.inv(self.gram + shift)
+        self.inverse = np.asarray(np.linalg.inv(self.gram + shift), dtype=float)
 
 
 def admm_shared(
@@ -83,9 +84,8 @@ def _start(
     c = np.flatnonzero((lengths.sum(axis=1) > rounding) & (ratios < 1))
     M, r, lam_max = M[c], r[c], np.sqrt(values[c].max(axis=1))
     gram = M @ (U @ U.T) @ M.mT
-    rho = np.array(
-        [first_rho(np.trace(g), np.count_nonzero(g.any(axis=1)), U.shape[1]) for g in gram]
-    )
+    traces, sizes = np.trace(gram, axis1=1, axis2=2), gram.any(axis=1).sum(axis=1)
+    rho = np.array(list(map(first_rho, traces, sizes, repeat(U.shape[1]))))
     unsolved = _Unsolved(
         target=c,
         M=M,
