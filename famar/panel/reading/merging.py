@@ -13,7 +13,7 @@ from famar.panel.countries import country_key
 from famar.panel.reading import times
 from famar.panel.reading.grid import Indices
 from famar.panel.reading.keys import compact, group_ids
-from famar.panel.reading.naming import name_indicators, report_units
+from famar.panel.reading.naming import name_indicators, report_shared_measure, report_units
 from famar.panel.reading.observations import Description, Observations
 from famar.panel.reading.remarks import Remarks, counted
 from famar.panel.reading.result import LayoutError
@@ -65,6 +65,7 @@ def merge(parts: Sequence[Observations], remarks: Remarks) -> Merged:
             cells = frame[["country", "indicator", "time"]]
             frame[column] = _usual_spellings(cells, column, labels, remarks)[frame[column]]
     _report_double_spellings(merged, remarks)
+    report_shared_measure(descriptions, remarks)
     report_units(frame, descriptions, merged.countries, merged.indicators, remarks)
     return merged
 

@@ -11,8 +11,8 @@ from famar.errors import listed
 from famar.panel.reading.grid import Indices
 from famar.panel.reading.keys import combined, compact, disagreeing, first_positions, group_ids
 from famar.panel.reading.observations import Description, Trait
-from famar.panel.reading.remarks import Remarks
-from famar.panel.reading.vocabulary import UNITS, known_role, precedence
+from famar.panel.reading.remarks import Remarks, quoted
+from famar.panel.reading.vocabulary import MEASURES, UNITS, known_role, precedence
 
 
 class _Clashes(NamedTuple):
@@ -107,6 +107,18 @@ def _name(description: Description, traits: Sequence[Trait]) -> str:
     unknown = [i for i in unknown if len(parts) == 1 or not parts[i].isupper()]
     subject = parts.pop(unknown[0]) if description.borrowed and unknown else description.subject
     return f"{subject} ({'; '.join(parts)})" if parts else subject
+
+
+def report_shared_measure(descriptions: Sequence[Description], remarks: Remarks) -> None:
+    """What all series have in common is in no indicator's name, so it is said once."""
+    shared = [
+        quoted(text)
+        for trait, text in (descriptions[0].traits.items() if descriptions else ())
+        if text and trait.heading in MEASURES
+        if all(each.traits.get(trait) == text for each in descriptions)
+    ]
+    if shared:
+        remarks.notes.append(f"Every series is marked {listed(shared)}.")
 
 
 def report_units(

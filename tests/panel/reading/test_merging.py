@@ -62,6 +62,12 @@ def test_a_unit_that_changes_within_a_series_gets_a_warning():
     assert "HRK, EUR" in reading.warnings[0]
 
 
+def test_a_unit_that_all_series_share_is_said_once():
+    head = "country,indicator,unit,adjustment,period,value\n"
+    reading = read(head + "FRA,gdp,Percent,Adjusted,2001,1\nFRA,cpi,Percent,Raw,2001,2\n")
+    assert reading.notes.count('Every series is marked "Percent".') == 1
+
+
 MIXED = (
     HEAD
     + "".join(f"USA,cpi,2000-{month:02},{month}\n" for month in (1, 2, 3, 4, 6, 7, 8, 9, 10))
