@@ -4,22 +4,11 @@ import time
 
 import numpy as np
 
-from benchmarks.common import seconds, table
+from benchmarks.common import table
 from tests.browser.driver import Visitor, chromium, server
 
 # Windows of about 40 to 80 quarters.
 SHARES = np.linspace(0.3, 0.62, 9)
-
-
-def release_to_redraw(visitor: Visitor, share: float) -> float:
-    visitor.grab_slider("window", share)
-    time.sleep(0.05)
-
-    def release() -> None:
-        with visitor.rerun():
-            visitor.page.mouse.up()
-
-    return seconds(release)
 
 
 def run() -> list[str]:
@@ -34,10 +23,10 @@ def run() -> list[str]:
                 start = time.perf_counter()
                 visitor = Visitor(browser, url).open(name)
                 again = time.perf_counter() - start
-                release_to_redraw(visitor, 0.7)
+                visitor.timed_slide("window", 0.7)
                 # Each window is met twice: first computed, then from the cache.
                 fresh, cached = (
-                    np.median([release_to_redraw(visitor, s) for s in SHARES]) for _ in range(2)
+                    np.median([visitor.timed_slide("window", s) for s in SHARES]) for _ in range(2)
                 )
                 visitor.close()
             rows.append(

@@ -9,7 +9,7 @@ import streamlit as st
 
 from famar.dashboard import sidebar
 from famar.dashboard.display import literal
-from famar.dashboard.server import keep_private
+from famar.dashboard.privacy import keep_private
 from famar.dashboard.state import session
 from famar.dashboard.work import TooLarge
 from famar.errors import FamarError
@@ -32,6 +32,7 @@ _CSS = """
 [data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] {gap: .65rem}
 [data-testid=stMarkdownContainer], [data-testid=stCaptionContainer] {overflow-wrap: anywhere}
 [data-testid=stCaptionContainer] {opacity: .8}
+@media (min-width: 769px) {:has(> .st-key-narrow-only) {display: none}}
 """
 
 keep_private()

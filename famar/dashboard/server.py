@@ -5,21 +5,10 @@ import socket
 import sys
 import threading
 
-from starlette.formparsers import MultiPartParser
-from streamlit import net_util
-
 from famar.errors import FamarError
 from famar.resources import ROOT
 
 _ANY_ADDRESS = ("0.0.0.0", "::")
-
-
-def keep_private() -> None:
-    """Undo two library defaults that no setting reaches."""
-    # An upload over 1 MB would pass through a temporary file.
-    MultiPartParser.spool_max_size = sys.maxsize
-    # A request from an unknown origin would make Streamlit ask the internet for its own address.
-    net_util.get_external_ip = net_util.get_internal_ip = lambda: None  # type: ignore[assignment]
 
 
 def serve(host: str, port: int, base_path: str) -> None:

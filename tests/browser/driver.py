@@ -36,6 +36,18 @@ _SETTLED = """runs => window.finishedRuns > runs
   && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
   && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
        .every(chart => chart.querySelector('.main-svg'))"""
+# Until the last chart's line has changed and is painted. Timed inside the page, so that neither the
+# driver nor other visitors' turns count.
+_TIME_REDRAW = f"""() => {{
+  const line = () => [...document.querySelectorAll(".js-line")].at(-1)?.getAttribute("d");
+  const runs = window.finishedRuns, before = line(), settled = {_SETTLED};
+  window.redraw = new Promise(done => addEventListener("pointerup", released => {{
+    const stop = () => done((performance.now() - released.timeStamp) / 1000);
+    const look = () => settled(runs) && line() !== before
+      ? requestAnimationFrame(() => setTimeout(stop)) : setTimeout(look, 10);
+    look();
+  }}, {{once: true, capture: true}}));
+}}"""
 
 expect.set_options(timeout=30_000)
 
@@ -164,6 +176,20 @@ class Visitor:
         with self.rerun():
             self.grab_slider(key, share)
             self.page.mouse.up()
+
+    def time_the_next_release(self):
+        self.page.evaluate(_TIME_REDRAW)
+
+    def redraw_seconds(self):
+        return self.page.evaluate(f"""Promise.race([window.redraw,
+            new Promise((_, fail) => setTimeout(fail, {TIMEOUT}, "The chart never changed"))])""")
+
+    def timed_slide(self, key, share):
+        self.grab_slider(key, share)
+        self.page.wait_for_timeout(50)
+        self.time_the_next_release()
+        self.page.mouse.up()
+        return self.redraw_seconds()
 
     def slider_value(self, key):
         return self.widget(key).get_by_test_id("stSliderThumbValue").first.inner_text()
