@@ -3,7 +3,7 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from famar.dashboard import controls, display, sweeping, work
+from famar.dashboard import controls, display, sidebar, sweeping, work
 from famar.dashboard.page import explained_errors, page, panel_with_sidebar
 from famar.dashboard.state import session
 from famar.errors import FamarError
@@ -20,20 +20,17 @@ with page("Tuning"):
         "Move the window, or any other setting in the sidebar, and watch the score. Pin a run to "
         "keep it for comparison."
     )
+    with st.container(key="narrow-only"):  # where the sidebar would cover the chart
+        sidebar.window_slider(sidebar.chosen_part(panel), "window-on-page")
     current = {name: getattr(state.settings, name) for name in tuning.TUNABLE}
-    runs = {"Current": current} | {f"Pin {k}": pin for k, pin in enumerate(state.pins, start=1)}
-    shared = tuning.with_shared_transforms(
-        panel, [replace(state.settings, **r) for r in runs.values()]
-    )
-    results = {}
-    for name, settings in zip(runs, shared, strict=True):
+    result = work.backtest(panel, state.settings)
+    results = {"Current": result}
+    for k, pin in enumerate(state.pins, start=1):
+        pinned = replace(state.settings, transforms=result.plan.transforms, **pin)
         try:
-            results[name] = work.backtest(panel, settings)
+            results[f"Pin {k}"] = work.backtest(panel, pinned)
         except FamarError as error:
-            if name == "Current":
-                raise
-            display.warn_of([f"{name} does not fit the present data. {error}"])
-    result = results["Current"]
+            display.warn_of([f"Pin {k} does not fit the present data. {error}"])
     display.warn_of(result.notes)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
@@ -84,4 +81,4 @@ with page("Tuning"):
 
     st.subheader("Sweep", anchor=False)
     with explained_errors():
-        sweeping.show(panel, result.plan, calm)
+        sweeping.show(panel, calm)

@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from famar.cli import app, runs, simulate, tidy
+from famar.cli import app, runs, simulate, sweep, tidy
 from famar.cli.output import note
 from famar.errors import FamarError, FamarWarning
 
@@ -23,6 +23,7 @@ for command in (
     runs.forecast,
     runs.explain,
     runs.report,
+    sweep.sweep,
     simulate.simulate,
 ):
     commands.command()(command)

@@ -18,13 +18,18 @@ _AUTOMATIC = "Automatic"
 _LAMBDAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 
 
-def draw(whole: Panel) -> None:
-    state, panel = session(), whole
-    settings = state.settings
+def chosen_part(whole: Panel) -> Panel:
+    """The whole panel stands in where the choice is impossible."""
+    settings = session().settings
     with suppress(FamarError):
-        panel = select(
+        return select(
             whole, settings.panel_countries, settings.panel_indicators, settings.start, settings.end
         )
+    return whole
+
+
+def draw(whole: Panel) -> None:
+    state, panel = session(), chosen_part(whole)
     with st.sidebar:
         _what_to_forecast(panel)
         _model(panel)
@@ -33,6 +38,24 @@ def draw(whole: Panel) -> None:
         st.button(
             "Reset settings", on_click=state.reset, help="Back to the defaults. An upload stays."
         )
+
+
+def window_slider(panel: Panel, key: str) -> int:
+    state = session()
+    settings, periods = state.settings, len(panel.periods)
+    window = settings.window or default_window(periods, settings.preset)
+    bound(
+        st.slider,
+        f"Window ({PERIOD_NOUNS[panel.frequency]}s)",
+        key,
+        window,
+        lambda chosen: state.update(window=chosen),
+        min_value=SHORTEST_WINDOW,
+        max_value=max(SHORTEST_WINDOW + 1, window, periods - 2 * settings.horizon - 1),
+        help="How much history each forecast learns from. A longer window is steadier, and "
+        "leaves fewer forecasts to judge it by.",
+    )
+    return window
 
 
 def _what_to_forecast(panel: Panel) -> None:
@@ -64,7 +87,7 @@ def _what_to_forecast(panel: Panel) -> None:
 
 def _model(panel: Panel) -> None:
     state = session()
-    settings, periods, noun = state.settings, len(panel.periods), PERIOD_NOUNS[panel.frequency]
+    settings, noun = state.settings, PERIOD_NOUNS[panel.frequency]
     bound(
         st.selectbox,
         "Preset",
@@ -76,17 +99,7 @@ def _model(panel: Panel) -> None:
         help="Recommended tames outliers and shrinks the coefficients. The paper's own settings "
         "do neither, and usually lose to a plain average on real data.",
     )
-    window = settings.window or default_window(periods, settings.preset)
-    setting(
-        st.slider,
-        f"Window ({noun}s)",
-        "window",
-        window,
-        min_value=SHORTEST_WINDOW,
-        max_value=max(SHORTEST_WINDOW + 1, window, periods - 2 * settings.horizon - 1),
-        help="How much history each forecast learns from. A longer window is steadier, and "
-        "leaves fewer forecasts to judge it by.",
-    )
+    window = window_slider(panel, "window")
     pretrain = (
         default_pretrain(window, settings.preset)
         if settings.pretrain is None

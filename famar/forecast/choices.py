@@ -29,3 +29,11 @@ CHOICES = {
     "averaging": {"weighted": "Weighted", "plain": "Plain", "none": "None"},
     "solver": {"fast": "Fast", "reference": "The paper's Algorithm 1"},
 }
+SWEEPS = {
+    "rank,window": "Window × rank",
+    "lambda_ratio,window": "Window × λ",
+    "k1,k2": "Country factors × indicator factors",
+    "window": "Window alone",
+    "rank": "Rank alone",
+    "lambda_ratio": "λ alone",
+}

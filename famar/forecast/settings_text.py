@@ -65,8 +65,8 @@ def _text(value: object) -> str:
 
 
 def command_line(command: str, settings: Settings, files: Sequence[str]) -> str:
-    """What to type to run these settings. `files` may also be `--bundled NAME`."""
-    words = ["famar", command, *files]
+    """What to type to run these settings. `command` and `files` may hold flags of their own."""
+    words = ["famar", *command.split(), *files]
     for name, text in to_texts(settings).items():
         flag = "--" + name.replace("_", "-")
         if name in ("roles", "transforms"):

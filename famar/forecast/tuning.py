@@ -1,8 +1,7 @@
 """Compares FAMAR under different settings, on common dates and against one baseline."""
 
-from collections.abc import Mapping, Sequence
-from dataclasses import dataclass, replace
-from typing import Any
+from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 import pandas as pd
@@ -10,11 +9,8 @@ import pandas as pd
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
 from famar.forecast.engine import known_by_then
-from famar.forecast.plan import Plan, prepare
 from famar.forecast.scores import average, r_squared
-from famar.forecast.settings import SHORTEST_WINDOW, Settings
 from famar.model.arrays import Array
-from famar.panel.panel import Panel
 
 # The settings that change the model and not what is being forecast.
 TUNABLE = (
@@ -33,7 +29,6 @@ TUNABLE = (
     "solver",
 )
 FEWEST_ERRORS_TO_CHOOSE = 8
-_AXIS_STEPS = 6
 
 
 @dataclass(frozen=True)
@@ -87,34 +82,3 @@ def compare(results: Sequence[Backtest], without_2020_21: bool = False) -> Compa
         f"the mean of {span}",
         chosen[dates],
     )
-
-
-def with_shared_transforms(panel: Panel, runs: Sequence[Settings]) -> list[Settings]:
-    """`auto` looks at the first window, so all runs take what the shortest one proposes."""
-    shortest = min(runs, key=lambda settings: settings.window or 0)
-    transforms = prepare(panel, shortest).transforms
-    return [replace(settings, transforms=transforms) for settings in runs]
-
-
-def axis_values(plan: Plan, axis: str) -> list[Any]:
-    """A short grid for `window`, `rank` (both sides at once), `k1`, `k2` or `lambda_ratio`."""
-    periods, countries, indicators = plan.panel.values.shape
-    if axis == "window":
-        longest = max(SHORTEST_WINDOW, 2 * periods // 3)
-        grid = np.linspace(min(longest, max(SHORTEST_WINDOW, periods // 4)), longest, _AXIS_STEPS)
-        return sorted({round(window) for window in grid})
-    if axis == "lambda_ratio":
-        return [0.1, 0.3, 0.5, 0.7, 0.9, 1.0]
-    size = {"k1": countries, "k2": indicators, "rank": max(countries, indicators)}[axis]
-    return list(range(1, min(size, _AXIS_STEPS - 1) + 1))
-
-
-def changes_for(plan: Plan, cell: Mapping[str, Any]) -> dict[str, Any]:
-    """The settings that a cell of a sweep stands for."""
-    changes, (_, countries, indicators) = dict(cell), plan.panel.values.shape
-    if "rank" in cell:
-        changes["rank"] = min(cell["rank"], countries), min(cell["rank"], indicators)
-    if "k1" in cell or "k2" in cell:
-        k1, k2 = plan.settings.rank if isinstance(plan.settings.rank, tuple) else (1, 1)
-        changes["rank"] = changes.pop("k1", k1), changes.pop("k2", k2)
-    return changes

@@ -79,7 +79,7 @@ def test_pin_sweep_stop_and_apply(visitor):
     expect(visitor.main).to_contain_text("Choosing from earlier errors only")
     with visitor.rerun():
         visitor.charts().last.locator(".scatterlayer .point").first.click(force=True)
-    assert visitor.table()[1][1] == "Window 83, rank 1×1"
+    assert visitor.table()[1][1] == "Window 84, rank 1×1"
 
 
 def test_the_download_opens_offline_and_restores_the_run(visitor, tmp_path):

@@ -139,3 +139,15 @@ def test_a_port_in_use_is_named(run):
     with socket.create_server(("127.0.0.1", 0)) as taken:
         status, _, error = run(f"famar app --port {taken.getsockname()[1]}")
     assert status == 2 and "Choose another with --port" in error
+
+
+def test_a_sweep_scores_its_grid_on_the_longest_windows_dates(run):
+    status, out, err = run("famar sweep data.csv --over window,rank --transform log_diff --out a")
+    table = pd.read_csv("a/sweep.csv").set_index(["window", "rank"])["r2"]
+    settings = famar.Settings(window=40, rank=(2, 2), transform="log_diff", models=["famar"])
+    longest = famar.backtest(famar.read_panel("data.csv"), settings)
+    assert status == 0 and table[40, 2] == pytest.approx(longest.summary()["famar"].mean())
+    assert "same 18 dates" in out and "Choosing from earlier errors only" in out
+    assert f"{30 - len(table)} of 30 cells cannot run" in err and (15, 5) not in table
+    status, _, err = run("famar sweep data.csv --over penalty --out a")
+    assert status == 2 and "rank,window" in err

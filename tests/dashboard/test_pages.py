@@ -103,6 +103,15 @@ def test_work_that_is_too_large_is_refused_with_its_command():
     )
 
 
+def test_a_sweep_that_is_too_large_is_refused_with_its_command(monkeypatch):
+    app = opened("Tuning", query={"without_2020_21": "True", "rank": "2,2"})
+    monkeypatch.setattr("famar.dashboard.work.MOST_SECONDS", 2)
+    next(button for button in app.button if "Run the sweep" in button.label).click().run()
+    assert app.code[0].value == (
+        "famar sweep --over rank,window --without-2020-21 --rank 2,2 --out results"
+    )
+
+
 def test_every_control_has_help():
     for name in PAGES:
         app = opened(name, tidy_csv(level_panel()))

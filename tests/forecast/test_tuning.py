@@ -4,8 +4,9 @@ import numpy as np
 import pytest
 
 import famar
-from famar.forecast import tuning
-from tests.panels import changed, growth_panel
+from famar.forecast import sweep, tuning
+from famar.forecast.plan import make_plan
+from tests.panels import changed, growth_panel, level_panel
 
 BASE = famar.Settings(transform="none", models=["famar", "mean"], rank=(2, 2))
 
@@ -42,6 +43,26 @@ def test_choosing_uses_earlier_errors_only():
 
 def test_sweep_cells_become_settings():
     plan = runs(growth_panel())[1].plan
-    assert tuning.changes_for(plan, {"rank": 5, "window": 20}) == {"rank": (5, 4), "window": 20}
-    assert tuning.changes_for(plan, {"k1": 3, "k2": 1}) == {"rank": (3, 1)}
-    assert tuning.axis_values(plan, "window") == [15, 20, 25, 30, 35, 40]
+    assert sweep.changes_for(plan, {"rank": 5, "window": 20}) == {"rank": (5, 4), "window": 20}
+    assert sweep.changes_for(plan, {"k1": 3, "k2": 1}) == {"rank": (3, 1)}
+    assert sweep.axis_values(plan, "window") == [15, 20, 25, 30, 35, 40]
+
+
+def test_an_applied_cell_is_the_run_that_was_scored_and_keeps_the_sweep():
+    panel, settings = level_panel(), famar.Settings(models=["famar"])
+    grid = sweep.plan_sweep(panel, settings, "window")
+    applied = {cell: grid.applied(cell, settings) for cell in grid.changes}
+    # The shortest window alone would take second differences of prices.
+    assert applied[0, 0].transforms == {"cpi": "log_diff"} and not applied[0, 5].transforms
+    for cell, plan in grid.waiting().items():
+        assert make_plan(panel, applied[cell]).settings == plan.settings
+        assert sweep.plan_sweep(panel, applied[cell], "window").shared == grid.shared
+
+
+def test_a_sweeps_transforms_see_nothing_that_it_scores(monkeypatch):
+    monkeypatch.setattr(
+        "famar.forecast.plan.propose_transforms",
+        lambda panel, n: dict.fromkeys(panel.indicators, "diff" if n > 41 else "none"),
+    )
+    grid = sweep.plan_sweep(growth_panel(), famar.Settings(window=55), "window")
+    assert max(grid.values[1]) == 40 and set(grid.shared.transforms.values()) == {"none"}
