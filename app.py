@@ -47,6 +47,10 @@ with page("Overview"):
         st.subheader("Track record", anchor=False)
         st.caption("Out-of-sample R²: 0 is as good as the past average, and 1 is perfect.")
         display.table(with_average(result.r2_table(dates)), "r2", panel, mark_best=True)
+        st.caption(
+            "The diffusion index forecasts from three principal components, and ridge from every "
+            "series at once."
+        )
 
     st.subheader("Past forecasts and what happened", anchor=False)
     st.caption(literal(f"{describe(result)}."))

@@ -12,10 +12,10 @@ with page("Factors"):
     panel = panel_with_sidebar()
     result = work.backtest(panel, session().settings)
     st.write(
-        "Each column is a factor: a group that tends to rise and fall together. A dark cell means "
-        "that the row belongs to the group, blue moving with it and orange against it. Factors "
-        "are varimax-rotated, numbered C1, C2… for countries and I1, I2… for indicators, and named "
-        "after their leading members."
+        "Each column is a factor: a group that tends to rise and fall together. A strong colour "
+        "means that the row belongs to the group, blue moving with it and orange against it. "
+        "Factors are varimax-rotated, numbered C1, C2… for countries and I1, I2… for indicators, "
+        "and named after their leading members."
     )
     explained, mute = controls.chosen_window(result)
     for column, (side, title) in zip(st.columns(2, gap="medium"), SIDES.items(), strict=True):
@@ -45,6 +45,8 @@ with page("Factors"):
         "factor",
         dict(enumerate(explained.factor_names[1])),
         width=420,
-        help="Drawn once for each group of countries, after the outlier treatment.",
+        help="Drawn once for each group of countries.",
     )
     display.chart(timeline.factor_series(explained, chosen), "series")
+    if result.plan.preset.robust:
+        st.caption("Periods that were extreme for most countries, such as 2020Q2, fade to zero.")

@@ -61,7 +61,8 @@ with page("Impacts"):
 
     if plan.settings.penalty == "nuclear":
         st.caption(
-            "To have countries or indicators selected, choose another penalty under More settings."
+            "To see which whole countries or indicators matter, change the penalty under More "
+            "settings."
         )
     else:
         st.subheader("How often each was selected", anchor=False)

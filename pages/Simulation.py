@@ -52,7 +52,10 @@ with page("Simulation"):
             ),
             10_000_000,
         )
-    st.markdown("\n".join(f"- {literal(finding)}" for finding in result.findings()))
+    answers = (finding.rpartition("? ") for finding in result.findings())
+    st.markdown(
+        "\n".join(f"- {f'**{literal(q)}?** ' * bool(q)}{literal(a)}" for q, _, a in answers)
+    )
     st.caption(literal(result.description()))
     for title, figure in display.grid(figures(result), 2, gap="medium"):
         st.markdown(f"**{literal(title)}**")

@@ -58,7 +58,9 @@ def view_choice(
     remembered = [choice for choice in choices if str(choice) == view.get(name)]
     current = remembered[0] if remembered else next(iter(choices)) if default is None else default
     if len(choices) == 1:
-        return current
+        if widget is not st.selectbox:
+            return current
+        options["disabled"] = True
     if isinstance(choices, Mapping):
         options["format_func"] = choices.get
     if widget is not st.toggle:

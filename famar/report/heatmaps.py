@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 from famar.forecast.explanation import Explanation
 from famar.model.arrays import Array
 from famar.panel.panel import Panel
-from famar.report.style import BLUE, DIVERGING, finished, labelled_axis, plain, translucent
+from famar.report.style import BLUE, DIVERGING, INK, finished, labelled_axis, plain, translucent
 from famar.report.tables import digits_for, number
 
 NOISE = 1.96  # standard errors
@@ -52,6 +52,7 @@ def heatmap(
         colorbar=_colour_bar(plain(unit), simulated),
         text=np.where(muted, "(" + text + ")", text),
         texttemplate="%{text}" if values.size <= _MOST_WRITTEN_CELLS else None,
+        textfont={"color": INK},
         hovertext=hover,
         hoverinfo="text",
         xgap=2,
@@ -61,7 +62,7 @@ def heatmap(
     figure = go.Figure(
         trace,
         {
-            "xaxis": labelled_axis(columns, *((12, 4) if few else (24, 1)))
+            "xaxis": labelled_axis(columns, *((max(12, 36 // len(columns)), 4) if few else (24, 1)))
             | {"tickangle": 0 if few else -45, "tickfont": {"size": 11}},
             "yaxis": labelled_axis(rows, *_room_for(rows, row_height)) | {"autorange": "reversed"},
         },
@@ -115,7 +116,7 @@ def coverage_map(panel: Panel) -> go.Figure:
     step = 1 + share.size // 200_000
     countries = _names(panel)[0]
     every = 1 + len(countries) // _MOST_LABELS
-    axis = labelled_axis(countries, 22)
+    axis = labelled_axis(countries, 28)
     axis |= {key: axis[key][::every] for key in ("tickvals", "ticktext")}
     trace = go.Heatmap(
         z=share[:, ::step].round(),
@@ -159,12 +160,10 @@ def sweep_map(
         hovertemplate="Click to apply<extra></extra>",
         showlegend=False,
     )
-    figure.update_xaxes(
-        title=titles[1],
-        title_standoff=20,
-        tickangle=0,
-        range=[-0.5, len(columns) - 0.5],
-        fixedrange=True,
+    figure.update_xaxes(tickangle=0, range=[-0.5, len(columns) - 0.5], fixedrange=True)
+    # As the axis title, Plotly would put it level with the labels whenever none lies above it.
+    figure.add_annotation(
+        text=titles[1], xref="paper", yref="paper", x=0.5, y=0, yshift=-54, showarrow=False
     )
     figure.update_yaxes(
         title=titles[0], autorange=False, range=[len(rows) - 0.5, -0.5], fixedrange=True

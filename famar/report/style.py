@@ -17,7 +17,9 @@ BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY = (
     "#8a8f98",
 )
 PALETTE = (BLUE, ORANGE, GREEN, PINK, SKY, RED, GREY)
-DIVERGING = [(0, "#b35806"), (0.25, "#f1a340"), (0.5, "#f2f2f2"), (0.75, "#67a9cf"), (1, "#1b5fa6")]
+# Light enough at both ends for INK to be legible on every cell.
+DIVERGING = [(0, "#d9730d"), (0.25, "#f7b866"), (0.5, "#f2f2f2"), (0.75, "#8fc2e0"), (1, "#3488c9")]
+INK = "#0b0b0b"
 
 
 def plain(text: object, width: int = 40, lines: int = 1) -> str:
@@ -52,16 +54,23 @@ def labelled_axis(labels: Sequence[str], width: int = 28, lines: int = 1) -> dic
 
 def finished(figure: go.Figure, height: int = 360, simulated: bool = False) -> go.Figure:
     """Margins and legend. The mark is part of the figure, so that it survives a saved image."""
-    above = 1 + (20 if simulated else 4) / (height - 120)
     figure.update_layout(
         height=height,
         margin={"l": 8, "r": 8, "t": 30, "b": 8},
         colorway=PALETTE,
-        legend={"orientation": "h", "x": 0, "y": above, "yanchor": "bottom", "maxheight": 0.45},
+        legend={
+            "orientation": "h",
+            "x": 0,
+            "y": 1,
+            "yref": "container",
+            "yanchor": "top",
+            "maxheight": 0.45,
+        },
     )
     figure.update_xaxes(automargin=True)
     figure.update_yaxes(automargin=True)
     if simulated:
+        under_a_legend = len(figure.data) > 1 and figure.data[0].type != "heatmap"
         figure.add_annotation(
             text="Simulated data",
             xref="paper",
@@ -69,7 +78,7 @@ def finished(figure: go.Figure, height: int = 360, simulated: bool = False) -> g
             x=1,
             y=1,
             xanchor="right",
-            yanchor="bottom",
+            yanchor="top" if under_a_legend else "bottom",
             showarrow=False,
             font={"size": 11, "color": RED},
         )

@@ -144,11 +144,13 @@ def cumulative_gain(
             gain_curve(values, baseline_errors),
             MODELS.get(name, name),
             MODEL_COLOURS.get(name, style.PALETTE[k % len(style.PALETTE)]),
+            legendrank=k + 1,
         )
         for k, (name, values) in enumerate(errors.items())
     ]
+    # Reversed, so that the first line lies on top of any that equal it.
     figure = over_time(
-        traces, "Squared error saved, as a share of the mean's total", simulated, height
+        traces[::-1], "Squared error saved, as a share of the mean's total", simulated, height
     )
     return figure.update_layout(showlegend=True)
 
