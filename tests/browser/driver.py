@@ -39,7 +39,8 @@ _SETTLED = """runs => window.finishedRuns > runs
 # Until the last chart's line has changed and is painted. Timed inside the page, so that neither the
 # driver nor other visitors' turns count.
 _TIME_REDRAW = f"""() => {{
-  const line = () => [...document.querySelectorAll(".js-line")].at(-1)?.getAttribute("d");
+  const line = () =>
+    [...document.querySelectorAll(".scatterlayer .js-line")].at(-1)?.getAttribute("d");
   const runs = window.finishedRuns, before = line(), settled = {_SETTLED};
   window.redraw = new Promise(done => addEventListener("pointerup", released => {{
     const stop = () => done((performance.now() - released.timeStamp) / 1000);
