@@ -1,6 +1,7 @@
 """From releasing the window slider to the redrawn page, in Chromium, on the bundled OECD panel."""
 
 import time
+from itertools import pairwise
 
 import numpy as np
 
@@ -8,7 +9,18 @@ from benchmarks.common import table
 from tests.browser.driver import Visitor, chromium, server
 
 # Windows of about 40 to 80 quarters.
-SHARES = np.linspace(0.3, 0.62, 9)
+SHARES = np.linspace(0.28, 0.62, 16)
+
+
+def _median_redraws(visitor: Visitor) -> list[float]:
+    """For new windows and for cached ones, in turns, so that they share any noise."""
+    opened_with, pairs = visitor.slider_value("window"), []
+    visitor.timed_slide("window", SHARES[0])
+    for known, new in pairwise(SHARES):
+        fresh = visitor.timed_slide("window", new)
+        if visitor.slider_value("window") != opened_with:
+            pairs.append((fresh, visitor.timed_slide("window", known)))
+    return np.median(pairs, axis=0).tolist()
 
 
 def run() -> list[str]:
@@ -23,11 +35,7 @@ def run() -> list[str]:
                 start = time.perf_counter()
                 visitor = Visitor(browser, url).open(name)
                 again = time.perf_counter() - start
-                visitor.timed_slide("window", 0.7)
-                # Each window is met twice: first computed, then from the cache.
-                fresh, cached = (
-                    np.median([visitor.timed_slide("window", s) for s in SHARES]) for _ in range(2)
-                )
+                fresh, cached = _median_redraws(visitor)
                 visitor.close()
             rows.append(
                 [

@@ -32,6 +32,8 @@ _CSS = """
 [data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] {gap: .65rem}
 [data-testid=stMarkdownContainer], [data-testid=stCaptionContainer] {overflow-wrap: anywhere}
 [data-testid=stCaptionContainer] {opacity: .8}
+/* A quick redraw should not make the page flicker. */
+[data-stale=true] {transition-delay: 1.5s !important}
 @media (min-width: 769px) {:has(> .st-key-narrow-only) {display: none}}
 """
 

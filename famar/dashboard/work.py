@@ -24,7 +24,7 @@ from famar.panel.panel import Panel
 
 MOST_SECONDS = 90
 _DEADLINE = 4 * MOST_SECONDS  # in case the estimate was wrong
-_QUIET_SECONDS = 0.6
+_QUIET_SECONDS = 1.0
 
 
 class TooLarge(FamarError):

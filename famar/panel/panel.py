@@ -97,11 +97,10 @@ class Panel:
         """The part with exactly these labels, in this order."""
         countries = self.countries if countries is None else tuple(countries)
         indicators = self.indicators if indicators is None else tuple(indicators)
-        rows = pd.Index(self.countries).get_indexer(pd.Index(countries))
-        columns = pd.Index(self.indicators).get_indexer(pd.Index(indicators))
-        for label, position in zip((*countries, *indicators), (*rows, *columns), strict=True):
-            if position < 0:
-                raise FamarError(f"The panel has no country or indicator named {label}.")
+        rows, columns = (
+            _positions(self.countries, countries),
+            _positions(self.indicators, indicators),
+        )
         return replace(
             self,
             values=self.values[periods][:, rows][:, :, columns],
@@ -122,3 +121,10 @@ class Panel:
                 "value": by_series[i, j, t],
             }
         )
+
+
+def _positions(labels: Sequence[str], wanted: Sequence[str]) -> list[int]:
+    known = {label: position for position, label in enumerate(labels)}
+    if unknown := [label for label in wanted if label not in known]:
+        raise FamarError(f"The panel has no country or indicator named {unknown[0]}.")
+    return [known[label] for label in wanted]

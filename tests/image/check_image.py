@@ -79,6 +79,9 @@ def test_the_solver_is_already_compiled(container):
         ran = container.run(*command, "--penalty", penalty, NUMBA_DEBUG_CACHE=1)
         assert ran.returncode == 0, ran.stderr
         assert "data loaded" in ran.stdout and "data saved" not in ran.stdout
+    wide = "cp -R /opt/famar/compiled /tmp/; python -m famar.model.solvers.warm_up"
+    ran = container.run("sh", "-c", wide, NUMBA_DEBUG_CACHE=1)
+    assert "_shrink_each" in ran.stdout and "data saved" not in ran.stdout
 
 
 def test_every_page_works_and_the_health_check_tells(container, browser):
