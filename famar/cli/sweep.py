@@ -28,9 +28,10 @@ def sweep(
     from famar.cli.inputs import load
     from famar.forecast.backtest import Backtest
     from famar.forecast.engine import part_of
+    from famar.forecast.plan import recorded
     from famar.forecast.sweep import plan_sweep
     from famar.forecast.tuning import compare
-    from famar.report.exports import csv_files
+    from famar.report.exports import csv_files, record_files
     from famar.report.tables import marked, number
     from famar.report.verdict import common_ground
 
@@ -53,7 +54,9 @@ def sweep(
         note(grid.impossible)
     compared = compare(list(grid.results.values()), without_2020_21)
     table, simulated = grid.table(compared), inputs.panel.simulated
-    write_files(out, csv_files({"sweep": table}, simulated), inputs.paths)
+    data = next(iter(grid.results.values())).plan
+    files = record_files(data.levels, recorded(inputs.settings, data), inputs.credit)
+    write_files(out, csv_files({"sweep": table}, simulated) | files, inputs.paths)
     print(marked(table, simulated).round(3).to_string(index=False, na_rep="undefined"))
     print(common_ground(compared))
     print(f"Best cell, picked with hindsight: {number(table['r2'].max(), 3)}")

@@ -35,7 +35,8 @@ class Sweep:
 
     @property
     def results(self) -> dict[Cell, Backtest]:
-        return {cell: run for cell, run in self.outcomes.items() if isinstance(run, Backtest)}
+        ordered = ((cell, self.outcomes.get(cell)) for cell in self.changes)
+        return {cell: run for cell, run in ordered if isinstance(run, Backtest)}
 
     @property
     def impossible(self) -> str:

@@ -105,9 +105,11 @@ def impact_map(explained: Explanation, country: int, mute: bool = False) -> go.F
 
 def idiosyncratic_map(explained: Explanation, country: int) -> go.Figure:
     panel, B = explained.plan.panel, explained.B[country]
-    return heatmap(
+    figure = heatmap(
         np.where(B == 0, np.nan, B), *_names(panel), explained.plan.change_unit, panel.simulated
     )
+    # Lines lead from a lone selected cell to its labels.
+    return figure.update_xaxes(showgrid=True).update_yaxes(showgrid=True)
 
 
 def coverage_map(panel: Panel) -> go.Figure:

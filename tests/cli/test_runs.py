@@ -149,5 +149,6 @@ def test_a_sweep_scores_its_grid_on_the_longest_windows_dates(run):
     assert status == 0 and table[40, 2] == pytest.approx(longest.summary()["famar"].mean())
     assert "same 18 dates" in out and "Choosing from earlier errors only" in out
     assert f"{30 - len(table)} of 30 cells cannot run" in err and (15, 5) not in table
+    assert run("famar sweep --settings a/settings.toml --out b")[1] == out
     status, _, err = run("famar sweep data.csv --over penalty --out a")
     assert status == 2 and "rank,window" in err
