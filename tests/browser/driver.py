@@ -126,7 +126,7 @@ class Visitor:
         return self.page.evaluate("window.finishedRuns")
 
     def settle(self, runs):
-        self.page.wait_for_function(_SETTLED, arg=runs)
+        self.page.wait_for_function(_SETTLED, arg=runs, polling=50)
 
     @contextmanager
     def rerun(self):
