@@ -30,6 +30,22 @@ new MutationObserver(changes => {
   if (changes.some(change => change.oldValue === "running")) window.finishedRuns++;
 }).observe(document, {subtree: true, attributeOldValue: true,
                       attributeFilter: ["data-test-script-state"]});
+
+// A busy page may never draw a run as running, so the server's own message is the fallback.
+window.WebSocket = class extends WebSocket {
+  constructor(...options) {
+    super(...options);
+    this.addEventListener("message", ({data}) => {
+      const bytes = new Uint8Array(data), before = window.finishedRuns;
+      let at = 0;
+      while (bytes[at] === 0x0a || bytes[at] === 0x12) at += 2 + bytes[at + 1];  // hash, metadata
+      if (bytes[at] === 0x30 && bytes[at + 1] === 0) setTimeout(() => {  // script_finished
+        const idle = document.querySelector("[data-test-script-state=notRunning]");
+        if (idle && window.finishedRuns === before) window.finishedRuns++;
+      }, 1000);
+    });
+  }
+};
 """
 _SETTLED = """runs => window.finishedRuns > runs
   && document.querySelector('[data-test-script-state=notRunning]')
