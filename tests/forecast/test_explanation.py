@@ -61,3 +61,21 @@ def test_standard_errors_cover_about_95_percent():
 
     shares = coverage(replications=12, draws=25, window=68)
     assert all(0.85 < share <= 1 for share in shares.values()), shares
+
+
+def test_a_wide_panel_with_gaps_is_explained_as_it_was_forecast():
+    rng = np.random.default_rng(0)
+    values = rng.normal(size=(24, 34, 45))
+    values[rng.random(values.shape) < 0.03], values[:, 1, 0], values[:, 2] = np.nan, 5, np.nan
+    values[-1, 2] = 1
+    names = [f"Simulated {k}" for k in range(34)], ["gdp", *map(str, range(44))]
+    panel = famar.Panel(values, *names, growth_panel(periods=24).periods)
+    settings = famar.Settings(
+        transform="none", window=21, rank=(2, 2), lambda_ratio=0.5, models=["famar"]
+    )
+    with pytest.warns(famar.FamarWarning, match="too few values"):
+        result = famar.backtest(panel, settings)
+    explained = famar.explain(result)
+    assert np.abs(explained.B[0]).max() > 0 and explained.fit.forecast[1] == pytest.approx(5)
+    np.testing.assert_allclose(explained.fit.forecast, result.run.tracks["famar"].forecast[-1])
+    assert np.isfinite(explained.fit.forecast).sum() == 33
