@@ -12,8 +12,11 @@ _CODE = re.compile(r"[A-Z0-9_][A-Z0-9_.\-]*|")
 
 def pair_codes_with_names(table: Table) -> None:
     columns = [field for field in table.fields if field.along is Along.ROWS]
-    # SDMX files with labels put a column of names after every column of codes.
-    alternating = any(heading_key(field.heading) == "structure name" for field in columns)
+    # SDMX files with labels put a column of names after every column of codes, unless rearranged.
+    keys = [heading_key(field.heading) for field in columns]
+    alternating = (
+        "structure name" in keys and "structure id" not in keys[keys.index("structure name") :]
+    )
     for left, right in pairwise(columns):
         if left.spells_out or left.names or "period" in (left.role, right.role):
             continue
@@ -27,6 +30,7 @@ def pair_codes_with_names(table: Table) -> None:
             and bool(re.fullmatch(r"[a-z0-9_]+|[A-Z0-9_]+", left.heading))
             and right.position == left.position + 1
             and left.role != "ignore"
+            and not _differ_in_kind(left, right)
         )
         looks_paired = (
             1 < len(code.labels) == len(name.labels)
@@ -40,6 +44,12 @@ def pair_codes_with_names(table: Table) -> None:
         if (same_heading or in_turn or looks_paired) and code.determines(name):
             code.names, name.spells_out = name, True
             code.role = name.role = code.role or name.role
+
+
+def _differ_in_kind(left: Field, right: Field) -> bool:
+    """A country or an indicator is never the name of something else, wherever it stands."""
+    roles = {left.role, right.role} - {""}
+    return len(roles) == 2 and not roles.isdisjoint(("country", "indicator"))
 
 
 def _codeness(field: Field) -> tuple[bool, bool]:

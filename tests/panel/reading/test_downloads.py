@@ -330,3 +330,28 @@ def test_downloads_of_one_subject_in_different_units_stay_apart():
         ("FRA", "GDP (XDC)"): {"2001": 100},
         ("FRA", "GDP (PC)"): {"2001": 2},
     }
+
+
+SDMX_COLUMNS = {
+    "STRUCTURE_ID": "X:Y(1.0)",
+    "STRUCTURE_NAME": "Accounts",
+    "REF_AREA": "FRA",
+    "Reference area": "France",
+    "SECTOR": "S1",
+    "Institutional sector": "Total economy",
+    "TRANSACTION": "B1GQ",
+    "Transaction": "Output",
+    "ACTIVITY": "_T",
+    "Economic activity": "All activities",
+    "TIME_PERIOD": "2001",
+    "OBS_VALUE": "1.5",
+}
+
+
+@pytest.mark.parametrize(
+    "order", [range(12), range(11, -1, -1), (0, 1, 2, 3, 5, 4, 7, 6, 9, 8, 10, 11)]
+)
+def test_rearranged_sdmx_columns_keep_their_indicator(order):
+    columns = [list(SDMX_COLUMNS.items())[k] for k in order]
+    reading = read("\n".join(",".join(row) for row in zip(*columns, strict=True)) + "\n")
+    assert series(reading) == {("FRA", "Output"): {"2001": 1.5}}
