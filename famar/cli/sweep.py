@@ -27,7 +27,6 @@ def sweep(
     """Backtest a grid of settings on common dates, as the Tuning page does."""
     from famar.cli.inputs import load
     from famar.forecast.backtest import Backtest
-    from famar.forecast.engine import part_of
     from famar.forecast.plan import recorded
     from famar.forecast.sweep import plan_sweep
     from famar.forecast.tuning import compare
@@ -41,13 +40,8 @@ def sweep(
     inputs = load(given)
     make_folder(out)
     grid = plan_sweep(inputs.panel, inputs.settings, name)
-    waiting = grid.waiting()
     with progress_bar("Sweep") as progress:
-        for done, (cell, plan) in enumerate(waiting.items()):
-            try:
-                grid.outcomes[cell] = Backtest(plan, part_of(progress, done, len(waiting)))
-            except FamarError as error:
-                grid.outcomes[cell] = str(error)
+        list(grid.fill(grid.waiting(), Backtest, progress))
     if not grid.results:
         raise FamarError(grid.impossible)
     if grid.impossible:

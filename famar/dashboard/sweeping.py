@@ -12,7 +12,6 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast import tuning
 from famar.forecast.choices import SWEEPS
-from famar.forecast.engine import part_of
 from famar.forecast.sweep import Sweep, plan_sweep
 from famar.panel.panel import Panel
 from famar.report.heatmaps import sweep_map
@@ -93,15 +92,7 @@ def _run(shown: _Shown, over: str, panel: Panel, picture: Any, without_2020_21: 
     command = f"sweep --over {over}{' --without-2020-21' * without_2020_21}"
     work.require_affordable(list(waiting.values()), command, settings)
     with work.progress("Sweeping", work.too_large(command, settings)) as report:
-        for done, (cell, plan) in enumerate(waiting.items()):
-            try:
-                sweep.outcomes[cell] = work.cached_backtest(
-                    plan, part_of(report, done, len(waiting))
-                )
-            except work.TooLarge:
-                raise
-            except FamarError as error:
-                sweep.outcomes[cell] = str(error)
+        for _ in sweep.fill(waiting, work.cached_backtest, report, fatal=(work.TooLarge,)):
             with picture.container():
                 _draw(shown, panel, without_2020_21, final=False)
 

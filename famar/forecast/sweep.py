@@ -1,6 +1,6 @@
 """A grid of backtests over one or two settings."""
 
-from collections.abc import Mapping
+from collections.abc import Callable, Iterator, Mapping
 from dataclasses import dataclass, field, replace
 from itertools import product
 from typing import Any
@@ -10,6 +10,7 @@ import pandas as pd
 
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
+from famar.forecast.engine import Progress, part_of
 from famar.forecast.plan import Plan, make_plan, prepare
 from famar.forecast.settings import SHORTEST_WINDOW, Settings
 from famar.forecast.tuning import Comparison
@@ -55,6 +56,23 @@ class Sweep:
             except FamarError as error:
                 self.outcomes[cell] = str(error)
         return dict(sorted(plans.items(), key=lambda item: -item[1].window))
+
+    def fill(
+        self,
+        waiting: Mapping[Cell, Plan],
+        backtest: Callable[[Plan, Progress | None], Backtest],
+        progress: Progress,
+        fatal: tuple[type[FamarError], ...] = (),
+    ) -> Iterator[Cell]:
+        """Yields each cell once it has its outcome. A `fatal` error ends the whole sweep."""
+        for done, (cell, plan) in enumerate(waiting.items()):
+            try:
+                self.outcomes[cell] = backtest(plan, part_of(progress, done, len(waiting)))
+            except fatal:
+                raise
+            except FamarError as error:
+                self.outcomes[cell] = str(error)
+            yield cell
 
     def applied(self, cell: Cell, settings: Settings) -> Settings:
         """Settings that repeat a cell, also where its window would propose other transforms."""
