@@ -13,8 +13,8 @@ _ANY_ADDRESS = ("0.0.0.0", "::")
 
 def serve(host: str, port: int, base_path: str) -> None:
     _require_free(host, port)
-    # Collecting garbage would take a fifth of the imports' time, and Streamlit does it again after
-    # every rerun, so what the libraries allocate is set aside for good.
+    # Collecting garbage slows the imports, and Streamlit does it again after every rerun, so what
+    # the libraries allocate is set aside for good.
     gc.disable()
     from streamlit.web.cli import main
 

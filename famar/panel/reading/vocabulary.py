@@ -15,11 +15,11 @@ UNITS = _names(
     unit multiplier, powercode, currency, currency unit, base per, base period, base year,
     reference period, ref year price, price reference year, unit index base, einheit, unite"""
 )
-# Headings that label series if the column holds text, and are series if it holds numbers.
 MEASURES = _names(
     """unit, units, unit measure, unit of measure, transformation, type of transformation,
     price base, adjustment, s adj, seasonal adjustment"""
 )
+# Headings that label series if the column holds text, and are series if it holds numbers.
 ALSO_INDICATORS = _names("prices, expenditure, activity, education, land, currency, transaction")
 DATASET_TITLES = _names("structure name, dataset name, title")
 MONTH_HEADINGS = _names("month, monat, mois, mes, mese, mon")
