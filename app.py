@@ -2,12 +2,12 @@
 
 import streamlit as st
 
-from famar.dashboard import controls, display, work
+from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.page import link, page, panel_with_sidebar
+from famar.dashboard.frame import link, page, panel_with_sidebar
+from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
-from famar.dashboard.taking_away import report_button
-from famar.report import timeline
+from famar.report.figures import timeline
 from famar.report.tables import TOO_FEW_ERRORS, digits_for, with_average
 from famar.report.verdict import describe, verdict
 
@@ -15,8 +15,8 @@ MODELS = ("famar", "ar1", "diffusion", "ridge")
 
 with page("Overview"):
     panel, settings = panel_with_sidebar(), session().settings
-    result = work.backtest(panel, settings, MODELS)
-    ahead = work.outlook(panel, settings, settings.horizon, MODELS)
+    result = runs.backtest(panel, settings, MODELS)
+    ahead = runs.outlook(panel, settings, settings.horizon, MODELS)
 
     verdict_box = st.container()
     calm = controls.pandemic_toggle(result)

@@ -7,10 +7,10 @@ from pathlib import Path
 import pandas as pd
 
 from benchmarks.common import real_panels, table
+from famar.evaluation.bands import coverage
 from famar.forecast.backtest import backtest
-from famar.forecast.choices import DEFAULT_MODELS, MODELS
-from famar.forecast.intervals import coverage
 from famar.report.tables import number
+from famar.settings.choices import DEFAULT_MODELS, MODELS
 
 
 def run(paths: Sequence[Path]) -> list[str]:

@@ -8,10 +8,10 @@ from pathlib import Path
 
 import numpy as np
 
-from famar.forecast.settings import Settings
 from famar.panel.bundled import bundled_panel
 from famar.panel.panel import Panel
-from famar.panel.reading import read_panel
+from famar.reading import read_panel
+from famar.settings.settings import Settings
 
 
 def seconds(work: Callable[[], object]) -> float:

@@ -6,11 +6,11 @@ import pandas as pd
 from benchmarks.common import table
 from famar.forecast.explanation import Explanation
 from famar.forecast.plan import make_plan
-from famar.forecast.settings import Settings
-from famar.forecast.window import build_window, history
+from famar.forecast.windows.window import build_window, history
 from famar.model.rotation import Rotated
 from famar.panel.panel import Panel
-from famar.report.heatmaps import NOISE
+from famar.report.figures.heatmaps import NOISE
+from famar.settings.settings import Settings
 
 _LONG_SAMPLE = 20_000
 

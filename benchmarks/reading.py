@@ -11,7 +11,7 @@ import pandas as pd
 import pycountry
 
 from benchmarks.common import peak_megabytes
-from famar.panel.reading import read_files
+from famar.reading import read_files
 
 SIZES = (100_000, 1_000_000)
 REPEATS = 5

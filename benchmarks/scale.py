@@ -8,9 +8,9 @@ import pandas as pd
 
 from benchmarks.common import peak_megabytes, seconds, table
 from famar.forecast.backtest import backtest
-from famar.forecast.settings import Settings
 from famar.model.solvers.warm_up import warm_up
 from famar.panel.panel import Panel
+from famar.settings.settings import Settings
 
 SHAPES = ((40, 50, 400), (40, 50, 4000), (40, 500, 400))
 

@@ -7,9 +7,9 @@ import psutil
 
 from benchmarks.common import table
 from famar.forecast.backtest import backtest
-from famar.forecast.settings import Settings
 from famar.panel.panel import Panel
 from famar.report.tables import number
+from famar.settings.settings import Settings
 from tests.browser.driver import Visitor, chromium, server
 from tests.panels import level_panel, tidy_csv
 

@@ -1,15 +1,15 @@
 import numpy as np
 import streamlit as st
 
-from famar.dashboard import controls, display, work
+from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.page import page, panel_with_sidebar
+from famar.dashboard.frame import page, panel_with_sidebar
 from famar.dashboard.state import session
-from famar.forecast.choices import DEFAULT_MODELS, MODELS
-from famar.report import timeline
 from famar.report.exports import r2_latex
+from famar.report.figures import timeline
 from famar.report.tables import NO_TEST, to_csv, with_average
 from famar.report.verdict import counted, describe
+from famar.settings.choices import DEFAULT_MODELS, MODELS
 
 with page("Backtest"):
     panel, state = panel_with_sidebar(), session()
@@ -28,7 +28,7 @@ with page("Backtest"):
         "- **Diffusion index**: three principal components and the last value.\n"
         "- **Ridge**: every series, shrunk. **Dynamic factor model**: slow to fit.",
     )
-    result = work.backtest(panel, state.settings, state.settings.models)
+    result = runs.backtest(panel, state.settings, state.settings.models)
     display.warn_of(result.notes)
 
     left, right = st.columns([3, 1], gap="large", vertical_alignment="center")

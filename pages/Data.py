@@ -1,21 +1,22 @@
 import streamlit as st
 
-from famar.dashboard import display, shaping, uploading
-from famar.dashboard.page import link, page, panel_with_sidebar
+from famar.dashboard import display
+from famar.dashboard.frame import link, page, panel_with_sidebar
+from famar.dashboard.sections import panel_choice, upload
 from famar.dashboard.state import UPLOAD, session
 from famar.forecast.plan import prepare, recorded
-from famar.forecast.settings_file import to_toml
 from famar.report.tables import to_csv
+from famar.settings.toml_file import to_toml
 
 with page("Data"):
     state = session()
-    uploading.choose_source()
-    if state.source == UPLOAD and state.upload and not uploading.show_reading(state.upload):
+    upload.choose_source()
+    if state.source == UPLOAD and state.upload and not upload.show_reading(state.upload):
         st.stop()
     whole = panel_with_sidebar()
 
     st.subheader("What goes into the panel", anchor=False)
-    shaping.choose_part(whole)
+    panel_choice.choose_part(whole)
     data = prepare(whole, state.settings)
     levels = data.levels
     st.caption(
@@ -29,8 +30,8 @@ with page("Data"):
         "The model needs series without a trend. These were proposed from each indicator's name "
         "and its earliest values; change any that look wrong."
     )
-    shaping.choose_transforms(data)
-    shaping.before_and_after(data)
+    panel_choice.choose_transforms(data)
+    panel_choice.before_and_after(data)
 
     warnings = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -48,4 +49,4 @@ with page("Data"):
             "Every choice made here. Upload it with the same files to restore them.",
         )
     with warnings:
-        shaping.warn_of_patterns(data.panel)
+        panel_choice.warn_of_patterns(data.panel)

@@ -1,16 +1,16 @@
 import streamlit as st
 
-from famar.dashboard import controls, display, work
-from famar.dashboard.page import page, panel_with_sidebar
+from famar.dashboard import controls, display, runs
+from famar.dashboard.frame import page, panel_with_sidebar
 from famar.dashboard.state import session
-from famar.report import heatmaps, timeline
-from famar.report.bars import scree_bars
+from famar.report.figures import heatmaps, timeline
+from famar.report.figures.bars import scree_bars
 
 SIDES = {"country": "Countries", "indicator": "Indicators"}
 
 with page("Factors"):
     panel = panel_with_sidebar()
-    result = work.backtest(panel, session().settings)
+    result = runs.backtest(panel, session().settings)
     st.write(
         "Each column is a factor: a group that tends to rise and fall together. A strong colour "
         "means that the row belongs to the group, blue moving with it and orange against it. "

@@ -2,17 +2,18 @@ from dataclasses import replace
 
 import streamlit as st
 
-from famar.dashboard import controls, display, shocking, work
+from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.page import explained_errors, page, panel_with_sidebar
+from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
+from famar.dashboard.sections import scenario
+from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
-from famar.dashboard.taking_away import report_button
 from famar.errors import FamarError
-from famar.forecast.outlook import steps_within
+from famar.forecast.outlook.outlook import steps_within
 from famar.forecast.plan import make_plan
 from famar.panel.panel import PERIOD_NOUNS
-from famar.report import timeline
-from famar.report.bars import contribution_bars
+from famar.report.figures import timeline
+from famar.report.figures.bars import contribution_bars
 from famar.report.tables import TOO_FEW_ERRORS, digits_for, number
 
 BREAKDOWNS = {"factor": "Factor", "country": "Country", "indicator": "Indicator"}
@@ -30,7 +31,7 @@ with page("Forecast"):
             min(4, furthest),
             help="Each step ahead has a model of its own.",
         )
-    ahead = work.outlook(panel, settings, steps)
+    ahead = runs.outlook(panel, settings, steps)
     plan, countries = ahead.plan, ahead.explanation(1).forecast_countries
     display.warn_of(ahead.notes)
     if not countries:
@@ -125,5 +126,5 @@ with page("Forecast"):
 
     st.subheader("What if", anchor=False)
     with explained_errors():
-        shocking.show(ahead, country, horizon)
+        scenario.show(ahead, country, horizon)
     report_button(panel, steps)

@@ -1,18 +1,18 @@
 import streamlit as st
 
-from famar.dashboard import controls, display, work
+from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.page import page, panel_with_sidebar
+from famar.dashboard.frame import page, panel_with_sidebar
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.report import heatmaps
-from famar.report.bars import share_bars
+from famar.report.figures import heatmaps
+from famar.report.figures.bars import share_bars
 
 MOST_DRAWN = 12
 
 with page("Impacts"):
     panel = panel_with_sidebar()
-    result = work.backtest(panel, session().settings)
+    result = runs.backtest(panel, session().settings)
     plan = result.plan
     st.write(
         literal(
@@ -66,7 +66,7 @@ with page("Impacts"):
         )
     else:
         st.subheader("How often each was selected", anchor=False)
-        selected = work.selected(result)
+        selected = runs.selected(result)
         own = selected[selected["country"] == plan.panel.countries[country]]
         sides = {"country": panel.country_name, "indicator": panel.indicator_name}
         sides.pop({"rows": "indicator", "columns": "country"}.get(plan.settings.penalty, ""), None)

@@ -1,10 +1,10 @@
 import streamlit as st
 
-from famar.dashboard import controls, display, work
+from famar.dashboard import controls, display, runs
 from famar.dashboard.cache import RESULTS
 from famar.dashboard.display import literal
-from famar.dashboard.page import page
-from famar.report.simulation import figures
+from famar.dashboard.frame import page
+from famar.report.figures.simulation import figures
 from famar.simulation.runner import run_study
 from famar.simulation.studies import STUDIES
 
@@ -43,8 +43,8 @@ with page("Simulation"):
     st.write(study.question)
 
     command = f"famar simulate {name} --out results"
-    refusal = work.TooLarge(f"{command} --quick --replications {replications} --seed {seed}")
-    with work.progress("Simulating", refusal) as report:
+    refusal = runs.TooLarge(f"{command} --quick --replications {replications} --seed {seed}")
+    with runs.progress("Simulating", refusal) as report:
         result = RESULTS.get(
             ("study", name, replications, seed),
             lambda: run_study(

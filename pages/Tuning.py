@@ -3,14 +3,15 @@ from dataclasses import replace
 import pandas as pd
 import streamlit as st
 
-from famar.dashboard import controls, display, sidebar, sweeping, work
-from famar.dashboard.page import explained_errors, page, panel_with_sidebar
+from famar.dashboard import controls, display, runs, sidebar
+from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
+from famar.dashboard.sections import sweep_grid
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.forecast import tuning
-from famar.report import timeline
+from famar.report.figures import timeline
 from famar.report.tables import number
 from famar.report.verdict import common_ground, run_name
+from famar.tuning import comparison
 
 MOST_PINS = 5
 
@@ -22,13 +23,13 @@ with page("Tuning"):
     )
     with st.container(key="narrow-only"):  # where the sidebar would cover the chart
         sidebar.window_slider(sidebar.chosen_part(panel), "window-on-page")
-    current = {name: getattr(state.settings, name) for name in tuning.TUNABLE}
-    result = work.backtest(panel, state.settings)
+    current = {name: getattr(state.settings, name) for name in comparison.TUNABLE}
+    result = runs.backtest(panel, state.settings)
     results = {"Current": result}
     for k, pin in enumerate(state.pins, start=1):
         pinned = replace(state.settings, transforms=result.plan.transforms, **pin)
         try:
-            results[f"Pin {k}"] = work.backtest(panel, pinned)
+            results[f"Pin {k}"] = runs.backtest(panel, pinned)
         except FamarError as error:
             display.warn_of([f"Pin {k} does not fit the present data. {error}"])
     display.warn_of(result.notes)
@@ -49,7 +50,7 @@ with page("Tuning"):
             help="Forget the pinned runs.",
         )
         calm = controls.pandemic_toggle(result)
-    compared = tuning.compare(list(results.values()), calm)
+    compared = comparison.compare(list(results.values()), calm)
     score.metric(
         "Average out-of-sample R²",
         number(compared.average_r2[0], 3),
@@ -81,4 +82,4 @@ with page("Tuning"):
 
     st.subheader("Sweep", anchor=False)
     with explained_errors():
-        sweeping.show(panel, calm)
+        sweep_grid.show(panel, calm)

@@ -9,8 +9,8 @@ import pytest
 
 import famar
 from famar.cli import main
-from famar.forecast.settings_file import from_toml
 from famar.resources import ROOT
+from famar.settings.toml_file import from_toml
 from tests.panels import level_panel
 
 PAGES = [ROOT / "README.md", ROOT / "data" / "README.md", *sorted((ROOT / "docs").glob("*.md"))]

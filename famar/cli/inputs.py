@@ -8,15 +8,15 @@ from typing import Any
 from famar.cli.output import note
 from famar.cli.read_options import parse_pairs
 from famar.errors import FamarError
-from famar.forecast.settings import Settings
-from famar.forecast.settings_file import StoredData
-from famar.forecast.settings_text import parse_value, parse_weights
 from famar.panel.block import propose_block
 from famar.panel.bundled import bundled_panel, sources
 from famar.panel.panel import Panel
-from famar.panel.reading import NamedBytes, Reading, read_files
 from famar.panel.selection import find_indicators, find_target, select, within
+from famar.reading import NamedBytes, Reading, read_files
 from famar.report.reopening import for_tidy_data, is_stored_data, open_settings
+from famar.settings.settings import Settings
+from famar.settings.text_form import parse_value, parse_weights
+from famar.settings.toml_file import StoredData
 
 _NOT_SETTINGS = ("files", "settings", "bundled", "usable_block", "role", "transform_of")
 

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 import typer
 
 from famar.errors import FamarError
-from famar.panel.options import ROLES
+from famar.settings.reading_options import ROLES
 
 
 def _option(flag: str, text: str, metavar: str | None = None) -> Any:

@@ -9,7 +9,7 @@ from typing import Annotated, Any
 import typer
 
 from famar.cli import read_options
-from famar.forecast.choices import CHOICES, MODELS
+from famar.settings.choices import CHOICES, MODELS
 
 
 def _option(section: str, metavar: str | None, text: str, kind: Any = str) -> Any:

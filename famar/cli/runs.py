@@ -58,7 +58,7 @@ def forecast(
 ) -> None:
     """Forecast past the end of the data, for horizons 1 to --horizon."""
     from famar.cli.inputs import load
-    from famar.forecast.outlook import outlook
+    from famar.forecast.outlook.outlook import outlook
     from famar.report import exports
 
     shocks = _shocks(shock, "--shock", ":", str, "USA:exports=-3")
@@ -123,8 +123,8 @@ def report(
     """Write what the dashboard's download holds: HTML report, workbook, data and settings."""
     from famar.cli.inputs import load
     from famar.forecast.backtest import backtest
-    from famar.forecast.engine import part_of
-    from famar.forecast.outlook import outlook
+    from famar.forecast.loop import part_of
+    from famar.forecast.outlook.outlook import outlook
     from famar.report.exports import report_files
 
     inputs = load(given)

@@ -109,7 +109,7 @@ def _numbers(text: str) -> list[int]:
 
 
 def _write(result: "StudyResult", out: Path) -> None:
-    from famar.report.simulation import page
+    from famar.report.figures.simulation import page
 
     try:
         result.table.to_csv(out / "replications.csv", index=False, lineterminator="\n")

@@ -8,7 +8,7 @@ from famar.cli.output import make_folder, note, progress_bar, write_files
 from famar.cli.run_options import RUN_OPTIONS, taking
 from famar.cli.runs import Out
 from famar.errors import FamarError
-from famar.forecast.choices import SWEEPS
+from famar.settings.choices import SWEEPS
 
 _OFFERED = "; ".join(SWEEPS)
 
@@ -28,11 +28,11 @@ def sweep(
     from famar.cli.inputs import load
     from famar.forecast.backtest import Backtest
     from famar.forecast.plan import recorded
-    from famar.forecast.sweep import plan_sweep
-    from famar.forecast.tuning import compare
     from famar.report.exports import csv_files, record_files
     from famar.report.tables import marked, number
     from famar.report.verdict import common_ground
+    from famar.tuning.comparison import compare
+    from famar.tuning.sweep import plan_sweep
 
     known = {frozenset(name.split(",")): name for name in SWEEPS}
     if (name := known.get(frozenset(over.replace(" ", "").split(",")))) is None:

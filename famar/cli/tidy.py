@@ -5,7 +5,7 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from famar.cli.run_options import DATA_OPTIONS, taking
-from famar.panel.spreadsheet_text import guard
+from famar.reading.cells.formula_guard import guard
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -17,8 +17,8 @@ _ROWS_AT_ONCE = 100_000
 def tidy(given: dict[str, Any]) -> None:
     """Print files as one tidy CSV: country, indicator, period, value."""
     from famar.cli.inputs import load
-    from famar.panel.reading import Reading
     from famar.panel.selection import select
+    from famar.reading import Reading
 
     inputs = load(given)
     settings = inputs.settings

@@ -5,13 +5,13 @@ from typing import Any
 
 import streamlit as st
 
-from famar.dashboard import work
+from famar.dashboard import runs
 from famar.dashboard.state import session
 from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
-from famar.forecast.choices import CHOICES
 from famar.forecast.explanation import Explanation
 from famar.forecast.plan import Plan
 from famar.panel.panel import Panel
+from famar.settings.choices import CHOICES
 
 
 def bound(
@@ -124,7 +124,7 @@ def chosen_window(result: Backtest) -> tuple[Explanation, bool]:
             "of zero loses its colour and shows in brackets. It is a rough guide: the errors of "
             "impacts tend to be a little too small.",
         )
-    return work.explanation(result, origins.index(origin), mute), mute
+    return runs.explanation(result, origins.index(origin), mute), mute
 
 
 def scored_span(result: Backtest) -> tuple[str, str]:

@@ -18,7 +18,7 @@ def serve(host: str, port: int, base_path: str) -> None:
     gc.disable()
     from streamlit.web.cli import main
 
-    import famar.dashboard.page  # noqa: F401  (so that the first visitor does not wait for it)
+    import famar.dashboard.frame  # noqa: F401  (so that the first visitor does not wait for it)
     from famar.model.solvers.warm_up import needs_compiling, warm_up
 
     gc.freeze()

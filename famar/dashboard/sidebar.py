@@ -7,12 +7,12 @@ import streamlit as st
 from famar.dashboard.controls import bound, named_choice, setting
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.forecast.choices import CHOICES, MAX_HORIZON
 from famar.forecast.plan import default_pretrain, default_rank, default_window
-from famar.forecast.settings import SHORTEST_WINDOW
-from famar.forecast.settings_text import parse_weights
 from famar.panel.panel import PERIOD_NOUNS, Panel
 from famar.panel.selection import find_countries, find_target, select
+from famar.settings.choices import CHOICES, MAX_HORIZON
+from famar.settings.settings import SHORTEST_WINDOW
+from famar.settings.text_form import parse_weights
 
 _AUTOMATIC = "Automatic"
 _LAMBDAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)

@@ -7,16 +7,16 @@ from typing import Any
 import streamlit as st
 
 from famar.errors import FamarError
-from famar.forecast.settings import Settings
-from famar.forecast.settings_file import StoredData, settings_from
-from famar.forecast.settings_text import parse_value, to_texts
 from famar.panel.block import propose_block
 from famar.panel.bundled import bundled_panel, sources
-from famar.panel.options import ReadOptions
 from famar.panel.panel import Panel
-from famar.panel.reading import NamedBytes, Reading, read_files
 from famar.panel.selection import gdp_candidates
+from famar.reading import NamedBytes, Reading, read_files
 from famar.report.reopening import for_tidy_data, is_stored_data
+from famar.settings.reading_options import ReadOptions
+from famar.settings.settings import Settings
+from famar.settings.text_form import parse_value, to_texts
+from famar.settings.toml_file import StoredData, settings_from
 
 UPLOAD = "upload"
 # Choices about the view alone, which a link carries too.

@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError, FamarWarning, listed
-from famar.forecast.choices import MODELS
-from famar.forecast.engine import Progress, Run, run_models
+from famar.evaluation.bands import half_widths
+from famar.evaluation.scores import CONTAIN_AR1, SCORES, forecast_errors, r_squared, score
 from famar.forecast.fitting import MATRIX_MODELS
-from famar.forecast.intervals import half_widths
+from famar.forecast.loop import Progress, Run, run_models
 from famar.forecast.plan import Plan, make_plan
-from famar.forecast.scores import CONTAIN_AR1, SCORES, forecast_errors, r_squared, score
-from famar.forecast.settings import Settings
 from famar.model.arrays import Array, Mask
 from famar.panel.panel import Panel
 from famar.panel.selection import within
+from famar.settings.choices import MODELS
+from famar.settings.settings import Settings
 
 PANDEMIC_YEARS = (2020, 2021)
 

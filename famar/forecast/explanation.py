@@ -9,10 +9,10 @@ import pandas as pd
 
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
-from famar.forecast.engine import Progress
 from famar.forecast.fitting import fit_window
+from famar.forecast.loop import Progress
 from famar.forecast.plan import Plan
-from famar.forecast.window import Window, build_window, history
+from famar.forecast.windows.window import Window, build_window, history
 from famar.model.arrays import Array, Indices, flat
 from famar.model.rotation import Rotated, rotate
 from famar.model.threads import blas_threads_for

@@ -6,11 +6,11 @@ from dataclasses import dataclass, fields
 import numpy as np
 
 from famar.forecast.plan import Plan, rank_within
-from famar.forecast.window import Window
+from famar.forecast.windows.window import Window
 from famar.model.arrays import Array, Indices, Mask, flat, weighted_slopes
 from famar.model.cross_validation import cross_validate
 from famar.model.decomposition import Decomposition, decompose
-from famar.model.many import solve_many
+from famar.model.many_targets import solve_many
 from famar.model.projections import Spectrum, alpha_pca, hadamard
 
 # For each model: whether it has A, and what B multiplies.

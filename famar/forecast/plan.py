@@ -8,14 +8,14 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError, listed
-from famar.forecast.presets import PRESETS, RANK, WINDOW, Preset
-from famar.forecast.settings import SHORTEST_WINDOW, Settings, Weights
 from famar.model.arrays import Array, Indices
 from famar.model.projections import checked_projection
 from famar.panel.panel import PERIOD_NOUNS, PERIODS_PER_YEAR, Panel
-from famar.panel.proposals import propose_transforms
 from famar.panel.selection import find_countries, find_indicators, find_target, select
+from famar.panel.transform_choice import propose_transforms
 from famar.panel.transforms import TRANSFORMS, Transform
+from famar.settings.presets import PRESETS, RANK, WINDOW, Preset
+from famar.settings.settings import SHORTEST_WINDOW, Settings, Weights
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 from numpy.typing import NDArray
 
-from famar.panel.countries import is_aggregate
 from famar.panel.panel import Panel
+from famar.reading.cells.countries import is_aggregate
 
 _ENOUGH = 0.7
 _MOST_COUNTRIES = 40

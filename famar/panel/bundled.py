@@ -7,8 +7,8 @@ from functools import cache
 import pandas as pd
 
 from famar.errors import FamarError
-from famar.panel.countries import country_name
 from famar.panel.panel import Panel
+from famar.reading.cells.countries import country_name
 from famar.resources import ROOT
 
 

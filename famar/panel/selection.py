@@ -8,9 +8,9 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from famar.errors import FamarError, listed
-from famar.panel.countries import country_key
 from famar.panel.panel import Panel
-from famar.panel.periods import parse_period
+from famar.periods import parse_period
+from famar.reading.cells.countries import country_key
 
 _GDP = re.compile(r"gdp|gross domestic product|\bb1[ _]?g[qe]\b")
 _NOT_GDP = re.compile(r"deflator|(of|to) gdp|price index|implicit|\bgap\b")

@@ -6,9 +6,9 @@ import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from famar.forecast.backtest import Backtest
-from famar.forecast.outlook import Outlook
-from famar.report import heatmaps, timeline
-from famar.report.bars import contribution_bars
+from famar.forecast.outlook.outlook import Outlook
+from famar.report.figures import heatmaps, timeline
+from famar.report.figures.bars import contribution_bars
 from famar.report.tables import (
     NO_TEST,
     TABLE_CSS,

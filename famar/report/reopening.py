@@ -8,10 +8,10 @@ from contextlib import suppress
 from dataclasses import replace
 
 from famar.errors import FamarError
-from famar.forecast.settings import Settings
-from famar.forecast.settings_file import StoredData, from_toml
-from famar.panel.options import ReadOptions
-from famar.panel.reading import NamedBytes
+from famar.reading import NamedBytes
+from famar.settings.reading_options import ReadOptions
+from famar.settings.settings import Settings
+from famar.settings.toml_file import StoredData, from_toml
 
 SETTINGS_FILE, DATA_FILE = "settings.toml", "tidy-data.csv"
 _LARGEST_MEMBER = 500_000_000

@@ -7,9 +7,9 @@ from collections.abc import Mapping
 import numpy as np
 import pandas as pd
 
-from famar.forecast.choices import MODELS
 from famar.panel.panel import Panel
-from famar.panel.spreadsheet_text import guard
+from famar.reading.cells.formula_guard import guard
+from famar.settings.choices import MODELS
 
 HEADINGS = {
     "r2": "R²",

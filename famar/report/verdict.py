@@ -4,15 +4,15 @@ from dataclasses import dataclass
 
 import numpy as np
 
+from famar.evaluation.significance import mean_above_zero
 from famar.forecast.backtest import Backtest
-from famar.forecast.choices import CHOICES, MODELS
 from famar.forecast.plan import Plan
-from famar.forecast.settings import Settings
-from famar.forecast.significance import mean_above_zero
-from famar.forecast.tuning import Comparison
 from famar.model.arrays import Mask
 from famar.panel.panel import PERIOD_NOUNS
 from famar.report.tables import number
+from famar.settings.choices import CHOICES, MODELS
+from famar.settings.settings import Settings
+from famar.tuning.comparison import Comparison
 
 FEWEST_DATES = 20
 _SIGNIFICANT = 0.05

@@ -9,8 +9,8 @@ import pytest
 
 import famar
 from famar.cli import main
-from famar.forecast.settings_file import from_toml
-from famar.forecast.settings_text import command_line
+from famar.settings.text_form import command_line
+from famar.settings.toml_file import from_toml
 from tests.panels import level_panel, tidy_csv, with_gaps
 
 QUICK = "--window 40 --rank 2,2 --models famar,mean"

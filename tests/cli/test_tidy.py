@@ -7,7 +7,7 @@ import sys
 import pytest
 
 from famar.cli import main
-from famar.panel.spreadsheet_text import guard, unguard
+from famar.reading.cells.formula_guard import guard, unguard
 
 
 @pytest.fixture

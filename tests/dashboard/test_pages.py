@@ -7,7 +7,7 @@ import pytest
 from streamlit.testing.v1 import AppTest
 
 from famar.dashboard.state import Session
-from famar.panel.reading import NamedBytes
+from famar.reading import NamedBytes
 from famar.resources import ROOT
 from tests.panels import changed, level_panel, tidy_csv
 
@@ -105,7 +105,7 @@ def test_work_that_is_too_large_is_refused_with_its_command():
 
 def test_a_sweep_that_is_too_large_is_refused_with_its_command(monkeypatch):
     app = opened("Tuning", query={"without_2020_21": "True", "rank": "2,2"})
-    monkeypatch.setattr("famar.dashboard.work.MOST_SECONDS", 2)
+    monkeypatch.setattr("famar.dashboard.runs.MOST_SECONDS", 2)
     next(button for button in app.button if "Run the sweep" in button.label).click().run()
     assert app.code[0].value == (
         "famar sweep --over rank,window --without-2020-21 --rank 2,2 --out results"
@@ -125,7 +125,7 @@ def test_a_bug_is_logged_without_its_message(monkeypatch, caplog):
     def fail(*_):
         raise KeyError(secret)
 
-    monkeypatch.setattr("famar.dashboard.work.make_plan", fail)
+    monkeypatch.setattr("famar.dashboard.runs.make_plan", fail)
     with caplog.at_level(logging.ERROR):
         assert "fault of its own" in opened("Backtest").error[0].value
     assert "KeyError" in caplog.text and secret not in caplog.text

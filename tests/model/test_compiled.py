@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from numba.core import caching
 
-from famar.model.many import solve_many
+from famar.model.many_targets import solve_many
 from famar.model.regression import Regression
 from famar.model.solvers.compiled import kernel
 

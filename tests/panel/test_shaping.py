@@ -10,8 +10,8 @@ import famar
 from famar.forecast.plan import prepare
 from famar.panel.block import propose_block
 from famar.panel.diagnostics import remaining_patterns
-from famar.panel.proposals import propose_transforms
 from famar.panel.selection import find_target, select
+from famar.panel.transform_choice import propose_transforms
 from famar.panel.transforms import TRANSFORMS
 from tests.panels import changed, growth_panel, level_panel
 

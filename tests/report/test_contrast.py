@@ -1,6 +1,6 @@
 import numpy as np
 
-from famar.report.style import DIVERGING, INK
+from famar.report.figures.style import DIVERGING, INK
 
 
 def luminance(colour):

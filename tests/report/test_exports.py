@@ -7,7 +7,7 @@ import openpyxl
 import pytest
 
 import famar
-from famar.panel.reading import NamedBytes
+from famar.reading import NamedBytes
 from famar.report.exports import report_files, template_csv
 from tests.panels import ODD_COUNTRIES, odd_panel
 

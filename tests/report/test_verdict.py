@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import famar
-from famar.report.timeline import gain_curve
+from famar.report.figures.timeline import gain_curve
 from famar.report.verdict import verdict
 from tests.panels import growth_panel
 

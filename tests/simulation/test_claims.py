@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 import pytest
 
-from famar.report.simulation import figures
+from famar.report.figures.simulation import figures
 from famar.simulation.runner import run_study
 from famar.simulation.studies import STUDIES
 

@@ -4,11 +4,11 @@ from pathlib import Path
 
 import numpy as np
 
-from famar.model.many import solve_many
+from famar.model.many_targets import solve_many
 from famar.model.solvers.admm import balance
 from famar.model.solvers.batch import admm_batch
 from famar.model.solvers.compiled import FINGERPRINT
-from famar.model.solvers.shared import admm_shared
+from famar.model.solvers.joint_admm import admm_shared
 
 
 def needs_compiling() -> bool:

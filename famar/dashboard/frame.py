@@ -1,0 +1,100 @@
+"""The frame of every page. Each page calls it, so any of them can be the first URL opened."""
+
+import logging
+import traceback
+from collections.abc import Iterator
+from contextlib import contextmanager
+
+import streamlit as st
+
+from famar.dashboard import sidebar
+from famar.dashboard.display import literal
+from famar.dashboard.privacy import keep_private
+from famar.dashboard.runs import TooLarge
+from famar.dashboard.state import session
+from famar.errors import FamarError
+from famar.panel.panel import Panel
+from famar.report.tables import TABLE_CSS
+
+QUESTIONS = {
+    "Overview": "What is the outlook, and can I trust it?",
+    "Data": "Was my file read correctly?",
+    "Backtest": "How well did it forecast?",
+    "Factors": "What moves together?",
+    "Impacts": "What drives the forecast?",
+    "Tuning": "What if I change the window?",
+    "Forecast": "What comes next, and what if?",
+    "Simulation": "Does the method do what the paper says?",
+}
+_CSS = """
+[data-testid=stMainBlockContainer] {padding-top: 4.4rem; max-width: 84rem}
+[data-testid=stSidebarHeader] {height: 2.5rem; margin-bottom: 0}
+[data-testid=stSidebarUserContent] [data-testid=stVerticalBlock] {gap: .65rem}
+[data-testid=stMarkdownContainer], [data-testid=stCaptionContainer] {overflow-wrap: anywhere}
+[data-testid=stCaptionContainer] {opacity: .8}
+/* A quick redraw should not make the page flicker. */
+[data-stale=true] {transition-delay: 1.5s !important}
+@media (min-width: 769px) {:has(> .st-key-narrow-only) {display: none}}
+"""
+
+keep_private()
+
+
+@contextmanager
+def page(name: str) -> Iterator[None]:
+    st.set_page_config(f"{name} · FAMAR", "📈", layout="wide")
+    st.html(f"<style>{_CSS}{TABLE_CSS}</style>")
+    state = session()
+    with st.container(horizontal=True, gap="xsmall", key="navigation", vertical_alignment="center"):
+        st.markdown(":primary[**FAMAR**]", width="content")
+        for other in QUESTIONS:
+            link(other, other)
+    st.header(QUESTIONS[name], anchor=False)
+    # Always there, so that a message does not shift and redraw everything below it.
+    notice = st.empty()
+    if state.problem:
+        notice.error(literal(state.problem))
+        state.problem = ""
+    if st.query_params.to_dict() != state.query:
+        st.query_params.from_dict(state.query)
+    with explained_errors(offer_ways_out=name not in ("Data", "Simulation")):
+        yield
+
+
+def link(name: str, label: str) -> None:
+    path = "app.py" if name == "Overview" else f"pages/{name}.py"
+    st.page_link(path, label=label, query_params=session().query)
+
+
+@contextmanager
+def explained_errors(offer_ways_out: bool = False) -> Iterator[None]:
+    try:
+        yield
+    except TooLarge as error:
+        st.warning(literal(error))
+        st.code(error.command, language=None, wrap_lines=True)
+    except FamarError as error:
+        st.error(literal(error))
+        if offer_ways_out:
+            st.caption("The settings are in the sidebar, along with a button that resets them.")
+            link("Data", "→ Check the data, its dates and its transforms")
+    except Exception as error:
+        # The exception's own text may quote an upload, so only its place is logged.
+        place = "".join(traceback.format_tb(error.__traceback__))
+        logging.getLogger("famar").error("Unexpected %s\n%s", type(error).__name__, place)
+        st.error(
+            f"FAMAR met a fault of its own ({type(error).__name__}). Your data and settings are "
+            "kept. Try other settings, and tell whoever runs this dashboard."
+        )
+
+
+def panel_with_sidebar() -> Panel:
+    """The whole panel, after drawing the sidebar and saying whose data it is."""
+    state = session()
+    panel = state.panel()
+    sidebar.draw(panel)
+    if panel.simulated:
+        st.warning("Simulated data. These units and numbers describe no real economy.")
+    else:
+        st.caption(literal(f"Data: {state.credit}"))
+    return panel

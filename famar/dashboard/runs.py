@@ -1,0 +1,132 @@
+"""Runs what a page needs: cached, with progress, and only if it is small enough to share."""
+
+import time
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+
+import pandas as pd
+import streamlit as st
+
+from famar.dashboard.cache import RESULTS
+from famar.dashboard.state import session
+from famar.errors import FamarError
+from famar.forecast.backtest import Backtest
+from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row, selection_shares
+from famar.forecast.loop import Progress, part_of
+from famar.forecast.outlook.outlook import Outlook, plan_outlook
+from famar.forecast.plan import Plan, make_plan
+from famar.forecast.workload import estimated_seconds
+from famar.model.solvers.warm_up import needs_compiling, warm_up
+from famar.panel.panel import Panel
+from famar.settings.settings import Settings
+from famar.settings.text_form import command_line
+
+MOST_SECONDS = 90
+_DEADLINE = 4 * MOST_SECONDS  # in case the estimate was wrong
+_QUIET_SECONDS = 1.0
+
+
+class TooLarge(FamarError):
+    def __init__(self, command: str) -> None:
+        super().__init__(
+            "This is more work than the dashboard takes on. Choose fewer countries, indicators or "
+            "models, or run this in a terminal:"
+        )
+        self.command = command
+
+
+def too_large(command: str, settings: Settings) -> TooLarge:
+    return TooLarge(command_line(command, settings, session().file_arguments))
+
+
+def require_affordable(plans: Sequence[Plan], command: str, settings: Settings) -> None:
+    if sum(map(estimated_seconds, plans)) > MOST_SECONDS:
+        raise too_large(command, settings)
+
+
+@contextmanager
+def progress(title: str, refusal: TooLarge) -> Iterator[Progress]:
+    """Quick work shows no bar. Each update also lets a newer click interrupt the work."""
+    slot = st.empty()
+    if needs_compiling():
+        with slot, st.spinner("Getting the solver ready. This happens once.", show_time=True):
+            warm_up(("nuclear",))
+    started = time.monotonic()
+    next_update = started + _QUIET_SECONDS
+
+    def report(done: int, total: int) -> None:
+        nonlocal next_update
+        now = time.monotonic()
+        if now - started > _DEADLINE:
+            raise refusal
+        if now > next_update:
+            slot.progress(done / total, title)
+            next_update = now + 0.25
+
+    yield report
+    slot.empty()
+
+
+def cached_backtest(plan: Plan, report: Progress | None = None) -> Backtest:
+    return RESULTS.get(_key("backtest", plan), lambda: Backtest(plan, report), _size(plan))
+
+
+def backtest(panel: Panel, settings: Settings, models: Sequence[str] = ("famar",)) -> Backtest:
+    settings = replace(settings, models=tuple(models))
+    plan = make_plan(panel, settings)
+    require_affordable([plan], "backtest", settings)
+    with progress("Forecasting from each past date", too_large("backtest", settings)) as report:
+        return cached_backtest(plan, report)
+
+
+def outlook(
+    panel: Panel, settings: Settings, steps: int, models: Sequence[str] = ("famar",)
+) -> Outlook:
+    settings = replace(settings, models=tuple(models), horizon=steps)
+    plans = plan_outlook(panel, settings)
+    require_affordable(plans, "forecast", settings)
+    with progress("Forecasting at each horizon", too_large("forecast", settings)) as report:
+        return cached_outlook(plans, report)
+
+
+def cached_outlook(plans: Sequence[Plan], report: Progress | None = None) -> Outlook:
+    def build() -> Outlook:
+        return Outlook(
+            [cached_backtest(p, part_of(report, k, len(plans))) for k, p in enumerate(plans)]
+        )
+
+    return RESULTS.get(_key("outlook", plans[-1]), build, 2 * sum(map(_size, plans)))
+
+
+def explanation(result: Backtest, row: int, with_errors: bool) -> Explanation:
+    plan, last = result.plan, len(result.plan.origins) - 1
+    reference = None if row == last else explanation(result, last, False).rotated
+    explained = RESULTS.get(
+        (row, *_key("explanation", plan)),
+        lambda: explain_row(result, row, reference),
+        2 * _size(plan),
+    )
+    if with_errors:
+        refusal = too_large("explain", session().settings)
+        if estimated_seconds(plan, BOOTSTRAP_DRAWS) > MOST_SECONDS:
+            raise refusal
+        with progress("Resampling the window", refusal) as report:
+            explained.standard_errors(report)
+    return explained
+
+
+def selected(result: Backtest) -> pd.DataFrame:
+    with progress("Counting selections", too_large("explain", session().settings)) as report:
+        key = _key("selected", result.plan)
+        return RESULTS.get(key, lambda: selection_shares(result, report), _size(result.plan))
+
+
+def _key(kind: str, plan: Plan) -> tuple[str, str, Settings]:
+    return kind, plan.levels.digest, plan.settings
+
+
+def _size(plan: Plan) -> int:
+    """Two copies of the panel, and each model's arrays and table."""
+    forecasts = len(plan.origins) * len(plan.panel.countries) * (len(plan.settings.models) + 2)
+    return 2 * plan.levels.values.nbytes + 120 * forecasts

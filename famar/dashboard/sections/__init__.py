@@ -1,0 +1,1 @@
+"""The parts of pages, each named after what it shows."""

@@ -1,0 +1,30 @@
+"""The button for the whole download."""
+
+from dataclasses import replace
+
+from famar.dashboard import display, runs
+from famar.dashboard.frame import explained_errors
+from famar.dashboard.state import session
+from famar.forecast.outlook.outlook import plan_outlook, steps_within
+from famar.forecast.plan import make_plan
+from famar.panel.panel import Panel
+from famar.report.exports import report_files, zipped
+
+
+def report_button(panel: Panel, steps: int = 4) -> None:
+    settings, credit = session().settings, session().credit
+    with explained_errors():
+        plan = make_plan(panel, replace(settings, models=("famar", *settings.models)))
+        future = replace(settings, models=("famar",), horizon=min(steps, steps_within(plan)))
+        plans = plan_outlook(panel, future)
+        runs.require_affordable([plan, *plans], "report", settings)
+        display.download(
+            "Download the report",
+            lambda: zipped(
+                report_files(runs.cached_backtest(plan), runs.cached_outlook(plans), credit)
+            ),
+            "famar-report.zip",
+            "A report that opens offline, an Excel workbook, every table, the data and the "
+            "settings. It takes a few seconds to put together.",
+            "primary",
+        )

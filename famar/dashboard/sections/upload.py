@@ -1,0 +1,201 @@
+"""The Data page's first half: where the data come from, and how the files were read."""
+
+from collections.abc import Sequence
+
+import streamlit as st
+
+from famar.dashboard import display
+from famar.dashboard.controls import bound, setting
+from famar.dashboard.display import literal
+from famar.dashboard.state import UPLOAD, Upload, session
+from famar.errors import ChoiceNeeded, FamarError, listed
+from famar.panel.bundled import sources
+from famar.reading import Layout, NamedBytes
+from famar.report.exports import template_csv
+from famar.report.reopening import holds_settings, open_settings
+from famar.settings.reading_options import CHOICES, ROLES
+
+_MOST_BYTES = 200_000_000
+_MOST_COLUMNS = 60
+_WORDS = {
+    "A": "Annual",
+    "Q": "Quarterly",
+    "M": "Monthly",
+    "mean": "Average, as for rates and indices",
+    "sum": "Sum, as for flows",
+    "last": "Last value, as for stocks",
+    "point": "Point: 1,234.5",
+    "comma": "Comma: 1.234,5",
+    "dmy": "Day first",
+    "mdy": "Month first",
+    "": "As detected",
+}
+_OPTIONS = {
+    "frequency": (
+        "Frequency",
+        "Series at this frequency are used as they are, and finer ones are aggregated.",
+    ),
+    "aggregate": (
+        "Aggregate finer series by",
+        "How months become quarters or years. Only complete periods count.",
+    ),
+    "as_country": ("Country", "For a file that does not say which country it describes."),
+    "decimal": ("Decimal mark", "For numbers like 1,234 that could be read both ways."),
+    "date_order": ("Dates", "For dates like 01/02/1990 that could be read both ways."),
+    "encoding": (
+        "Text encoding",
+        "If accented letters look wrong, name the code page, such as cp1250.",
+    ),
+}
+
+
+def choose_source() -> None:
+    state = session()
+    titles = {name: source.title for name, source in sources().items()}
+    if state.upload:
+        titles[UPLOAD] = "My upload"
+    left, right = st.columns([2, 3])
+    with left:
+        bound(
+            st.radio,
+            "Panel",
+            "source",
+            state.source,
+            state.switch_to,
+            options=list(titles),
+            format_func=titles.get,
+            help="Try a panel that comes with FAMAR, or upload your own.",
+        )
+    with right:
+        st.file_uploader(
+            "Upload files as you downloaded them",
+            accept_multiple_files=True,
+            key="files",
+            on_change=_receive,
+            help="OECD, Eurostat, World Bank, IMF, BIS, DBnomics, FRED or your own tables: CSV, "
+            "Excel, Stata, Parquet or a zip. Several files merge. A settings.toml or a FAMAR "
+            "download restores a run. Nothing is saved on the server.",
+        )
+        display.download("Template", template_csv, "template.csv", "An empty table to fill in.")
+    if state.source != UPLOAD:
+        source = sources()[state.source]
+        st.caption(literal(f"Vintage: {source.vintage}. Licence: {source.licence}."))
+
+
+def _receive() -> None:
+    state = session()
+    files = [NamedBytes(file.name, file.getvalue()) for file in st.session_state["files"]]
+    saved = [file for file in files if holds_settings(file)]
+    data = tuple(file for file in files if file not in saved)
+    try:
+        if sum(len(file.data) for file in files) > _MOST_BYTES:
+            raise FamarError(
+                f"The dashboard takes {_MOST_BYTES // 10**6} MB in all. Remove some files, or cut "
+                "them down first with the command: famar tidy FILE --usable-block"
+            )
+        if data:
+            state.use_upload(data)
+        if saved:
+            settings, stored, packed = open_settings(saved[-1])
+            if packed and not data:
+                state.use_upload((packed,))
+            state.use_settings(settings, stored)
+    except FamarError as error:
+        state.problem = str(error)
+    if not files and state.upload:
+        state.switch_to("oecd" if state.source == UPLOAD else state.source)
+        state.upload = None
+
+
+def show_reading(upload: Upload) -> bool:
+    """What was detected, with the means to correct it. False while the files cannot be read."""
+    st.subheader("How the files were read", anchor=False)
+    layouts: Sequence[Layout]
+    asked, readable = "", False
+    try:
+        reading = upload.read(session().settings)[0]
+        layouts, readable = reading.layouts, True
+        st.success(literal(f"Read {len(reading.table):,} values."))
+        display.warn_of(reading.warnings)
+        notes = (*reading.notes, _main_columns(layouts))
+        st.markdown("\n".join(f"- {literal(note)}" for note in notes))
+    except FamarError as error:
+        layouts = getattr(error, "layouts", ())
+        if isinstance(error, ChoiceNeeded) and error.option in _OPTIONS:
+            asked = error.option
+            st.info(literal(error))
+            _option(asked, error.choices)
+        else:
+            st.error(literal(error))
+    with st.expander("Correct the reading", expanded=not (readable or asked)):
+        for name in display.grid((name for name in _OPTIONS if name != asked), 3):
+            _option(name, CHOICES.get(name, ()))
+        setting(
+            st.toggle,
+            "Include projections",
+            "include_projections",
+            session().settings.include_projections,
+            help="Keep the values that the publisher marks as its own forecasts.",
+        )
+        _roles(layouts)
+    return readable
+
+
+def _main_columns(layouts: Sequence[Layout]) -> str:
+    found: dict[str, dict[str, None]] = {"country": {}, "indicator": {}, "period": {}, "value": {}}
+    for column in (column for layout in layouts for column in layout.columns):
+        found.get(column.role, {})[column.heading] = None
+    parts = [f"“{listed(list(names), 3)}” as the {role}" for role, names in found.items() if names]
+    return f"Columns: {'; '.join(parts)}."
+
+
+def _option(name: str, choices: Sequence[str]) -> None:
+    (label, text), current = _OPTIONS[name], getattr(session().settings, name) or ""
+    if not choices:
+        setting(st.text_input, label, name, current, help=text, width=320)
+        return
+    offered = [*([] if name == "aggregate" else [""]), *choices, current]
+    setting(
+        st.selectbox,
+        label,
+        name,
+        current,
+        options=list(dict.fromkeys(offered)),
+        format_func=lambda choice: _WORDS.get(choice, choice),
+        help=text,
+        width=320,
+    )
+
+
+def _roles(layouts: Sequence[Layout]) -> None:
+    state = session()
+    found = {column.heading: column for layout in layouts for column in layout.columns}
+    if found:
+        st.markdown("**What each column was taken for**")
+    text = "\n".join(f"- **{role}**: {meaning}" for role, meaning in ROLES.items())
+    offered = enumerate(list(found.items())[:_MOST_COLUMNS])
+    for k, (heading, column) in display.grid(offered, 3, vertical_alignment="bottom"):
+        current = state.settings.roles.get(heading, column.role)
+        bound(
+            st.selectbox,
+            literal(
+                f"{heading[:60]} (such as {column.example[:30]})"
+                if column.example
+                else heading[:60]
+            ),
+            f"role-{k}",
+            current,
+            lambda role, heading=heading: state.update(
+                roles={**state.settings.roles, heading: role}
+            ),  # type: ignore[misc]
+            options=list(dict.fromkeys([*ROLES, current])),
+            help=text,
+        )
+    if len(found) > _MOST_COLUMNS:
+        st.caption(f"The first {_MOST_COLUMNS} of {len(found)} columns.")
+    if state.settings.roles:
+        st.button(
+            "Detect the roles again",
+            on_click=lambda: state.update(roles={}),
+            help="Forget your corrections.",
+        )

@@ -1,0 +1,1 @@
+"""Arrays of forecasts and outcomes → scores, tests and bands."""

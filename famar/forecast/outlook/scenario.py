@@ -1,0 +1,109 @@
+"""What the fitted model forecasts when the last period's values are different."""
+
+import math
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from famar.errors import FamarError, listed
+from famar.forecast.explanation import Explanation
+from famar.forecast.windows.window import PREDICTOR_CLIP, build_window, history
+from famar.model.arrays import Array
+from famar.panel.selection import find_countries, find_indicators
+from famar.panel.transforms import TRANSFORMS
+
+CAVEAT = (
+    "These are associations in past data, not causal effects. Every value that you did not "
+    "shock is held where it is."
+)
+
+
+@dataclass(frozen=True)
+class Scenario:
+    """`table` has `country, period, horizon, forecast, shocked, change`, in the target's units."""
+
+    table: pd.DataFrame
+    notes: tuple[str, ...]
+
+
+def run_scenario(
+    explanations: Sequence[Explanation],
+    shocks: Mapping[tuple[str, str], float],
+    factor_shocks: Mapping[tuple[int, int], float],
+) -> Scenario:
+    """The coefficients stay as fitted. The shocked values get the usual outlier treatment."""
+    first = explanations[0]
+    plan, panel = first.plan, first.plan.panel
+    moves = _series_moves(first, shocks) + _factor_moves(first, factor_shocks)
+    limited, tables = np.zeros(moves.shape, bool), []
+    for horizon, explained in enumerate(explanations, start=1):
+        window, block = explained.window, history(explained.plan, explained.row).copy()
+        estimates = window.x_centre + window.x_scale * window.z[-1]
+        block[-1] = np.where(window.filled, estimates, block[-1])
+        before = build_window(explained.plan, block.copy())
+        block[-1] += moves
+        after = build_window(explained.plan, block)
+        change = np.tensordot(explained.coefficients_on_series, after.z[-1] - before.z[-1], 2)
+        change += explained.own_part(after) - explained.own_part(before)
+        limited |= (moves != 0) & (after.limited | before.limited)
+        forecast, change = explained.fit.forecast[plan.shown], (change * window.y_scale)[plan.shown]
+        labels = {
+            "country": [panel.countries[c] for c in plan.shown],
+            "period": str(panel.periods[-1] + horizon),
+            "horizon": horizon,
+        }
+        values = {"forecast": forecast, "shocked": forecast + change, "change": change}
+        tables.append(pd.DataFrame(labels | values))
+
+    def named(cells: np.ndarray) -> str:
+        return listed(
+            [
+                f"{panel.indicator_name(panel.indicators[j])} of "
+                f"{panel.country_name(panel.countries[i])}"
+                for i, j in np.argwhere(cells)
+            ],
+            4,
+        )
+
+    notes = []
+    if limited.any():
+        notes.append(
+            f"Outlier clipping limits the shock to {named(limited)}. The model pulls in values "
+            f"beyond {PREDICTOR_CLIP:g} robust standard deviations, and fades out periods that are "
+            "extreme for most countries, so the response is smaller than the shock suggests."
+        )
+    if (unused := (moves != 0) & (first.window.x_scale == 0)).any():
+        notes.append(f"{named(unused)} is constant or missing in the window, so it has no effect.")
+    return Scenario(pd.concat(tables, ignore_index=True), (*notes, CAVEAT))
+
+
+def _series_moves(explained: Explanation, shocks: Mapping[tuple[str, str], float]) -> Array:
+    plan, moves = explained.plan, np.zeros(explained.window.x_scale.shape)
+    for (country, indicator), size in shocks.items():
+        (country,), (indicator,) = (
+            find_countries(plan.panel, [country]),
+            find_indicators(plan.panel, [indicator]),
+        )
+        logs = TRANSFORMS[plan.transforms[indicator]].logs
+        if not math.isfinite(size) or (logs and size <= -100):
+            wanted = "above −100%" if logs else "a finite number"
+            raise FamarError(f"The shock to {indicator} of {country} must be {wanted}, not {size}.")
+        cell = plan.panel.countries.index(country), plan.panel.indicators.index(indicator)
+        moves[cell] += 100 * math.log1p(size / 100) if logs else size
+    return moves
+
+
+def _factor_moves(explained: Explanation, shocks: Mapping[tuple[int, int], float]) -> Array:
+    k1, k2 = explained.factor_sd.shape
+    sizes = np.zeros((k1, k2))
+    for (row, column), size in shocks.items():
+        if not (1 <= row <= k1 and 1 <= column <= k2 and math.isfinite(size)):
+            raise FamarError(
+                f"A factor shock needs a pair from 1,1 to {k1},{k2} and a finite size, "
+                f"not {row},{column} and {size}."
+            )
+        sizes[row - 1, column - 1] = size
+    rotated = explained.rotated
+    return rotated.R @ (sizes * explained.factor_sd) @ rotated.C.T * explained.window.x_scale

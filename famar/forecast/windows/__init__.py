@@ -1,0 +1,1 @@
+"""The periods that an origin may see → standardised training data for any model."""

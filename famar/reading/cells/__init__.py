@@ -1,0 +1,1 @@
+"""The text of a cell → a number, a period or a country."""

@@ -1,0 +1,174 @@
+"""A column or row of period labels → stamps, using what only the labels together can tell."""
+
+import re
+from collections.abc import Callable, Sequence
+from datetime import date, timedelta
+
+from famar.periods import Stamp, read_part, read_stamp
+from famar.reading.publishers.vocabulary import MONTH_HEADINGS, frequency_named, heading_key
+from famar.reading.remarks import Remarks, quoted
+from famar.reading.result import LayoutChoice
+
+_NUMERIC_YEAR = re.compile(r"([12]\d{3})(?:[.,:](\d+))?", re.ASCII)
+_YEAR_AND_QUARTER = re.compile(r"(19\d\d|20\d\d)[-.,:/]?([1-4])", re.ASCII)
+_GROUPED_YEAR = re.compile(r"(1[,.\s']9|2[,.\s']0)[0-9]{2}")  # 1,990
+_SERIAL = re.compile(r"[1-7]\d{4}(\.0+)?", re.ASCII)
+_TWO_DIGIT_YEAR = re.compile(r"(?!.*\d{4}).*\d\d.*")
+_NAMED_PERIOD = re.compile(r"(.*?[^\W\d_].*?)[-_. ]*((?:19|20)\d\d(?:[-_. ]?[qQmM]?\d\d?)?)")
+_SPREADSHEET_EPOCH = date(1899, 12, 30)
+
+Stamps = list[Stamp | None]
+
+
+def is_period(text: str) -> bool:
+    """Strict enough to tell a period from a value."""
+    stamp = read_stamp(text) or read_stamp(text, "mdy")
+    return stamp is not None and 1700 <= stamp.year <= 2200
+
+
+def could_be_period(text: str) -> bool:
+    """For a column whose heading already says that it holds periods."""
+    numeric = any(form.fullmatch(text) for form in (_NUMERIC_YEAR, _SERIAL, _GROUPED_YEAR))
+    return bool(numeric or read_stamp(text) or read_stamp(text, "mdy"))
+
+
+def split_named_period(heading: str) -> tuple[str, str] | None:
+    """`gdp_1990` as its name and its period."""
+    match = _NAMED_PERIOD.fullmatch(heading) if len(heading) < 200 else None
+    return (match[1], match[2]) if match and is_period(match[2]) else None
+
+
+def read_periods(
+    labels: Sequence[str], order: str | None, where: Callable[[int], str], remarks: Remarks
+) -> Stamps:
+    """One stamp per label, None where it is unreadable. `where` locates a label."""
+    labels = [x[0] + x[2:] if _GROUPED_YEAR.fullmatch(x) else x for x in labels]
+    conventions = (
+        (_fractions_of_years, "years with fractions"),
+        (_numbered_quarters, "years and quarters"),
+        (_serial_dates, "spreadsheet day numbers"),
+    )
+    for read, meaning in conventions:
+        if stamps := read(labels):
+            remarks.notes.append(
+                f"{where(0)}: periods like {quoted(labels[-1])} were read as {meaning}."
+            )
+            return stamps
+    stamps = _calendar_periods(labels, order, where, remarks)
+    for i, (label, stamp) in enumerate(zip(labels, stamps, strict=True)):
+        if stamp and _TWO_DIGIT_YEAR.fullmatch(label):
+            remarks.notes.append(
+                f"{where(i)}: years with two digits were read as 1940 to 2039, "
+                f"so {quoted(label)} is in {stamp.year}."
+            )
+            break
+    return stamps
+
+
+def _fractions_of_years(labels: Sequence[str]) -> Stamps | None:
+    """R writes the second quarter as 1990.25 and February as 1990.083."""
+    found = [_NUMERIC_YEAR.fullmatch(label) for label in labels]
+    parts = [(int(m[1]), 12 * float(f"0.{m[2] or 0}")) for m in found if m]
+    if len(parts) < len(labels) or any(abs(month - round(month)) > 0.05 for _, month in parts):
+        return None
+    months = {round(month) for _, month in parts}
+    if months <= {0} or 12 in months or (months == {1} and len(labels[0]) == 7):
+        return None
+    kind = "Q" if months <= {0, 3, 6, 9} else "M"
+    return [Stamp(kind, year, round(month) + 1) for year, month in parts]
+
+
+def _numbered_quarters(labels: Sequence[str]) -> Stamps | None:
+    """1990:1 to 1990:4, or 19901 to 19904."""
+    found = [match for label in labels if (match := _YEAR_AND_QUARTER.fullmatch(label))]
+    if len(found) < len(labels) or len({match[2] for match in found}) < 2:
+        return None
+    if labels[0][4] in "-/" and len({match[1] for match in found}) < 2:
+        return None  # as likely January to April
+    return [Stamp("Q", int(match[1]), 3 * int(match[2]) - 2) for match in found]
+
+
+def _serial_dates(labels: Sequence[str]) -> Stamps | None:
+    if 2 * sum(bool(_SERIAL.fullmatch(label)) for label in labels) <= len(labels):
+        return None
+    stamps: Stamps = []
+    for label in labels:
+        if _SERIAL.fullmatch(label):
+            day = _SPREADSHEET_EPOCH + timedelta(float(label))
+            stamps.append(Stamp("D", day.year, day.month, day.day))
+        elif label.isdecimal():
+            return None  # years with a slip of the finger among them
+        else:
+            stamps.append(read_stamp(label) if re.match(r"\d{4}", label) else None)
+    return stamps
+
+
+def _calendar_periods(
+    labels: Sequence[str], order: str | None, where: Callable[[int], str], remarks: Remarks
+) -> Stamps:
+    stamps = _months_in_one_style(labels, [read_stamp(label, order or "dmy") for label in labels])
+    if order:
+        return stamps
+    numeric = [i for i, label in enumerate(labels) if re.match(r"\d\d?[-/.]\d\d?[-/.]", label)]
+    day_first = [stamps[i] for i in numeric]
+    month_first = [read_stamp(labels[i], "mdy") for i in numeric]
+    if day_first == month_first:
+        return stamps
+    if day_first.count(None) != month_first.count(None):
+        is_day_first = day_first.count(None) < month_first.count(None)
+    else:
+        shown = next(i for i, a, b in zip(numeric, day_first, month_first, strict=True) if a != b)
+        is_day_first = "." in labels[shown][:3] or _first_of_each_month(day_first)
+        if not is_day_first and not _first_of_each_month(month_first):
+            raise LayoutChoice(
+                f"{where(shown)}: {quoted(labels[shown])} can be read with the day first or the "
+                "month first. Choose the date order (--date-order dmy or mdy).",
+                "date_order",
+                ("dmy", "mdy"),
+            )
+        remarks.notes.append(
+            f"{where(shown)}: dates like {quoted(labels[shown])} were read with the "
+            f"{'day' if is_day_first else 'month'} first. If that is wrong, choose the date "
+            "order (--date-order)."
+        )
+    if not is_day_first:
+        for i, stamp in zip(numeric, month_first, strict=True):
+            stamps[i] = stamp
+    return stamps
+
+
+def _months_in_one_style(labels: Sequence[str], stamps: Stamps) -> Stamps:
+    """Among years like 1999/00 and 2012/13, 2000/01 is a year and not January."""
+    spans = [re.fullmatch(r"(\d{4})[-/](\d\d)", label) for label in labels]
+    if any(span and stamp and stamp.kind == "A" for span, stamp in zip(spans, stamps, strict=True)):
+        all_years = all((int(span[1]) + 1) % 100 == int(span[2]) for span in spans if span)
+        for i, span in enumerate(spans):
+            if span and all_years:
+                stamps[i] = Stamp("A", int(span[1]))
+    elif any(label.endswith(".01") for label in labels):
+        for i, label in enumerate(labels):
+            if re.fullmatch(r"\d{4}\.1", label):  # 1990.10, once it has been a number
+                stamps[i] = Stamp("M", int(label[:4]), 10)
+    return stamps
+
+
+def _first_of_each_month(stamps: Stamps) -> bool:
+    """Read the other way round, these would be a few days of January in every year."""
+    dates = [stamp for stamp in stamps if stamp]
+    return all(stamp.day == 1 for stamp in dates) and len({stamp.year for stamp in dates}) > 1
+
+
+def read_parts(labels: Sequence[str], heading: str) -> list[tuple[str, int] | None]:
+    """The kind and first month for labels that go with a separate year."""
+    numbers = {
+        label: int(float(label)) for label in labels if re.fullmatch(r"[0-9]{1,2}(\.0)?", label)
+    }
+    monthly = heading_key(heading) in MONTH_HEADINGS or max(numbers.values(), default=0) > 4
+    is_quarter = heading_key(heading).startswith(("q", "trim"))
+    letter = "M" if monthly and not is_quarter else "Q"
+    parts = []
+    for label in labels:
+        whole_year = frequency_named(label) == "A" or label == "M13"
+        text = f"{letter}{numbers[label]}" if label in numbers else label
+        parts.append(("A", 1) if whole_year else read_part(text))
+    return parts

@@ -1,0 +1,1 @@
+"""Bytes → grids of cells: archives, encodings, delimited text, workbooks, and their limits."""

@@ -1,0 +1,163 @@
+"""A file → its grids, going by what the file holds and not by its name."""
+
+import io
+import re
+import zipfile
+from collections.abc import Callable, Iterator, Sequence
+from datetime import date
+
+import numpy as np
+import pandas as pd
+import pyarrow as pa
+
+from famar.errors import FamarError
+from famar.reading.files import limits
+from famar.reading.files.delimited import read_delimited
+from famar.reading.files.encodings import NotText, to_utf8
+from famar.reading.files.grid import Grid, clean, encode_columns, encode_rows
+from famar.reading.files.html_tables import read_markup
+from famar.reading.files.sources import NamedBytes
+from famar.reading.remarks import Remarks
+
+_MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table|head|body|meta|workbook)", re.IGNORECASE)
+
+
+def read_grids(file: NamedBytes, encoding: str | None, remarks: Remarks) -> list[Grid]:
+    for signature, kind, read in _BINARY_FORMATS:
+        if re.match(signature, file.data):
+            try:
+                return list(read(file))
+            except (FamarError, KeyboardInterrupt, SystemExit):
+                raise
+            # These parsers raise all sorts on damaged bytes, and a Rust panic is no Exception.
+            except BaseException as error:
+                raise FamarError(
+                    f"{file.name} looks like {kind}, but is cut off, damaged or protected by a "
+                    "password. Download or save it again."
+                ) from error
+    data = to_utf8(file, encoding, remarks)
+    if not re.search(rb"\S", data):
+        raise NotText(f"{file.name} is empty. Download or save it again.")
+    if _MARKUP.match(data):
+        return _markup_grids(file.name, data.decode())
+    if re.match(rb'\s*(\[\s*)*\{\s*"', data):
+        raise NotText(f"{file.name} is JSON, which is not read. Download the data as CSV.")
+    return [read_delimited(file.name, data, remarks)]
+
+
+def _markup_grids(name: str, text: str) -> list[Grid]:
+    sheets = read_markup(name, text)
+    if not sheets:
+        raise NotText(
+            f"{name} is a web page or XML with no table in it. Download the data as CSV or Excel."
+        )
+    if not re.search(r"</(\w+:)?(table|workbook|html)>", text[-2000:], re.IGNORECASE):
+        raise FamarError(f"{name} is cut off: its table does not end. Download it again.")
+    return [_sheet_grid(name, sheet, rows) for sheet, rows in sheets]
+
+
+def _sheet_grid(name: str, sheet: str, rows: Sequence[Sequence[object]]) -> Grid:
+    stored: set[str] = set()
+
+    def as_text(cell: object) -> str:
+        if isinstance(cell, str):
+            return cell
+        if isinstance(cell, date):
+            return cell.isoformat()[:10]
+        text = str(cell).removesuffix(".0")
+        stored.add(text)
+        return text
+
+    codes, texts, _ = encode_rows(name, ([as_text(cell) for cell in row] for row in rows))
+    codes, texts, _ = clean(codes, texts)
+    return Grid(name, codes, texts, np.array([t in stored for t in texts.to_pylist()]), sheet)
+
+
+def _read_workbook(file: NamedBytes) -> Iterator[Grid]:
+    from python_calamine import CalamineWorkbook, SheetTypeEnum
+
+    if file.data.startswith(b"PK"):
+        _check_extent(file)
+    workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
+    limits.check_tables(file.name, len(workbook.sheet_names))
+    cells = 0
+    for about in workbook.sheets_metadata:
+        if about.typ != SheetTypeEnum.WorkSheet:
+            continue
+        sheet = workbook.get_sheet_by_name(about.name)
+        if sheet.end is not None:
+            cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
+            limits.check_cells(file.name, cells)
+            yield _sheet_grid(file.name, about.name, sheet.to_python(skip_empty_area=False))
+
+
+def _check_extent(file: NamedBytes) -> None:
+    """The parser fills the rectangle up to the farthest cell, so measure it first."""
+    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
+        for part in archive.namelist():
+            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
+                continue
+            rows, letters = 0, b"A"
+            filled_cell = rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,4})(\d{1,10})"[^<>/]*>'
+            for cell in re.finditer(filled_cell, archive.read(part)):
+                rows = max(rows, int(cell[2]))
+                if (len(cell[1]), cell[1]) > (len(letters), letters):
+                    letters = cell[1]
+            columns = sum((c - ord("A") + 1) * 26**i for i, c in enumerate(reversed(letters)))
+            limits.check_cells(file.name, rows, columns)
+
+
+def _read_parquet(file: NamedBytes) -> Iterator[Grid]:
+    from pyarrow import parquet
+
+    stored = parquet.ParquetFile(pa.BufferReader(file.data))
+    about = stored.metadata
+    limits.check_cells(file.name, about.num_rows, about.num_columns)
+    groups = range(about.num_row_groups)
+    limits.check_bytes(file.name, sum(about.row_group(i).total_byte_size for i in groups))
+    # Repeated text stays encoded, or a small file could unfold into a huge one.
+    stored = parquet.ParquetFile(pa.BufferReader(file.data), read_dictionary=about.schema.names)
+    frame = stored.read(use_threads=False).to_pandas(use_threads=False)
+    yield _frame_grid(file.name, frame)
+
+
+def _read_stata(file: NamedBytes) -> Iterator[Grid]:
+    try:
+        frame = pd.read_stata(io.BytesIO(file.data))
+    except ValueError:  # pandas refuses value labels that repeat, so take the bare codes
+        frame = pd.read_stata(io.BytesIO(file.data), convert_categoricals=False)
+    yield _frame_grid(file.name, frame)
+
+
+def _frame_grid(name: str, frame: pd.DataFrame) -> Grid:
+    if not isinstance(frame.index, pd.RangeIndex) or frame.index.name:
+        unnamed = [level or "" for level in frame.index.names]
+        frame = frame.reset_index(names=unnamed, allow_duplicates=True)
+    limits.check_cells(name, *frame.shape)
+    columns, exact = [], [np.zeros(1, bool)]
+    for heading, cells in frame.items():
+        codes, distinct = pd.factorize(cells)
+        levels = [str(level) for level in (heading if isinstance(heading, tuple) else (heading,))]
+        texts = pa.concat_arrays([pa.array(["", *levels]), _as_texts(distinct)])
+        indices = np.r_[1 : len(levels) + 1, np.where(codes < 0, 0, codes + len(levels) + 1)]
+        columns.append(pa.DictionaryArray.from_arrays(indices.astype(np.int32), texts))
+        exact.append(np.full(len(texts), pd.api.types.is_numeric_dtype(cells)))
+    grid_codes, texts, renumbered = clean(*encode_columns(columns))
+    is_exact = np.zeros(len(texts), bool)
+    is_exact[renumbered[np.concatenate(exact)]] = True
+    return Grid(name, grid_codes, texts, is_exact)
+
+
+def _as_texts(values: pd.Index) -> pa.Array:
+    if isinstance(values, pd.DatetimeIndex):
+        values = values.strftime("%Y-%m-%d")
+    if pd.api.types.is_numeric_dtype(values):
+        return pa.array(values).cast(pa.string())
+    return pa.array([str(value) for value in values], pa.string())
+
+
+_BINARY_FORMATS: tuple[tuple[bytes, str, Callable[[NamedBytes], Iterator[Grid]]], ...] = (
+    (rb"PK\x03\x04|\xd0\xcf\x11\xe0", "a workbook", _read_workbook),
+    (rb"PAR1[\x00-\x1f]", "a Parquet file", _read_parquet),
+    (rb"<stata_dta>|[\x66-\x73][\x01\x02]\x01", "a Stata file", _read_stata),
+)

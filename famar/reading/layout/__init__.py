@@ -1,0 +1,1 @@
+"""A grid → the tables in it, with a role for each field."""

@@ -1,0 +1,189 @@
+"""Countries and indicators that no column states: inside labels, or in sheet and file names."""
+
+import re
+from collections import Counter
+from collections.abc import Callable, Sequence
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+import numpy as np
+
+from famar.errors import listed
+from famar.reading.cells.countries import country_key, is_known_area
+from famar.reading.cells.country_labels import are_areas, split_areas
+from famar.reading.layout.table import Along, Field, Table
+from famar.reading.publishers.vocabulary import DATASET_TITLES, GENERIC_NAME, heading_key
+from famar.reading.remarks import Remarks
+from famar.reading.result import LayoutChoice
+
+BORROWED = "name of the sheet or file"  # the heading of an indicator taken from there
+_CUTS = (r"(.+?)[_. ]+(.+)", r"(.+)[_. ](.+)")  # at the first joint, or at the last
+_EXTENSIONS = re.compile(r"(\.[A-Za-z]\w{1,6})?(\.gz)?$", re.IGNORECASE)
+
+
+def _path(table: Table) -> PurePosixPath:
+    return PurePosixPath(table.grid.file.replace("\\", "/"))
+
+
+def file_stem(table: Table) -> str:
+    return _EXTENSIONS.sub("", _path(table).name, count=1) or "value"
+
+
+_PLACES: dict[str, Callable[[Table], str]] = {
+    "line above the table": lambda table: table.title,
+    "sheet's name": lambda t: "" if GENERIC_NAME.fullmatch(t.grid.sheet) else t.grid.sheet,
+    "file's name": file_stem,
+    "folder's name": lambda table: _path(table).parent.name,
+}
+
+
+def complete(tables: Sequence[Table], as_country: str | None, remarks: Remarks) -> None:
+    """Leave every table with a country field and an indicator field."""
+    for table in tables:
+        if not table.is_tidy:
+            _take_country_from_indicator(table, as_country, remarks)
+    names = {table: {place: name(table) for place, name in _PLACES.items()} for table in tables}
+    for place in _PLACES:
+        _take_country_from(place, names, as_country)
+    for table in tables:
+        if not as_country and not table.having("country"):
+            _take_unknown_countries(table, remarks)
+    unplaced = [table for table in tables if not table.having("country")]
+    stated = {label for table in tables for f in table.having("country") for label in f.labels}
+    if as_country and not unplaced and as_country not in stated:
+        remarks.notes.append(f"The files name their countries, so {as_country} was not needed.")
+    for table in unplaced:
+        if not as_country:
+            raise LayoutChoice(
+                f"{table.grid.source} names no country. Say which country it is about "
+                "(--as-country USA), or give a column the role country (--role COLUMN=country).",
+                "as_country",
+            )
+        _add(table, "country", as_country.strip(), "country")
+        table.origins.append(f"the country is {as_country}")
+    per_file = Counter(table.grid.file for table in tables)
+    for table in tables:
+        if per_file[table.grid.file] == 1 and not GENERIC_NAME.fullmatch(file_stem(table)):
+            names[table]["sheet's name"] = ""
+        _name_indicator(table, names[table])
+
+
+def _add(table: Table, heading: str, label: str, role: str) -> None:
+    table.fields.append(replace(Field.constant(heading, label, role), derived=True))
+
+
+def _take_country_from_indicator(table: Table, as_country: str | None, remarks: Remarks) -> None:
+    for indicator in table.having("indicator"):
+        spelled = indicator.beside(indicator.names) if indicator.names else indicator.labels
+        stated = table.having("country")
+        if stated and not indicator.determines(stated[0]):
+            return
+        splits = split_areas(spelled) or (
+            split_areas(indicator.labels) if indicator.names else None
+        )
+        if splits is None:
+            return
+        countries = [country for country, _ in splits]
+        if stated:
+            own = stated[0].labels * len(splits)
+            own = indicator.beside(stated[0]) if stated[0].along is indicator.along else own
+            same = [country_key(a) == country_key(b) for a, b in zip(countries, own, strict=False)]
+            if np.mean(same) < 0.8:
+                return
+        elif as_country and len(set(countries) - {""}) < 2:
+            return
+        else:
+            _add_split_countries(table, indicator, countries, as_country, remarks)
+        shortened = replace(indicator.relabelled([rest for _, rest in splits]), names=None)
+        table.fields[table.fields.index(indicator)] = shortened
+
+
+def _add_split_countries(
+    table: Table, indicator: Field, countries: list[str], as_country: str | None, remarks: Remarks
+) -> None:
+    if "" in countries and not as_country:
+        bare = [label for label, c in zip(indicator.labels, countries, strict=True) if not c]
+        remarks.warnings.append(
+            f"{table.grid.source}: no country was found in {listed(bare)}, which went under World. "
+            "To put them elsewhere, name the country (--as-country)."
+        )
+    field = indicator.relabelled([country or as_country or "World" for country in countries])
+    table.fields.append(replace(field, role="country", names=None, derived=True))
+    first = next(i for i, country in enumerate(countries) if country)
+    table.origins.append(
+        f"countries are taken from labels, as {countries[first]} from {indicator.labels[first]}"
+    )
+
+
+def _take_unknown_countries(table: Table, remarks: Remarks) -> None:
+    """Headings that cross some names with several indicators, GDP among them, are by country."""
+    rows = [f for f in table.fields if f.along is Along.COLUMNS and f.role != "period"]
+    if table.across or any(field.chosen for field in rows):
+        return
+    pairings = [rows] if len(rows) == 2 else []
+    for cut in _CUTS if len(rows) == 1 else ():
+        halves = [re.fullmatch(cut, label) for label in rows[0].labels]
+        if all(halves):
+            pairings.append([rows[0].relabelled([m[i] for m in halves if m]) for i in (1, 2)])
+    for pair in pairings:
+        country, indicator = sorted(pair, key=lambda f: "gdp" in " ".join(f.labels).lower())
+        sizes = len(country.stated), len(indicator.stated)
+        is_crossed = min(sizes) > 1 and sizes[0] * sizes[1] == len(table.value_columns)
+        are_names = not any(x.islower() or "gdp" in x.lower() for x in country.labels)
+        if is_crossed and are_names and "gdp" in " ".join(indicator.labels).lower():
+            table.fields = [field for field in table.fields if field not in rows]
+            table.fields.append(replace(country, role="country", derived=len(rows) == 1))
+            table.fields.append(replace(indicator, role="indicator"))
+            remarks.warnings.append(
+                f"{table.grid.source}: {listed(country.labels, 4)} are no known countries, but "
+                "were read as countries. If they are not, name the country (--as-country)."
+            )
+            return
+
+
+def _take_country_from(
+    place: str, names: dict[Table, dict[str, str]], as_country: str | None
+) -> None:
+    """Names are judged together, so that one odd sheet among countries counts as a country."""
+    tables = [table for table in names if not table.having("country") and names[table][place]]
+    found = list(dict.fromkeys(names[table][place] for table in tables))
+    if len(found) < (2 if as_country or place == "folder's name" else 1):
+        return
+    if are_areas(found, 0.5) or (place == "sheet's name" and not as_country and _alike(tables)):
+        doubted = [name for name in found if as_country or GENERIC_NAME.fullmatch(name)]
+        splits = [("", n) if n in doubted and not is_known_area(n) else (n, "") for n in found]
+    else:
+        splits = (place != "folder's name" and split_areas(found)) or [("", n) for n in found]
+    split_of = dict(zip(found, splits, strict=True))
+    for table in tables:
+        country, names[table][place] = split_of[names[table][place]]
+        if country:
+            _add(table, "country", country, "country")
+            table.origins.append(f"the country is taken from the {place}")
+
+
+def _alike(tables: Sequence[Table]) -> bool:
+    """Whether several sheets hold the same several indicators, and so differ by country."""
+    subjects = [{x for f in table.having("indicator") for x in f.labels} for table in tables]
+    return len({table.grid.sheet for table in tables}) > 1 and len(set.intersection(*subjects)) > 1
+
+
+def _name_indicator(table: Table, names: dict[str, str]) -> None:
+    del names["folder's name"]
+    if table.having("indicator"):
+        for place in ("line above the table", "sheet's name"):
+            if names[place]:
+                _add(table, place, names[place], "attribute")
+        return
+    for field in table.having("attribute"):
+        if (
+            heading_key(field.heading) in DATASET_TITLES
+            and "" not in field.labels
+            and not field.is_key
+        ):
+            field.role = "indicator"
+            return
+    place, name = next((each for each in names.items() if each[1]), ("", "value"))
+    _add(table, BORROWED, name, "indicator")
+    if place:
+        table.origins.append(f"the indicator is taken from the {place}")

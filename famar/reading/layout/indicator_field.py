@@ -1,0 +1,83 @@
+"""Which field says what is measured."""
+
+import re
+
+from famar.reading.layout.code_columns import are_codes
+from famar.reading.layout.table import Along, Field, Table
+from famar.reading.publishers.vocabulary import known_role, precedence
+
+
+def settle_indicator(table: Table) -> None:
+    """One field names the subject. Others that could are dimensions."""
+    _mark_series_keys(table)
+    headings = [
+        field
+        for field in table.fields
+        if field.along is Along.COLUMNS
+        and not field.role
+        and any(known_role(label) != "value" for label in field.stated)
+    ]
+    named = [field for field in table.having("indicator") if field.stated]
+    is_stated = any(f.chosen or f.along is Along.COLUMNS or table.across for f in named)
+    if headings and not is_stated:
+        named = [_main_headings(table, headings)]
+    if not named and table.across:
+        named = _only_unexplained(table)
+    if not named:
+        return
+    main = min(
+        named,
+        key=lambda field: (
+            not field.chosen,
+            field.is_key,
+            field.along is Along.NOTHING,
+            precedence(field.heading),
+            are_codes(field) and field.names is None,
+        ),
+    )
+    main.role = "indicator"
+    for field in table.having("indicator"):
+        if field is main:
+            continue
+        is_code = bool(re.search(r"(?i)(code|\bid)$", field.heading)) and len(main.labels) > 1
+        repeats_main = field.is_key or (is_code and field.determines(main))
+        field.role = "attribute" if repeats_main and not field.chosen else "dimension"
+
+
+def _only_unexplained(table: Table) -> list[Field]:
+    """Where each row is a series, a lone column that tells the rows apart names them."""
+    varying = [
+        field
+        for field in table.fields
+        if field.role in ("", "dimension") and len(field.labels) > 1 and not field.spells_out
+    ]
+    varying = [field for field in varying if not field.is_key]
+    is_lone = len(varying) == 1 and not varying[0].role and "" not in varying[0].labels
+    return varying if is_lone else []
+
+
+def _mark_series_keys(table: Table) -> None:
+    """Keys like `Q.DE.GDP` name a series, and would make each country's indicator its own."""
+    for country in table.having("country"):
+        codes = {label.partition(":")[0] for label in country.labels}
+        undecided = [f for f in table.fields if f.role in ("", "indicator", "attribute")]
+        coded = [f for f in undecided if f.stated and all(_holds(x, codes) for x in f.stated[:50])]
+        for field in undecided:
+            field.is_key = field in coded or (len(codes) > 1 and field.determines(country))
+        described = any(len(f.labels) > 1 and not f.is_key for f in undecided)
+        for field in coded if described and not table.is_tidy else ():
+            field.role = field.role if field.chosen else "attribute"
+
+
+def _holds(key: str, codes: set[str]) -> bool:
+    parts = re.split("[.:]", key)
+    return " " not in key and len(parts) > 2 and not codes.isdisjoint(parts)
+
+
+def _main_headings(table: Table, rows: list[Field]) -> Field:
+    """The row that names the periods' column, or else the first of those with most labels."""
+    for field in rows:
+        corner = table.grid.row(table.header)[: table.value_columns[0]]
+        if field.position == table.header and any(known_role(t) == "period" for t in corner):
+            return field
+    return max(rows, key=lambda field: len(field.stated))

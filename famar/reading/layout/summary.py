@@ -1,0 +1,105 @@
+"""Say how a table was understood, in an economist's words."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+import numpy as np
+
+from famar.errors import listed
+from famar.reading.cells.numbers import NUMBER
+from famar.reading.layout.margin_labels import heading_field
+from famar.reading.layout.table import Along, Field, Table
+from famar.reading.publishers.vocabulary import known_role
+from famar.reading.remarks import Remarks
+from famar.reading.result import ColumnRole, Layout
+
+
+def describe(table: Table) -> Layout:
+    placed = [
+        (field.position if field.along is Along.ROWS else -1, _column_role(field))
+        for field in table.fields
+        if _is_shown(table, field)
+    ]
+    columns = table.value_columns.tolist()
+    if table.across and columns:
+        headings = heading_field(table, table.header).labels
+        ends = dict.fromkeys((headings[0], headings[-1]))
+        run = ColumnRole(" … ".join(ends), "value", _example(table, columns))
+        placed.append((columns[0], run))
+    else:
+        placed += [
+            (j, ColumnRole(table.headings[j], "value", _example(table, [j]))) for j in columns
+        ]
+    for j in table.ignored:
+        placed.append((j, ColumnRole(table.headings[j], "ignore", _example(table, [j]))))
+    placed.sort(key=lambda each: each[0])
+    return Layout(table.grid.source, _description(table), tuple(role for _, role in placed))
+
+
+def _is_shown(table: Table, field: Field) -> bool:
+    is_period_run = table.across and field.along is Along.COLUMNS and field.position == table.header
+    return not is_period_run and not field.derived
+
+
+def _column_role(field: Field) -> ColumnRole:
+    return ColumnRole(field.heading, field.role or "attribute", next(iter(field.stated), ""))
+
+
+def _example(table: Table, columns: Sequence[int]) -> str:
+    cells = table.grid.cells(table.rows[:200], columns).ravel()
+    if not len(cells):
+        return ""
+    is_number = table.grid.numbers.kinds[cells] == NUMBER
+    return table.grid.words(cells[[np.argmax(is_number)]])[0]
+
+
+def _description(table: Table) -> str:
+    along_columns = {field.role for field in table.fields if field.along is Along.COLUMNS}
+    if not table.having("period"):
+        shape = "No periods found"
+    elif table.across:
+        shape = "One row per series and one column per period"
+    elif {"country", "indicator"} <= along_columns:
+        shape = "One row per period and one column per series"
+    elif "country" in along_columns:
+        shape = "One column per country"
+    elif "indicator" in along_columns:
+        shape = "One column per indicator"
+    elif "period" in along_columns:
+        shape = "One row per year and one column per part of the year"
+    else:
+        shape = "One row per observation"
+    return "; ".join([shape, *table.origins]) + "."
+
+
+def _has_figures(field: Field) -> bool:
+    return field.along is Along.ROWS and any(re.match(r"\W*\d", x) for x in field.labels[:50])
+
+
+def report_layouts(tables: Sequence[Table], remarks: Remarks) -> None:
+    """One note per kind of table in each file, and one on columns that gave nothing."""
+    sheets: dict[tuple[str, str], list[Table]] = defaultdict(list)
+    for table in tables:
+        sheets[table.grid.file, _description(table)].append(table)
+    notes = []
+    for (file, description), alike in sheets.items():
+        source = alike[0].grid.source if len(alike) == 1 else f"{file}, {len(alike)} tables"
+        notes.append(f"{source}: {description[0].lower()}{description[1:]}")
+        unknown = {
+            field.heading: None
+            for table in alike
+            for field in table.having("attribute")
+            if not field.chosen and not known_role(field.heading) and _has_figures(field)
+        }
+        if unknown:
+            notes.append(
+                f"{source}: {listed(list(unknown))} not read as values. If that is wrong, "
+                "say so (--role COLUMN=value)."
+            )
+        if skipped := {table.headings[j]: None for table in alike for j in table.ignored}:
+            remarks.warnings.append(
+                f"{source}: the numbers in {listed(list(skipped))} were left out, for want of a "
+                f"{'period' if alike[0].across else 'name'} in the heading. Add one to read them."
+            )
+    remarks.notes[:0] = notes

@@ -1,0 +1,1 @@
+"""Each publisher's words and codes."""

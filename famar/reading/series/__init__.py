@@ -1,0 +1,1 @@
+"""Tables → named and merged series, each at its own frequency."""

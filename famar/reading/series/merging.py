@@ -1,0 +1,166 @@
+"""Observations of several tables → one set, with one label per country and one value per cell."""
+
+import unicodedata
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from famar.errors import listed
+from famar.reading.cells import packed_periods
+from famar.reading.cells.countries import country_key
+from famar.reading.files.grid import Indices
+from famar.reading.grouping import compact, group_ids
+from famar.reading.layout.table import Table
+from famar.reading.remarks import Remarks, counted
+from famar.reading.result import LayoutError
+from famar.reading.series.naming import name_indicators, report_shared_measure, report_units
+from famar.reading.series.observations import Description, Observations
+
+_MOST_SPELLINGS = 300
+
+
+@dataclass
+class Merged:
+    """`frame` has country, indicator and table (indices), time, value, row and column."""
+
+    frame: pd.DataFrame
+    countries: list[str]
+    indicators: list[str]
+    country_names: dict[str, str]
+
+    def series_name(self, country: int, indicator: int) -> str:
+        return f"{self.indicators[indicator]} of {self.countries[country]}"
+
+
+def merge(parts: Sequence[Observations], remarks: Remarks) -> Merged:
+    countries: dict[str, int] = {}
+    spelling: dict[str, str] = {}  # country key → the first table's label for it
+    names: dict[str, str] = {}
+    descriptions: list[Description] = []
+    frames = []
+    for number, part in enumerate(parts):
+        labels = _respelled(part.countries, spelling, countries)
+        for old, new in zip(part.countries, labels, strict=True):
+            if old in part.country_names:
+                names.setdefault(new, part.country_names[old])
+        ids = np.array([countries.setdefault(label, len(countries)) for label in labels], np.int32)
+        frames.append(
+            part.frame.assign(
+                country=ids[part.frame["country"]],
+                description=part.frame["description"] + len(descriptions),
+                table=np.int16(number),
+            )
+        )
+        descriptions += part.descriptions
+    frame = pd.concat(frames, ignore_index=True)
+    descriptions = _with_joined_subjects(frame, descriptions, remarks)
+    ids, indicators = pd.factorize(np.array(name_indicators(frame, descriptions), object))
+    frame["indicator"] = ids.astype(np.int32)[frame["description"]]
+    merged = Merged(frame, list(countries), list(indicators), names)
+    for column, labels in (("country", merged.countries), ("indicator", merged.indicators)):
+        if _alike(labels):
+            cells = frame[["country", "indicator", "time"]]
+            frame[column] = _usual_spellings(cells, column, labels, remarks)[frame[column]]
+    _report_double_spellings(merged, remarks)
+    report_shared_measure(descriptions, remarks)
+    report_units(frame, descriptions, merged.countries, merged.indicators, remarks)
+    return merged
+
+
+def _respelled(labels: Sequence[str], spelling: dict[str, str], seen: dict[str, int]) -> list[str]:
+    """Labels as earlier tables spelled them. Those of one table are never joined."""
+    keys = [country_key(label) for label in labels]
+    taken, respelled = set(labels), []
+    for label, key in zip(labels, keys, strict=True):
+        earlier = spelling.get(key, label)
+        respelled.append(label if label in seen or earlier in taken else earlier)
+        taken.add(respelled[-1])
+    for label, key in zip(respelled, keys, strict=True):
+        spelling.setdefault(key, label)
+    return respelled
+
+
+def _with_joined_subjects(
+    frame: pd.DataFrame, descriptions: list[Description], remarks: Remarks
+) -> list[Description]:
+    ids, subjects = pd.factorize(np.array([each.subject for each in descriptions], object))
+    if not _alike(list(subjects)):
+        return descriptions
+    traits = pd.factorize(np.array([repr(each.traits) for each in descriptions], object))[0]
+    described = frame["description"].to_numpy()
+    cells = frame[["country", "time"]].assign(indicator=ids[described], traits=traits[described])
+    ids = _usual_spellings(cells, "indicator", list(subjects), remarks)[ids]
+    return [each._replace(subject=subjects[i]) for each, i in zip(descriptions, ids, strict=True)]
+
+
+def _alike(labels: Sequence[str]) -> list[list[int]]:
+    alike = defaultdict(list)
+    for i, label in enumerate(labels):
+        alike[unicodedata.normalize("NFKC", label).casefold().rstrip(".")].append(i)
+    return [ids for ids in alike.values() if len(ids) > 1][:_MOST_SPELLINGS]
+
+
+def _usual_spellings(
+    cells: pd.DataFrame, column: str, labels: Sequence[str], remarks: Remarks
+) -> Indices:
+    """`GDP` and `gdp` are one, unless both have a value in some cell, as `r` and `R` may."""
+    usual = np.arange(len(labels), dtype=np.int32)
+    for ids in _alike(labels):
+        own = cells[cells[column].isin(ids)].drop_duplicates()
+        if own[column].nunique() > 1 and not own.drop(columns=column).duplicated().any():
+            counts = own[column].value_counts()
+            usual[ids] = max(ids, key=lambda i: (counts.get(i, 0), *_plainness(labels[i])))
+            remarks.notes.append(
+                f"{listed([labels[i] for i in ids])} were read as one {column}, "
+                f"{labels[usual[ids[0]]]}."
+            )
+    return usual
+
+
+def _plainness(label: str) -> tuple[bool, int, bool]:
+    return label.isascii(), -len(label), not label.isupper()
+
+
+def _report_double_spellings(merged: Merged, remarks: Remarks) -> None:
+    alike = defaultdict(list)
+    for i in merged.frame["country"].unique():
+        alike[country_key(merged.countries[i])].append(merged.countries[i])
+    if doubles := [" and ".join(labels) for labels in alike.values() if len(labels) > 1]:
+        remarks.warnings.append(
+            f"One table spells a country in several ways, which were kept apart: "
+            f"{listed(doubles, 3)}. If they are the same, use one spelling."
+        )
+
+
+def drop_repeats(merged: Merged, tables: Sequence[Table], remarks: Remarks) -> None:
+    """Keep one of equal values in a cell, and refuse different ones."""
+    frame = merged.frame
+    cell = compact(frame["country"], frame["indicator"], group_ids(frame["time"]))
+    counts = np.bincount(cell)
+    if counts.max() == 1:
+        return
+    shared = frame.assign(cell=cell)[counts[cell] > 1]
+    distinct = shared.drop_duplicates(["cell", "value"])
+    conflicting = distinct[distinct.duplicated("cell", keep=False)]
+    if len(conflicting):
+        first, second = list(
+            conflicting[conflicting["cell"] == conflicting["cell"].iloc[0]][:2].itertuples()
+        )
+        places = [
+            f"{each.value!r} in {tables[each.table].where(each.row, each.column)}"
+            for each in (first, second)
+        ]
+        others = conflicting["cell"].nunique() - 1
+        raise LayoutError(
+            f"{merged.series_name(first.country, first.indicator)} has two values for "
+            f"{packed_periods.text(first.time)}: {places[0]} and {places[1]}. "
+            + (f"So it is for {counted(others, 'more period')}. " if others else "")
+            + "Remove one, or give the column that tells them apart the role dimension "
+            "(--role COLUMN=dimension)."
+        )
+    copies = shared.index[shared.duplicated("cell")]
+    remarks.notes.append(f"{counted(len(copies), 'value')} given twice, and kept once.")
+    merged.frame = frame.drop(copies)

@@ -1,0 +1,227 @@
+"""A table whose fields have roles → one entry per observed value."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from famar.periods import MONTHS_IN, Stamp, read_stamp
+from famar.reading.cells import packed_periods
+from famar.reading.cells.formula_guard import unguard
+from famar.reading.cells.period_labels import read_parts, read_periods
+from famar.reading.files.grid import Indices
+from famar.reading.grouping import first_positions, group_ids
+from famar.reading.layout.implied_labels import BORROWED
+from famar.reading.layout.table import Field, Table
+from famar.reading.publishers.vocabulary import (
+    FORECAST_FLAG,
+    NOT_APPLICABLE,
+    UNITS,
+    frequency_named,
+    heading_key,
+)
+from famar.reading.remarks import Remarks, counted, quoted
+from famar.reading.result import LayoutError
+from famar.reading.series.value_cells import Values, read_values
+from famar.settings.reading_options import ReadOptions
+
+
+class Trait(NamedTuple):
+    """A dimension, an attribute or a series key, under a heading that is the same in every file."""
+
+    heading: str
+    role: str
+
+
+class Description(NamedTuple):
+    """All that a table says about a series, apart from its country."""
+
+    subject: str
+    traits: dict[Trait, str]
+    borrowed: bool  # the subject is only a file's or a sheet's name
+
+
+@dataclass(frozen=True)
+class Observations:
+    """`frame` has country and description (indices), time, value, row and column."""
+
+    frame: pd.DataFrame
+    countries: list[str]
+    country_names: dict[str, str]
+    descriptions: list[Description]
+
+
+def read_observations(table: Table, options: ReadOptions, remarks: Remarks) -> Observations:
+    values = read_values(table, options.decimal, remarks)
+    country, indicator = table.having("country")[0], table.having("indicator")[0]
+    country, country_names = _countries(country)
+    indicator = _spelled_out(indicator)
+    for field in (country, indicator):
+        _require(table, values, field, [bool(label) for label in field.labels])
+    time = _times(table, values, options, remarks)
+    description, descriptions = _describe(table, values, indicator, time)
+    frame = pd.DataFrame(
+        {
+            "country": values.codes(country).astype(np.int32),
+            "description": description,
+            "time": time,
+            "value": values.numbers,
+            "row": table.rows[values.rows].astype(np.int32),
+            "column": table.value_columns[values.columns].astype(np.int32),
+        },
+        copy=False,
+    )
+    projected = _projected(table, values, time)
+    if projected.any():
+        fate = "kept." if options.include_projections else "left out (--include-projections)."
+        remarks.notes.append(
+            f"{table.grid.source}: {counted(projected.sum(), 'value')} marked as projections {fate}"
+        )
+        frame = frame if options.include_projections else frame[~projected]
+    return Observations(frame, country.labels, country_names, descriptions)
+
+
+def _countries(field: Field) -> tuple[Field, dict[str, str]]:
+    if field.names and "" in field.labels:  # groups of countries may have a name but no code
+        pairs = group_ids(field.codes, field.names.codes)
+        first = first_positions(pairs)
+        codes = [field.labels[i] for i in field.codes[first]]
+        names = [field.names.labels[i] for i in field.names.codes[first]]
+        field = Field(field.heading, field.along, pairs, codes, field.position, field.role)
+    else:
+        codes, names = field.labels, field.beside(field.names) if field.names else field.labels
+    labels = [_label(code or name) for code, name in zip(codes, names, strict=True)]
+    spelled = zip(labels, map(_label, names), strict=True)
+    return field.relabelled(labels), {label: name for label, name in spelled if name != label}
+
+
+def _label(text: str) -> str:
+    # OECD's workbooks indent with a dot and a wide space.
+    return unguard(re.sub("^(·[\u2002\u2007\u00a0]+ *)+", "", text))
+
+
+def _spelled_out(field: Field) -> Field:
+    """Names in place of codes, as long as they tell the same things apart."""
+    names = field.beside(field.names) if field.names else field.labels
+    uses = Counter(names)
+    labels = [
+        code if not name else name if uses[name] == 1 else f"{name} ({code})"
+        for code, name in zip(field.labels, names, strict=True)
+    ]
+    return field.relabelled([_label(label) for label in labels])
+
+
+def _require(table: Table, values: Values, field: Field, valid: Sequence[object]) -> None:
+    """Refuse the first value whose label in this field is not valid."""
+    if all(valid):
+        return
+    codes = values.codes(field)
+    faulty = ~np.array([bool(each) for each in valid])[codes]
+    if not faulty.any():
+        return
+    first = int(np.argmax(faulty))
+    where, label = table.where_is(field, values.index(field, first)), field.labels[codes[first]]
+    if not label:
+        raise LayoutError(
+            f"{where}: the {field.role} is missing, though there is a value. Fill it in, or give "
+            "the column another role (--role COLUMN=ignore)."
+        )
+    raise LayoutError(
+        f"{where}: {quoted(label)} is not a period. Write it like 1990, 1990Q1, 1990-01 or "
+        "1990-01-31, or give the column another role (--role COLUMN=ignore)."
+    )
+
+
+def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks) -> Indices:
+    periods, *parts = table.having("period")
+    codes = values.codes(periods)
+    used = np.flatnonzero(np.bincount(codes, minlength=len(periods.labels)))
+
+    def where(label: int) -> str:
+        return table.where_is(periods, int(np.argmax(periods.codes == used[label])))
+
+    read = read_periods([periods.labels[i] for i in used], options.date_order, where, remarks)
+    stamps = dict(zip(used.tolist(), read, strict=True))
+    packed = [
+        packed_periods.pack(stamps.get(i) or Stamp("A", 0)) for i in range(len(periods.labels))
+    ]
+    _require(table, values, periods, [stamps.get(i) for i in range(len(periods.labels))])
+    time: Indices = np.array(packed, np.int32)[codes]
+    for part in parts:
+        found = read_parts(part.labels, part.heading)
+        _require(table, values, part, found)
+        steps, months = np.array([(MONTHS_IN[p[0]], p[1] - 1) if p else (1, 0) for p in found]).T
+        codes = values.codes(part)
+        time = packed_periods.period_of(
+            packed_periods.month(time) // 12 * 12 + months[codes], steps[codes]
+        )
+    for field in table.having("frequency")[:1]:
+        steps = np.array([MONTHS_IN.get(frequency_named(label), 0) for label in field.labels])
+        if (packed_periods.step(time) <= 1).any():
+            stated = steps[values.codes(field)]
+            dated = (packed_periods.step(time) <= 1) & (stated > 0)
+            time[dated] = packed_periods.period_of(packed_periods.month(time[dated]), stated[dated])
+    return time
+
+
+def _describe(
+    table: Table, values: Values, indicator: Field, time: Indices
+) -> tuple[Indices, list[Description]]:
+    fields = [field for field in table.fields if field.role in ("dimension", "attribute")]
+    is_one_period = len(time) == 0 or time.min() == time.max()
+    traits: dict[Trait, Field] = {}
+    for field in fields:
+        # A remark that differs from value to value describes no series.
+        per_value = field.role == "attribute" and len(field.labels) > max(len(time) / 2, 1)
+        per_value = per_value and heading_key(field.heading) not in UNITS
+        if field.spells_out or (per_value and not is_one_period and not table.across):
+            continue
+        trait = Trait(heading_key(field.heading), field.role)
+        if field.is_key and field.role == "attribute" and trait.heading not in UNITS:
+            trait = trait._replace(role="key")
+        traits[trait._replace(heading=field.heading) if trait in traits else trait] = _spelled_out(
+            field
+        )
+    varying = [field for field in traits.values() if len(field.labels) > 1]
+    ids = group_ids(values.codes(indicator), *map(values.codes, varying))
+    first = first_positions(ids)
+    # In the order of the file's labels, whether or not a series starts with a gap.
+    order = np.argsort(values.take(first).codes(indicator), kind="stable")
+    ids, firsts = np.argsort(order).astype(np.int32)[ids], values.take(first[order])
+
+    def labels(field: Field) -> list[str]:
+        return [field.labels[code] for code in firsts.codes(field)]
+
+    columns = {
+        trait: ["" if label in NOT_APPLICABLE else label for label in labels(field)]
+        for trait, field in traits.items()
+    }
+    borrowed = indicator.heading == BORROWED
+    return ids, [
+        Description(subject, {trait: column[i] for trait, column in columns.items()}, borrowed)
+        for i, subject in enumerate(labels(indicator))
+    ]
+
+
+def _projected(table: Table, values: Values, time: Indices) -> np.ndarray:
+    projected = values.forecast.copy()
+    for field in table.having("flag"):
+        flagged = np.array([bool(FORECAST_FLAG.fullmatch(label)) for label in field.labels])
+        if flagged.any():
+            projected |= flagged[values.codes(field)]
+    for field in table.having("last-actual"):
+        ends = np.array([_last_actual_month(label) for label in field.labels])
+        projected |= packed_periods.month(time) > ends[values.codes(field)]
+    return projected
+
+
+def _last_actual_month(label: str) -> float:
+    stamp = read_stamp(label)
+    if stamp is None or "/" in label:  # a fiscal year, such as FY2023/24, goes by its start
+        year = re.search(r"[12][0-9]{3}", label)
+        return int(year[0]) * 12 + 11 if year else np.inf
+    return stamp.year * 12 + stamp.month - 2 + MONTHS_IN.get(stamp.kind, 1)

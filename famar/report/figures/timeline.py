@@ -1,0 +1,208 @@
+"""Lines over time."""
+
+import numpy as np
+import pandas as pd
+import plotly.graph_objects as go
+
+from famar.evaluation.bands import FEWEST_ERRORS
+from famar.forecast.backtest import Backtest
+from famar.forecast.explanation import Explanation
+from famar.forecast.outlook.outlook import Outlook
+from famar.model.arrays import Array, Mask
+from famar.panel.panel import PERIODS_PER_YEAR
+from famar.report.figures import style
+from famar.report.figures.style import finished, plain, translucent
+from famar.settings.choices import MODELS
+
+MODEL_COLOURS = {
+    "famar": style.BLUE,
+    "factors_only": style.SKY,
+    "idiosyncratic_only": style.PINK,
+    "matrix_regression": style.RED,
+    "mean": "#b0a58f",
+    "ar1": style.ORANGE,
+    "diffusion": style.GREEN,
+    "ridge": "#8c6bd1",
+    "dfm": "#a6761d",
+}
+_BAND_OPACITY = {50: 0.42, 80: 0.26, 95: 0.15}
+
+
+def line(
+    periods: pd.PeriodIndex, values: Array, name: str, colour: str, **more: object
+) -> go.Scatter:
+    options = {"mode": "lines", "line": {"color": colour, "width": 2}} | more
+    return go.Scatter(
+        x=_years(periods),
+        y=values,
+        name=plain(name, 60),
+        text=list(periods.astype(str)),
+        hovertemplate="%{text}: %{y:,.4~r}",
+        **options,
+    )
+
+
+def over_time(traces: list[go.Scatter], unit: str, simulated: bool, height: int = 340) -> go.Figure:
+    figure = go.Figure(
+        traces, {"yaxis": {"title": plain(unit, 36, 2)}, "xaxis": {"tickformat": "d"}}
+    )
+    dates = np.concatenate([trace.x for trace in traces])
+    if len(dates) and np.ptp(dates) < 12:
+        figure.update_xaxes(dtick=1)
+    return finished(figure, height, simulated)
+
+
+def series(periods: pd.PeriodIndex, values: Array, unit: str, simulated: bool) -> go.Figure:
+    return over_time([line(periods, values, "", style.BLUE)], unit, simulated, 260)
+
+
+def factor_series(explained: Explanation, indicator_factor: int) -> go.Figure:
+    """Over the window's training periods, one line for each country factor."""
+    plan, k = explained.plan, indicator_factor
+    values = explained.F[:-1, :, k] / np.maximum(explained.factor_sd[:, k], 1e-300)
+    periods = plan.panel.periods[: explained.row - plan.horizon + 1][-len(values) :]
+    traces = [
+        line(periods, values[:, a], name, style.PALETTE[a % len(style.PALETTE)])
+        for a, name in enumerate(explained.factor_names[0])
+    ]
+    return over_time(traces, "Standard deviations", plan.panel.simulated)
+
+
+def _years(periods: pd.PeriodIndex) -> Array:
+    """Years as numbers, which any year has, unlike a timestamp."""
+    per_year = PERIODS_PER_YEAR[periods.freqstr[0].replace("Y", "A")]
+    return 1970 + periods.asi8 / per_year
+
+
+def _band(periods: pd.PeriodIndex, lower: Array, upper: Array, level: int) -> go.Scatter:
+    """One closed shape for each stretch of periods that has a band."""
+    known = np.flatnonzero(~np.isnan(lower))
+    x, y, years = [], [], _years(periods)
+    for rows in np.split(known, np.flatnonzero(np.diff(known) > 1) + 1):
+        x += [*years[rows], *years[rows[::-1]], years[rows[0]]]
+        y += [*lower[rows], *upper[rows[::-1]], np.nan]
+    return go.Scatter(
+        x=x,
+        y=y,
+        name=f"{level}% band",
+        mode="none",
+        fill="toself",
+        fillcolor=translucent(style.BLUE, _BAND_OPACITY[level]),
+        hoverinfo="skip",
+    )
+
+
+def forecast_against_actual(
+    result: Backtest, country: int, models: list[str], dates: Mask
+) -> go.Figure:
+    def shown(values: Array) -> Array:
+        return np.where(dates, values[:, country], np.nan)[span]
+
+    inside = np.flatnonzero(dates)
+    span = slice(inside[0], inside[-1] + 1)
+    periods, tracks, traces = result.periods[span], result.run.tracks, []
+    forecast, width = shown(tracks[models[0]].forecast), shown(result.half_widths(models[0], 80))
+    if not np.isnan(forecast + width).all():
+        traces.append(_band(periods, forecast - width, forecast + width, 80))
+    traces.append(
+        line(
+            periods,
+            shown(result.run.actual),
+            "Actual",
+            style.GREY,
+            mode="lines+markers",
+            marker={"size": 4},
+        )
+    )
+    traces += [
+        line(periods, shown(tracks[m].forecast), MODELS[m], MODEL_COLOURS[m]) for m in models
+    ]
+    return over_time(traces, result.plan.unit, result.plan.panel.simulated)
+
+
+def gain_curve(errors: Array, baseline_errors: Array) -> Array:
+    """Cumulative squared-error gain, averaged over countries and scaled to end at R²."""
+    gains = baseline_errors**2 - errors**2
+    total = np.where(np.isnan(gains), 0, baseline_errors**2).sum(axis=0)
+    scored = total > 0
+    return (np.nancumsum(gains[:, scored], axis=0) / total[scored]).sum(axis=1) / (
+        scored.sum() or np.nan
+    )
+
+
+def cumulative_gain(
+    periods: pd.PeriodIndex,
+    errors: dict[str, Array],
+    baseline_errors: Array,
+    simulated: bool,
+    height: int = 340,
+) -> go.Figure:
+    """`errors` are keyed by model, or by any other name."""
+    traces = [
+        line(
+            periods,
+            gain_curve(values, baseline_errors),
+            MODELS.get(name, name),
+            MODEL_COLOURS.get(name, style.PALETTE[k % len(style.PALETTE)]),
+            legendrank=k + 1,
+        )
+        for k, (name, values) in enumerate(errors.items())
+    ]
+    # Reversed, so that the first line lies on top of any that equal it.
+    figure = over_time(
+        traces[::-1], "Squared error saved, as a share of the mean's total", simulated, height
+    )
+    return figure.update_layout(showlegend=True)
+
+
+def backtest_gain(result: Backtest, countries: np.ndarray, dates: Mask) -> go.Figure:
+    cells = np.ix_(dates, countries)
+    errors = {m: result.errors(m)[cells] for m in result.settings.models if m != "mean"}
+    return cumulative_gain(
+        result.periods[dates],
+        errors or {"mean": result.errors("mean")[cells]},
+        result.errors("mean")[cells],
+        result.plan.panel.simulated,
+    )
+
+
+def fan_chart(ahead: Outlook, country: int, view: str, past: int = 16) -> go.Figure:
+    panel, table = ahead.plan.panel, ahead.table(view)
+    rows = table[table["country"] == panel.countries[country]]
+    observed, completed = (values[-past:, country] for values in ahead.history(view))
+    periods = pd.period_range(panel.periods[-1], periods=len(rows) + 1, freq=panel.periods.freq)
+
+    def from_last(column: str) -> Array:
+        return np.r_[completed[-1], rows[column]]
+
+    traces = [
+        _band(periods, from_last(f"lower{level}"), from_last(f"upper{level}"), level)
+        for level in reversed(FEWEST_ERRORS)
+        if rows[f"lower{level}"].notna().any()
+    ]
+    traces.append(line(panel.periods[-past:], observed, "Actual", style.GREY))
+    estimated = np.where(np.isnan(observed), completed, np.nan)
+    if not np.isnan(estimated).all():
+        marker = {"symbol": "circle-open", "size": 9, "color": style.ORANGE}
+        traces.append(
+            line(
+                panel.periods[-past:],
+                estimated,
+                "Filled in",
+                style.ORANGE,
+                mode="markers",
+                marker=marker,
+            )
+        )
+    marker = {"size": [0] + [7] * len(rows), "opacity": 1, "line": {"width": 0}}
+    traces.append(
+        line(
+            periods,
+            from_last("forecast"),
+            "Forecast",
+            style.BLUE,
+            mode="lines+markers",
+            marker=marker,
+        )
+    )
+    return over_time(traces, ahead.views[view].unit, panel.simulated, 380)

@@ -1,0 +1,1 @@
+"""Every setting, declared once, and its forms as TOML and as text."""

@@ -1,0 +1,74 @@
+"""`settings.toml`, which records a run completely."""
+
+import difflib
+import tomllib
+from collections.abc import Mapping
+from dataclasses import dataclass, fields
+from typing import Any
+
+import tomli_w
+
+from famar.errors import FamarError
+from famar.settings.settings import Settings
+
+FORMAT_VERSION = 1
+
+
+@dataclass(frozen=True)
+class StoredData:
+    """The tidy file that lies beside the settings."""
+
+    file: str
+    sha256: str
+    simulated: bool = False
+    credit: str = ""
+
+
+def to_toml(settings: Settings, data: StoredData | None = None) -> str:
+    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    given = {name: value for name, value in values.items() if value is not None and value != {}}
+    return tomli_w.dumps(
+        {"format_version": FORMAT_VERSION} | given | ({"data": vars(data)} if data else {})
+    )
+
+
+def from_toml(content: bytes, source: str = "settings.toml") -> tuple[Settings, StoredData | None]:
+    try:
+        wide = content[:2] in (b"\xff\xfe", b"\xfe\xff")
+        stored = tomllib.loads(content.decode("utf-16" if wide else "utf-8-sig"))
+    except (ValueError, RecursionError) as error:
+        raise FamarError(
+            f"{source} is not a valid settings file: {error}. Correct it, or export it again."
+        ) from None
+    version = stored.pop("format_version", FORMAT_VERSION)
+    if version != FORMAT_VERSION:
+        raise FamarError(
+            f"{source} has format_version {version!r}, and this release reads {FORMAT_VERSION}. "
+            "Upgrade FAMAR to open it."
+        )
+    try:
+        data = _stored_data(stored.pop("data", None))
+        return settings_from(stored), data
+    except FamarError as error:
+        raise FamarError(f"In {source}: {error}") from None
+
+
+def settings_from(values: Mapping[str, Any]) -> Settings:
+    known = [field.name for field in fields(Settings)]
+    for name in values:
+        if name not in known:
+            close = difflib.get_close_matches(name, known, 1)
+            remedy = f"Did you mean {close[0]}?" if close else "Remove it."
+            raise FamarError(f"There is no setting named {name[:80]}. {remedy}")
+    return Settings(**values)
+
+
+def _stored_data(table: object) -> StoredData | None:
+    match table:
+        case None:
+            return None
+        case {"file": str(file), "sha256": str(sha256), **rest}:
+            return StoredData(
+                file, sha256, rest.get("simulated") is True, str(rest.get("credit", ""))
+            )
+    raise FamarError("[data] must give a file and its sha256. Remove it, and name the data file.")

@@ -1,0 +1,1 @@
+"""Several backtests → a comparison on common dates, or a sweep over a grid of settings."""

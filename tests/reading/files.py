@@ -1,0 +1,56 @@
+"""Small invented files, and what the reader makes of them."""
+
+import io
+import textwrap
+import zipfile
+
+import openpyxl
+
+from famar.reading import NamedBytes, ReadOptions, read_files
+
+
+def text_file(text, name="data.csv", encoding="utf-8"):
+    return NamedBytes(name, textwrap.dedent(text).lstrip("\n").encode(encoding))
+
+
+def workbook(sheets, name="book.xlsx"):
+    book = openpyxl.Workbook()
+    book.remove(book.active)
+    for title, rows in sheets.items():
+        sheet = book.create_sheet(title)
+        for row in rows:
+            sheet.append(list(row))
+    stream = io.BytesIO()
+    book.save(stream)
+    return NamedBytes(name, stream.getvalue())
+
+
+def archive(*files, name="download.zip"):
+    stream = io.BytesIO()
+    with zipfile.ZipFile(stream, "w", zipfile.ZIP_DEFLATED) as zipped:
+        for file in files:
+            zipped.writestr(file.name, file.data)
+    return NamedBytes(name, stream.getvalue())
+
+
+def read(*files, **options):
+    named = [text_file(file) if isinstance(file, str) else file for file in files]
+    return read_files(named, ReadOptions(**options))
+
+
+def cells(reading):
+    table = reading.table
+    assert not table.duplicated(["country", "indicator", "period"]).any()
+    return {(c, i, p): value for c, i, p, value in table.itertuples(index=False)}
+
+
+def series(reading):
+    """`{(country, indicator): {period: value}}`."""
+    grouped = {}
+    for (country, indicator, period), value in cells(reading).items():
+        grouped.setdefault((country, indicator), {})[period] = value
+    return grouped
+
+
+def roles(layout):
+    return {column.heading: column.role for column in layout.columns}

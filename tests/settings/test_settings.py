@@ -1,0 +1,139 @@
+from dataclasses import fields
+
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from famar import FamarError, Settings
+from famar.settings.text_form import parse_value, parse_weights, to_texts
+from famar.settings.toml_file import StoredData, from_toml, settings_from, to_toml
+
+EVERYTHING = Settings(
+    frequency="Q",
+    aggregate="sum",
+    as_country="USA",
+    include_projections=True,
+    decimal="comma",
+    date_order="dmy",
+    encoding="cp1250",
+    roles={"Land": "country"},
+    panel_countries=("Korea, Rep.", 'The "other"', "日本"),
+    panel_indicators=("gdp", "a=b"),
+    start="1990Q1",
+    end="2020",
+    transform="none",
+    transforms={"a=b": "yoy"},
+    target="a=b",
+    countries=("日本",),
+    horizon=3,
+    models=("ridge", "dfm"),
+    preset="paper",
+    window=40,
+    window_type="expanding",
+    pretrain=10,
+    rank=(2, 1),
+    penalty="mcp",
+    lambda_ratio=0.25,
+    projection="hadamard",
+    alpha=0.5,
+    country_weights={"日本": (1.0, 2.0)},
+    indicator_weights={"gdp": (0.5,)},
+    averaging="plain",
+    solver="reference",
+)
+# Format 1 as released. It must keep opening, so never edit it to suit the code.
+FORMAT_1 = b"""
+format_version = 1
+aggregate = "sum"
+include_projections = false
+panel_countries = ["DEU", "USA"]
+start = "1995Q1"
+target = "gdp"
+models = ["famar", "ar1"]
+window = 63
+rank = [1, 4]
+lambda_ratio = 0.5
+
+[transforms]
+gdp = "log_diff"
+
+[data]
+file = "tidy-data.csv"
+sha256 = "00"
+simulated = false
+credit = "OECD"
+"""
+
+
+def test_every_setting_survives_the_file_and_the_url():
+    texts = to_texts(EVERYTHING)
+    assert set(texts) == {field.name for field in fields(Settings)}
+    assert (
+        settings_from({name: parse_value(name, text) for name, text in texts.items()}) == EVERYTHING
+    )
+    reopened = from_toml(to_toml(EVERYTHING).encode())[0]
+    assert reopened == EVERYTHING and hash(reopened) == hash(EVERYTHING)
+    assert to_texts(Settings()) == {}
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
+def test_format_1_opens(encoding):
+    opened, data = from_toml(FORMAT_1.decode().encode(encoding))
+    assert opened == Settings(
+        aggregate="sum",
+        panel_countries=["DEU", "USA"],
+        start="1995Q1",
+        models=["famar", "ar1"],
+        window=63,
+        rank=(1, 4),
+        lambda_ratio=0.5,
+        transforms={"gdp": "log_diff"},
+    )
+    assert data == StoredData("tidy-data.csv", "00", False, "OECD")
+
+
+@pytest.mark.parametrize(
+    ("content", "words"),
+    [
+        (b"window = ", "not a valid settings file"),
+        (b"\x80\x81", "not a valid settings file"),
+        (b"windw = 3", "Did you mean window"),
+        (b'window = "long"', "window must be a whole number"),
+        (b"window = true", "window must be a whole number"),
+        (b"lambda_ratio = nan", "from 0.001 to 1"),
+        (b"rank = [1]", "two whole numbers"),
+        (b"horizon = 9", "from 1 to 8"),
+        (b"format_version = 2", "Upgrade"),
+        (b"data = 3", "must give a file"),
+    ],
+)
+def test_a_malformed_file_is_explained(content, words):
+    with pytest.raises(FamarError, match=words):
+        from_toml(content)
+
+
+NAMES = st.sampled_from([field.name for field in fields(Settings)])
+ANYTHING = st.recursive(
+    st.booleans() | st.integers() | st.floats() | st.text(max_size=6) | st.dates(),
+    lambda inner: (
+        st.lists(inner, max_size=3) | st.dictionaries(st.text(max_size=3), inner, max_size=2)
+    ),
+    max_leaves=4,
+)
+
+
+@settings(derandomize=True, max_examples=400, deadline=None, database=None)
+@given(NAMES, ANYTHING)
+def test_any_value_is_refused_or_can_be_stored(name, value):
+    for read in (lambda: value, lambda: parse_value(name, str(value))):
+        try:
+            accepted = settings_from({name: read()})
+        except FamarError:
+            continue
+        assert from_toml(to_toml(accepted).encode())[0] == accepted
+
+
+def test_weights_come_from_a_csv():
+    assert parse_weights(b"country,a,b\nUSA,1,0.5\n\n", "w.csv") == {"USA": (1, 0.5)}
+    with pytest.raises(FamarError, match=r"w\.csv is not"):
+        parse_weights(b"country,a\nUSA,much\n", "w.csv")
