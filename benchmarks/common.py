@@ -8,9 +8,9 @@ from pathlib import Path
 
 import numpy as np
 
+from famar.panel.assembly import read_panel
 from famar.panel.bundled import bundled_panel
 from famar.panel.panel import Panel
-from famar.reading import read_panel
 from famar.settings.settings import Settings
 
 

@@ -17,7 +17,7 @@ _HOMES = {
     "bundled_panel": "panel.bundled",
     "explain": "forecast.explanation",
     "outlook": "forecast.outlook.outlook",
-    "read_panel": "reading",
+    "read_panel": "panel.assembly",
     "solve_path": "model.path",
     "varimax": "model.rotation",
 }

@@ -11,7 +11,7 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast.outlook.outlook import steps_within
 from famar.forecast.plan import make_plan
-from famar.panel.panel import PERIOD_NOUNS
+from famar.periods import PERIOD_NOUNS
 from famar.report.figures import timeline
 from famar.report.figures.bars import contribution_bars
 from famar.report.tables import TOO_FEW_ERRORS, digits_for, number

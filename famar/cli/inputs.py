@@ -8,6 +8,7 @@ from typing import Any
 from famar.cli.output import note
 from famar.cli.read_options import parse_pairs
 from famar.errors import FamarError
+from famar.panel.assembly import to_panel
 from famar.panel.block import propose_block
 from famar.panel.bundled import bundled_panel, sources
 from famar.panel.panel import Panel
@@ -35,7 +36,7 @@ class Inputs:
     def panel(self) -> Panel:
         if isinstance(self.data, Panel):
             return self.data
-        return replace(self.data.to_panel(), simulated=self.simulated)
+        return replace(to_panel(self.data), simulated=self.simulated)
 
 
 def load(given: dict[str, Any]) -> Inputs:

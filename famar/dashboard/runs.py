@@ -13,12 +13,12 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row, selection_shares
-from famar.forecast.loop import Progress, part_of
 from famar.forecast.outlook.outlook import Outlook, plan_outlook
 from famar.forecast.plan import Plan, make_plan
 from famar.forecast.workload import estimated_seconds
 from famar.model.solvers.warm_up import needs_compiling, warm_up
 from famar.panel.panel import Panel
+from famar.progress import Progress, part_of
 from famar.settings.settings import Settings
 from famar.settings.text_form import command_line
 

@@ -8,8 +8,9 @@ from famar.dashboard.controls import bound, named_choice, setting
 from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast.plan import default_pretrain, default_rank, default_window
-from famar.panel.panel import PERIOD_NOUNS, Panel
+from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_target, select
+from famar.periods import PERIOD_NOUNS
 from famar.settings.choices import CHOICES, MAX_HORIZON
 from famar.settings.settings import SHORTEST_WINDOW
 from famar.settings.text_form import parse_weights

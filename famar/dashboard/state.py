@@ -7,6 +7,7 @@ from typing import Any
 import streamlit as st
 
 from famar.errors import FamarError
+from famar.panel.assembly import to_panel
 from famar.panel.block import propose_block
 from famar.panel.bundled import bundled_panel, sources
 from famar.panel.panel import Panel
@@ -43,7 +44,7 @@ class Upload:
                     simulated = self.stored is not None and self.stored.simulated
                     self._read = (
                         options,
-                        (reading, replace(reading.to_panel(), simulated=simulated)),
+                        (reading, replace(to_panel(reading), simulated=simulated)),
                     )
             except FamarError as error:
                 self._read = options, error

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from famar.forecast.loop import known_by_then
+from famar.evaluation.arrivals import known_by_then
 from famar.model.arrays import Array
 
 FEWEST_ERRORS = {50: 12, 80: 12, 95: 20}

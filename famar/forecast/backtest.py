@@ -11,11 +11,12 @@ from famar.errors import FamarError, FamarWarning, listed
 from famar.evaluation.bands import half_widths
 from famar.evaluation.scores import CONTAIN_AR1, SCORES, forecast_errors, r_squared, score
 from famar.forecast.fitting import MATRIX_MODELS
-from famar.forecast.loop import Progress, Run, run_models
+from famar.forecast.loop import Run, run_models
 from famar.forecast.plan import Plan, make_plan
 from famar.model.arrays import Array, Mask
 from famar.panel.panel import Panel
 from famar.panel.selection import within
+from famar.progress import Progress
 from famar.settings.choices import MODELS
 from famar.settings.settings import Settings
 

@@ -10,13 +10,13 @@ import pandas as pd
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
 from famar.forecast.fitting import fit_window
-from famar.forecast.loop import Progress
 from famar.forecast.plan import Plan
 from famar.forecast.windows.window import Window, build_window, history
 from famar.model.arrays import Array, Indices, flat
 from famar.model.rotation import Rotated, rotate
 from famar.model.threads import blas_threads_for
 from famar.panel.selection import within
+from famar.progress import Progress
 
 BOOTSTRAP_DRAWS = 100
 BREAKDOWNS = ("factor", "country", "indicator")

@@ -1,18 +1,18 @@
 """The rolling loop: every model's forecast from every origin."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 
 import numpy as np
 
+from famar.evaluation.arrivals import known_by_then
 from famar.forecast.benchmarks import BENCHMARKS
 from famar.forecast.fitting import MATRIX_MODELS, Factors, factor_batches, fit_model
 from famar.forecast.plan import Plan
 from famar.forecast.windows.window import Window, build_windows, history
 from famar.model.arrays import Array, Indices, Mask
 from famar.model.threads import blas_threads_for
-
-Progress = Callable[[int, int], None]
+from famar.progress import Progress
 
 RATIOS = (1.0, 0.7, 0.4, 0.2, 0.1)
 _FEWEST_ERRORS = 8
@@ -175,13 +175,6 @@ def _did_better(
     return (count >= _FEWEST_ERRORS) & (mean > margin + 1e-9)
 
 
-def known_by_then(values: Array | Mask, horizon: int) -> Array:
-    """For each origin, the sum over the earlier origins whose outcome has arrived."""
-    totals = np.zeros(values.shape)
-    totals[horizon:] = np.cumsum(values, axis=0)[:-horizon]
-    return totals
-
-
 def _pick(levels: Sequence[Track], depth: Indices) -> Track:
     rows = np.arange(len(depth))
     return Track(
@@ -194,10 +187,3 @@ def _pick(levels: Sequence[Track], depth: Indices) -> Track:
             if depth[cell[0]] == level
         },
     )
-
-
-def part_of(progress: Progress | None, index: int, count: int) -> Progress | None:
-    """Reports one of `count` equal parts as progress on the whole."""
-    if progress is None:
-        return None
-    return lambda done, total: progress(index * total + done, count * total)

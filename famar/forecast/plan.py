@@ -10,10 +10,11 @@ import pandas as pd
 from famar.errors import FamarError, listed
 from famar.model.arrays import Array, Indices
 from famar.model.projections import checked_projection
-from famar.panel.panel import PERIOD_NOUNS, PERIODS_PER_YEAR, Panel
+from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_indicators, find_target, select
 from famar.panel.transform_choice import propose_transforms
 from famar.panel.transforms import TRANSFORMS, Transform
+from famar.periods import PERIOD_NOUNS, PERIODS_PER_YEAR
 from famar.settings.presets import PRESETS, RANK, WINDOW, Preset
 from famar.settings.settings import SHORTEST_WINDOW, Settings, Weights
 

@@ -4,8 +4,9 @@ import warnings
 
 import numpy as np
 
-from famar.panel.panel import PERIODS_PER_YEAR, Panel
+from famar.panel.panel import Panel
 from famar.panel.transforms import Array
+from famar.periods import PERIODS_PER_YEAR
 
 _FEWEST_VALUES = 20
 

@@ -11,10 +11,6 @@ from numpy.typing import NDArray
 
 from famar.errors import FamarError
 
-PERIODS_PER_YEAR = {"A": 1, "Q": 4, "M": 12}
-PERIOD_NOUNS = {"A": "year", "Q": "quarter", "M": "month"}
-MAX_PANEL_CELLS = 50_000_000
-
 
 @dataclass(frozen=True, eq=False, repr=False)
 class Panel:

@@ -5,8 +5,9 @@ import statistics
 
 import numpy as np
 
-from famar.panel.panel import PERIODS_PER_YEAR, Panel
+from famar.panel.panel import Panel
 from famar.panel.transforms import Array
+from famar.periods import PERIODS_PER_YEAR
 
 _ALREADY_A_CHANGE = re.compile(
     r"growth|(percent(age)?|%) change|\bchange\b|inflation|\breturns?\b|\b(yoy|qoq|mom|pch)\b"

@@ -12,7 +12,6 @@ Array = NDArray[np.float64]
 class Transform:
     """A difference of the series, or of 100 × its logarithm."""
 
-    label: str
     unit: str
     logs: bool = False
     order: int = 0
@@ -45,11 +44,9 @@ class Transform:
 
 
 TRANSFORMS = {
-    "none": Transform("As it is", "in the data's own units"),
-    "diff": Transform("Difference", "change on the previous {period}", order=1),
-    "log_diff": Transform("Log difference", "% on the previous {period}", logs=True, order=1),
-    "log_diff2": Transform(
-        "Second log difference", "change in growth, % points", logs=True, order=2
-    ),
-    "yoy": Transform("Year on year", "% on a year earlier", logs=True, seasonal=True),
+    "none": Transform("in the data's own units"),
+    "diff": Transform("change on the previous {period}", order=1),
+    "log_diff": Transform("% on the previous {period}", logs=True, order=1),
+    "log_diff2": Transform("change in growth, % points", logs=True, order=2),
+    "yoy": Transform("% on a year earlier", logs=True, seasonal=True),
 }

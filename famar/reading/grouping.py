@@ -2,9 +2,9 @@
 
 import numpy as np
 import pandas as pd
-from numpy.typing import ArrayLike
+from numpy.typing import ArrayLike, NDArray
 
-from famar.reading.files.grid import Indices
+Indices = NDArray[np.integer]
 
 _LONG = 10_000
 

@@ -1,17 +1,15 @@
 """The steps of reading, in order."""
 
-import warnings
 from collections.abc import Sequence
 from pathlib import PurePath
-from typing import Any
 
 import pandas as pd
 import pyarrow as pa
 
-from famar.errors import FamarError, FamarWarning, listed
-from famar.panel.panel import Panel
+from famar.errors import FamarError, listed
 from famar.parallel import in_parallel
 from famar.reading.cells import packed_periods
+from famar.reading.faults import LayoutError
 from famar.reading.files.sources import NamedBytes, Source
 from famar.reading.grouping import combined, renumbered, sorting_order
 from famar.reading.layout import implied_labels
@@ -19,7 +17,7 @@ from famar.reading.layout.sheets import gather_tables
 from famar.reading.layout.summary import describe, report_layouts
 from famar.reading.layout.table import Table
 from famar.reading.remarks import Remarks
-from famar.reading.result import LayoutError, Reading
+from famar.reading.result import Reading
 from famar.reading.series.frequency import place_dates, to_one_frequency
 from famar.reading.series.merging import Merged, drop_repeats, merge
 from famar.reading.series.observations import read_observations
@@ -41,25 +39,6 @@ def read_files(sources: Sequence[Source], options: ReadOptions = _DEFAULTS) -> R
     except LayoutError as error:
         error.layouts = tuple(map(describe, tables))
         raise
-
-
-def read_panel(
-    *files: Source,
-    frequency: str | None = None,
-    aggregate: str = "mean",
-    as_country: str | None = None,
-    **options: Any,
-) -> Panel:
-    """Read files into one panel.
-
-    The keywords are the fields of `ReadOptions`. Whatever needs a look, such as a file that is
-    cut off, is reported as a `FamarWarning`.
-    """
-    chosen = ReadOptions(frequency=frequency, aggregate=aggregate, as_country=as_country, **options)
-    reading = read_files(files, chosen)
-    for message in reading.warnings:
-        warnings.warn(message, FamarWarning, stacklevel=2)
-    return reading.to_panel()
 
 
 def _read(sources: Sequence[Source], options: ReadOptions, tables: list[Table]) -> Reading:

@@ -8,7 +8,7 @@ from famar.evaluation.significance import mean_above_zero
 from famar.forecast.backtest import Backtest
 from famar.forecast.plan import Plan
 from famar.model.arrays import Mask
-from famar.panel.panel import PERIOD_NOUNS
+from famar.periods import PERIOD_NOUNS
 from famar.report.tables import number
 from famar.settings.choices import CHOICES, MODELS
 from famar.settings.settings import Settings

@@ -13,6 +13,13 @@ MODELS = {
 }
 DEFAULT_MODELS = tuple(model for model in MODELS if model != "dfm")
 MAX_HORIZON = 8
+TRANSFORMS = {
+    "none": "As it is",
+    "diff": "Difference",
+    "log_diff": "Log difference",
+    "log_diff2": "Second log difference",
+    "yoy": "Year on year",
+}
 
 CHOICES = {
     "preset": {"recommended": "Recommended", "paper": "As in the paper"},

@@ -8,9 +8,8 @@ from numbers import Integral, Real
 from typing import Any
 
 from famar.errors import FamarError
-from famar.panel.transforms import TRANSFORMS
 from famar.periods import parse_period
-from famar.settings.choices import CHOICES, DEFAULT_MODELS, MAX_HORIZON, MODELS
+from famar.settings.choices import CHOICES, DEFAULT_MODELS, MAX_HORIZON, MODELS, TRANSFORMS
 from famar.settings.reading_options import ReadOptions
 
 SHORTEST_WINDOW = 8

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError
+from famar.evaluation.arrivals import known_by_then
 from famar.evaluation.scores import average, r_squared
 from famar.forecast.backtest import Backtest
-from famar.forecast.loop import known_by_then
 from famar.model.arrays import Array
 
 # The settings that change the model and not what is being forecast.

@@ -10,9 +10,9 @@ import pandas as pd
 
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
-from famar.forecast.loop import Progress, part_of
 from famar.forecast.plan import Plan, make_plan, prepare
 from famar.panel.panel import Panel
+from famar.progress import Progress, part_of
 from famar.settings.settings import SHORTEST_WINDOW, Settings
 from famar.tuning.comparison import Comparison
 

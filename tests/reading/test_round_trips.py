@@ -7,9 +7,10 @@ import random
 import pytest
 
 from famar.errors import FamarError
+from famar.panel.assembly import to_panel
 from famar.reading import NamedBytes
 from famar.reading.files import delimited
-from tests.reading.files import archive, cells, read, workbook
+from tests.reading.samples import archive, cells, read, workbook
 
 COUNTRIES = ["USA", "DE", "Türkiye", "Côte d'Ivoire", "New Zealand", "JPN", "Korea, Rep.", "EA19"]
 INDICATORS = ["gdp", "cpi", "Dp", "long_rate", "Exports, % of GDP", "chômage", "M3"]
@@ -128,7 +129,7 @@ def test_damage_gives_a_panel_or_a_message_naming_the_cause(layout, monkeypatch)
         sample = Sample(seed)
         file = sample.saved(layout)
         try:
-            read(NamedBytes(file.name, damaged(file.data, sample.random))).to_panel()
+            to_panel(read(NamedBytes(file.name, damaged(file.data, sample.random))))
         except FamarError as error:
             refusals.append((file.name, str(error)))
     assert refusals

@@ -19,6 +19,7 @@ from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_indicators, find_target, within
 from famar.panel.transforms import TRANSFORMS
 from famar.report.figures import heatmaps, timeline
+from famar.settings import choices
 
 _MOST_TRANSFORM_CHOICES = 60
 _MOST_TESTED_SERIES = 2_000
@@ -115,7 +116,7 @@ def choose_transforms(data: Data) -> None:
                 transforms={**state.settings.transforms, key: name}
             ),  # type: ignore[misc]
             options=list(TRANSFORMS),
-            format_func=lambda name: TRANSFORMS[name].label,
+            format_func=choices.TRANSFORMS.get,
             help="Log difference turns a level into growth, and difference suits a rate. Year on "
             "year also removes seasonality. Leave a growth rate as it is.",
         )

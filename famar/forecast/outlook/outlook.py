@@ -12,12 +12,13 @@ from famar.errors import FamarError, FamarWarning
 from famar.evaluation.bands import FEWEST_ERRORS, coverage, half_widths
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import Explanation, explain
-from famar.forecast.loop import Progress, part_of
 from famar.forecast.outlook.scenario import Scenario, run_scenario
 from famar.forecast.outlook.views import View, views_of
 from famar.forecast.plan import Plan, make_plan
 from famar.model.arrays import Array
-from famar.panel.panel import PERIODS_PER_YEAR, Panel
+from famar.panel.panel import Panel
+from famar.periods import PERIODS_PER_YEAR
+from famar.progress import Progress, part_of
 from famar.settings.choices import MAX_HORIZON
 from famar.settings.settings import Settings
 

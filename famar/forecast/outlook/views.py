@@ -6,7 +6,7 @@ import numpy as np
 
 from famar.forecast.plan import Plan
 from famar.model.arrays import Array
-from famar.panel.panel import PERIOD_NOUNS, PERIODS_PER_YEAR
+from famar.periods import PERIOD_NOUNS, PERIODS_PER_YEAR
 
 
 @dataclass(frozen=True)

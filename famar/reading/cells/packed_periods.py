@@ -7,7 +7,7 @@ in months, or 0 for a date whose period is not known yet.
 import numpy as np
 
 from famar.periods import MONTHS_IN, Stamp
-from famar.reading.files.grid import Indices
+from famar.reading.grouping import Indices
 
 
 def pack(stamp: Stamp) -> int:

@@ -5,9 +5,9 @@ from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 
 from famar.periods import Stamp, read_part, read_stamp
+from famar.reading.faults import LayoutChoice
 from famar.reading.publishers.vocabulary import MONTH_HEADINGS, frequency_named, heading_key
 from famar.reading.remarks import Remarks, quoted
-from famar.reading.result import LayoutChoice
 
 _NUMERIC_YEAR = re.compile(r"([12]\d{3})(?:[.,:](\d+))?", re.ASCII)
 _YEAR_AND_QUARTER = re.compile(r"(19\d\d|20\d\d)[-.,:/]?([1-4])", re.ASCII)

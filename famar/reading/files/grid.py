@@ -18,8 +18,8 @@ from famar.parallel import in_parallel
 from famar.reading.cells.arrow_text import byte_lengths, rewrite_non_ascii
 from famar.reading.cells.numbers import Numbers, read_numbers
 from famar.reading.files import limits
+from famar.reading.grouping import Indices
 
-Indices = NDArray[np.integer]
 _PADDING = " \t\r\n\x00\x1a\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
 
 

@@ -11,10 +11,10 @@ import numpy as np
 from famar.errors import listed
 from famar.reading.cells.countries import country_key, is_known_area
 from famar.reading.cells.country_labels import are_areas, split_areas
+from famar.reading.faults import LayoutChoice
 from famar.reading.layout.table import Along, Field, Table
 from famar.reading.publishers.vocabulary import DATASET_TITLES, GENERIC_NAME, heading_key
 from famar.reading.remarks import Remarks
-from famar.reading.result import LayoutChoice
 
 BORROWED = "name of the sheet or file"  # the heading of an indicator taken from there
 _CUTS = (r"(.+?)[_. ]+(.+)", r"(.+)[_. ](.+)")  # at the first joint, or at the last

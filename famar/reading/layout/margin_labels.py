@@ -6,7 +6,8 @@ from collections.abc import Sequence
 import numpy as np
 
 from famar.reading.cells.country_labels import are_areas
-from famar.reading.files.grid import Grid, Indices
+from famar.reading.files.grid import Grid
+from famar.reading.grouping import Indices
 from famar.reading.layout.table import Along, Field, Table
 from famar.reading.layout.table_finder import Frame
 from famar.reading.publishers.vocabulary import known_role

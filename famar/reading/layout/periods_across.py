@@ -8,7 +8,8 @@ import numpy as np
 from famar.reading.cells.country_labels import are_areas
 from famar.reading.cells.numbers import BLANK, MISSING, NUMBER, TEXT
 from famar.reading.cells.period_labels import could_be_period, is_period, split_named_period
-from famar.reading.files.grid import Grid, Indices, column_name
+from famar.reading.files.grid import Grid, column_name
+from famar.reading.grouping import Indices
 from famar.reading.layout import margin_labels
 from famar.reading.layout.table import Along, Field, Table, chosen_roles
 from famar.reading.layout.table_finder import Frame
@@ -128,7 +129,7 @@ def _is_total(grid: Grid, rows: Indices, labels: int, remarks: Remarks) -> bool:
 
 def _period_fields(table: Table, is_named: bool) -> list[Field]:
     periods = margin_labels.heading_field(table, table.header)
-    periods.heading, periods.role = headings.row_heading(table.header), "period"
+    periods.heading, periods.role = margin_labels.row_heading(table.header), "period"
     if not is_named:
         return [periods]
     parts = [split_named_period(label) or ("", label) for label in periods.labels]

@@ -8,8 +8,8 @@ import numpy as np
 from famar.reading.cells.country_labels import are_areas
 from famar.reading.cells.numbers import NUMBER, TEXT
 from famar.reading.cells.period_labels import could_be_period
-from famar.reading.files.grid import Grid, Indices
-from famar.reading.grouping import renumbered
+from famar.reading.files.grid import Grid
+from famar.reading.grouping import Indices, renumbered
 from famar.reading.layout import margin_labels
 from famar.reading.layout.table import Table, chosen_roles, headings_in
 from famar.reading.layout.table_finder import Frame
@@ -58,7 +58,7 @@ def read_down(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Remar
         more = more[grid.cells(more, table.value_columns).any(axis=1)]
         main = margin_labels.heading_field(table, frame.header, merged=len(more) > 0)
         if frame.anchor is not None and table.headings[frame.anchor] != main.heading:
-            main.heading = headings.row_heading(frame.header)
+            main.heading = margin_labels.row_heading(frame.header)
         table.fields += [main, *(margin_labels.heading_field(table, int(row)) for row in more[:50])]
     margin_labels.read_sections(table, below[~is_data], labels_are_areas=False)
     return table

@@ -8,6 +8,7 @@ import numpy as np
 from famar.periods import read_part, read_stamp
 from famar.reading.cells.country_labels import are_areas
 from famar.reading.cells.period_labels import could_be_period
+from famar.reading.faults import LayoutError
 from famar.reading.layout.code_columns import (
     are_codes,
     pair_codes_with_names,
@@ -16,7 +17,6 @@ from famar.reading.layout.code_columns import (
 from famar.reading.layout.indicator_field import settle_indicator
 from famar.reading.layout.table import Along, Field, Table, chosen_roles
 from famar.reading.publishers.vocabulary import heading_key, known_role, precedence
-from famar.reading.result import LayoutError
 
 
 def assign_roles(table: Table, roles: Mapping[str, str]) -> None:

@@ -7,6 +7,7 @@ import numpy as np
 
 from famar.errors import FamarError, listed
 from famar.reading.cells.numbers import NUMBER, TEXT
+from famar.reading.faults import LayoutError
 from famar.reading.files import limits
 from famar.reading.files.encodings import NotText
 from famar.reading.files.file_types import read_grids
@@ -20,7 +21,6 @@ from famar.reading.layout.table import Table
 from famar.reading.layout.table_finder import find_frames
 from famar.reading.publishers.vocabulary import DOCUMENTATION, known_role
 from famar.reading.remarks import Remarks, quoted
-from famar.reading.result import LayoutError
 from famar.settings.reading_options import ReadOptions
 
 _NUMBERS_IN_A_NOTE = 20  # a skipped sheet with more numbers than this may well be data

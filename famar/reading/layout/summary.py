@@ -8,11 +8,11 @@ import numpy as np
 
 from famar.errors import listed
 from famar.reading.cells.numbers import NUMBER
+from famar.reading.faults import ColumnRole, Layout
 from famar.reading.layout.margin_labels import heading_field
 from famar.reading.layout.table import Along, Field, Table
 from famar.reading.publishers.vocabulary import known_role
 from famar.reading.remarks import Remarks
-from famar.reading.result import ColumnRole, Layout
 
 
 def describe(table: Table) -> Layout:

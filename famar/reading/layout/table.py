@@ -11,8 +11,8 @@ from enum import Enum, auto
 import numpy as np
 import pandas as pd
 
-from famar.reading.files.grid import Grid, Indices, column_name
-from famar.reading.grouping import renumbered
+from famar.reading.files.grid import Grid, column_name
+from famar.reading.grouping import Indices, renumbered
 
 
 class Along(Enum):

@@ -11,7 +11,8 @@ from famar.periods import read_stamp
 from famar.reading.cells.numbers import NUMBER
 from famar.reading.cells.period_labels import could_be_period, is_period, split_named_period
 from famar.reading.files import limits
-from famar.reading.files.grid import Grid, Indices
+from famar.reading.files.grid import Grid
+from famar.reading.grouping import Indices
 from famar.reading.layout.table import chosen_roles, headings_in
 from famar.reading.publishers.vocabulary import FOOTNOTE, known_role
 

@@ -6,10 +6,9 @@ import pandas as pd
 from famar.errors import listed
 from famar.periods import MONTHS_IN
 from famar.reading.cells import packed_periods
-from famar.reading.files.grid import Indices
-from famar.reading.grouping import combined, first_positions, group_ids
+from famar.reading.faults import LayoutChoice
+from famar.reading.grouping import Indices, combined, first_positions, group_ids
 from famar.reading.remarks import Remarks, counted
-from famar.reading.result import LayoutChoice
 from famar.reading.series.merging import Merged
 from famar.settings.reading_options import ReadOptions
 

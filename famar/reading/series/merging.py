@@ -11,11 +11,10 @@ import pandas as pd
 from famar.errors import listed
 from famar.reading.cells import packed_periods
 from famar.reading.cells.countries import country_key
-from famar.reading.files.grid import Indices
-from famar.reading.grouping import compact, group_ids
+from famar.reading.faults import LayoutError
+from famar.reading.grouping import Indices, compact, group_ids
 from famar.reading.layout.table import Table
 from famar.reading.remarks import Remarks, counted
-from famar.reading.result import LayoutError
 from famar.reading.series.naming import name_indicators, report_shared_measure, report_units
 from famar.reading.series.observations import Description, Observations
 

@@ -8,8 +8,14 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import listed
-from famar.reading.files.grid import Indices
-from famar.reading.grouping import combined, compact, disagreeing, first_positions, group_ids
+from famar.reading.grouping import (
+    Indices,
+    combined,
+    compact,
+    disagreeing,
+    first_positions,
+    group_ids,
+)
 from famar.reading.publishers.vocabulary import MEASURES, UNITS, known_role, precedence
 from famar.reading.remarks import Remarks, quoted
 from famar.reading.series.observations import Description, Trait

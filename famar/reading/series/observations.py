@@ -13,8 +13,8 @@ from famar.periods import MONTHS_IN, Stamp, read_stamp
 from famar.reading.cells import packed_periods
 from famar.reading.cells.formula_guard import unguard
 from famar.reading.cells.period_labels import read_parts, read_periods
-from famar.reading.files.grid import Indices
-from famar.reading.grouping import first_positions, group_ids
+from famar.reading.faults import LayoutError
+from famar.reading.grouping import Indices, first_positions, group_ids
 from famar.reading.layout.implied_labels import BORROWED
 from famar.reading.layout.table import Field, Table
 from famar.reading.publishers.vocabulary import (
@@ -25,7 +25,6 @@ from famar.reading.publishers.vocabulary import (
     heading_key,
 )
 from famar.reading.remarks import Remarks, counted, quoted
-from famar.reading.result import LayoutError
 from famar.reading.series.value_cells import Values, read_values
 from famar.settings.reading_options import ReadOptions
 

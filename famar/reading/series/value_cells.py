@@ -7,10 +7,10 @@ from numpy.typing import NDArray
 
 from famar.reading.cells.arrow_text import matches
 from famar.reading.cells.numbers import MISSING, NUMBER, SPREADSHEET_ERROR, TEXT
-from famar.reading.files.grid import Indices
+from famar.reading.faults import LayoutChoice, LayoutError
+from famar.reading.grouping import Indices
 from famar.reading.layout.table import Along, Field, Table
 from famar.reading.remarks import Remarks, counted, quoted
-from famar.reading.result import LayoutChoice, LayoutError
 
 _PLACEHOLDERS = (-999.0, -9999.0, -99999.0, -999.99, -999999.0)
 

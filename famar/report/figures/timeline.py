@@ -9,7 +9,7 @@ from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import Explanation
 from famar.forecast.outlook.outlook import Outlook
 from famar.model.arrays import Array, Mask
-from famar.panel.panel import PERIODS_PER_YEAR
+from famar.periods import PERIODS_PER_YEAR
 from famar.report.figures import style
 from famar.report.figures.style import finished, plain, translucent
 from famar.settings.choices import MODELS

@@ -4,7 +4,7 @@ import pytest
 
 from famar.errors import ChoiceNeeded, FamarError
 from famar.reading import NamedBytes
-from tests.reading.files import cells, read, text_file, workbook
+from tests.reading.samples import cells, read, text_file, workbook
 
 
 def with_values(*values, separator=";"):

@@ -7,9 +7,11 @@ import openpyxl
 import pytest
 
 from famar.errors import FamarError
-from famar.reading import NamedBytes, read_files, result
+from famar.panel import assembly
+from famar.panel.assembly import to_panel
+from famar.reading import NamedBytes, read_files
 from famar.reading.files import delimited, limits
-from tests.reading.files import archive, cells, read, text_file, workbook
+from tests.reading.samples import archive, cells, read, text_file, workbook
 
 WIDE = "country,2000,2001,2002\nUSA,1.25,2.25,3.25\n"
 
@@ -102,11 +104,11 @@ def test_a_far_cell_in_a_workbook_is_refused_before_it_is_loaded():
 
 
 def test_a_sparse_table_is_tidied_but_makes_no_panel(monkeypatch):
-    monkeypatch.setattr(result, "MAX_PANEL_CELLS", 100)
+    monkeypatch.setattr(assembly, "MAX_PANEL_CELLS", 100)
     reading = read("country,year,gdp\nUSA,1900,1\nUSA,2000,2\n")
     assert len(reading.table) == 2
     with pytest.raises(FamarError, match="101 periods"):
-        reading.to_panel()
+        to_panel(reading)
 
 
 def test_a_last_number_without_a_line_end_gets_a_note():

@@ -8,8 +8,9 @@ import pytest
 import xlwt
 
 from famar.errors import ChoiceNeeded, FamarError
+from famar.panel.assembly import to_panel
 from famar.reading import LayoutError, NamedBytes
-from tests.reading.files import archive, cells, read, roles, series, text_file, workbook
+from tests.reading.samples import archive, cells, read, roles, series, text_file, workbook
 
 PANEL = {
     ("USA", "gdp"): {"2000": 1, "2001": 2},
@@ -347,5 +348,5 @@ def test_periods_repeated_in_another_spelling_are_one_table():
 
 
 def test_indicators_keep_the_order_of_their_columns_despite_gaps():
-    panel = read("country,year,gdp,cpi\nUSA,2000,,1\nUSA,2001,2,3\n").to_panel()
+    panel = to_panel(read("country,year,gdp,cpi\nUSA,2000,,1\nUSA,2001,2,3\n"))
     assert panel.indicators == ("gdp", "cpi")

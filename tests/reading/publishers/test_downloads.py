@@ -5,8 +5,9 @@ from datetime import datetime
 
 import pytest
 
+from famar.panel.assembly import to_panel
 from famar.reading import NamedBytes
-from tests.reading.files import archive, read, roles, series, text_file, workbook
+from tests.reading.samples import archive, read, roles, series, text_file, workbook
 
 OECD_LABELLED = """
     STRUCTURE,STRUCTURE_ID,STRUCTURE_NAME,ACTION,REF_AREA,Reference area,MEASURE,Measure,SEX,Sex,TIME_PERIOD,Time period,OBS_VALUE,Observation value,CONF_STATUS,Confidentiality status,OBS_STATUS,Observation status,CURRENCY,Currency
@@ -37,7 +38,7 @@ def test_oecd_with_code_and_label_in_one_cell():
         ("KOR", "Consumer prices"): {"2001-01": 1.5},
         ("EA20", "Consumer prices"): {"2001-01": 2.5},
     }
-    assert reading.to_panel().country_name("KOR") == "Korea"
+    assert to_panel(reading).country_name("KOR") == "Korea"
 
 
 def test_oecd_stat_keeps_one_indicator_across_currencies_and_base_years():

@@ -6,8 +6,8 @@ import pandas as pd
 import pytest
 
 from famar.errors import ChoiceNeeded, FamarError, FamarWarning
-from famar.reading import read_panel
-from tests.reading.files import cells, read, series, text_file
+from famar.panel.assembly import read_panel, to_panel
+from tests.reading.samples import cells, read, series, text_file
 
 HEAD = "country,indicator,period,value\n"
 
@@ -19,7 +19,7 @@ def test_spellings_of_a_country_merge_across_files():
 
 def test_one_file_keeps_its_spellings_and_their_names_stay_distinct():
     reading = read(HEAD + "DEU,a,2000,1\nGermany,a,2000,2\n")
-    panel = reading.to_panel()
+    panel = to_panel(reading)
     assert [panel.country_name(c) for c in panel.countries] == ["Germany (DEU)", "Germany"]
     assert "DEU and Germany" in reading.warnings[0]
 

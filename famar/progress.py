@@ -1,0 +1,12 @@
+"""How long work reports how far it has come."""
+
+from collections.abc import Callable
+
+Progress = Callable[[int, int], None]  # the work done, and its total
+
+
+def part_of(progress: Progress | None, index: int, count: int) -> Progress | None:
+    """Reports one of `count` equal parts as progress on the whole."""
+    if progress is None:
+        return None
+    return lambda done, total: progress(index * total + done, count * total)
