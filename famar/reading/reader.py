@@ -68,6 +68,8 @@ def _read(sources: Sequence[Source], options: ReadOptions, tables: list[Table]) 
         _brief(remarks.warnings),
         layouts,
         merged.country_names,
+        merged.indicator_names,
+        merged.facts,
     )
 
 

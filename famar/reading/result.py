@@ -6,6 +6,7 @@ from dataclasses import dataclass, field
 import pandas as pd
 
 from famar.reading.faults import Layout
+from famar.reading.publishers.facts import Facts
 
 
 @dataclass(frozen=True, eq=False)
@@ -19,3 +20,5 @@ class Reading:
     warnings: tuple[str, ...] = ()
     layouts: tuple[Layout, ...] = ()
     country_names: Mapping[str, str] = field(default_factory=dict)  # as the files give them
+    indicator_names: Mapping[str, str] = field(default_factory=dict)  # for labels that are codes
+    facts: Mapping[str, Facts] = field(default_factory=dict)  # by indicator

@@ -3,7 +3,7 @@
 import unicodedata
 from collections import defaultdict
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 import pandas as pd
@@ -14,6 +14,7 @@ from famar.reading.cells.countries import country_key
 from famar.reading.faults import LayoutError
 from famar.reading.grouping import Indices, compact, group_ids
 from famar.reading.layout.table import Table
+from famar.reading.publishers.facts import Facts
 from famar.reading.remarks import Remarks, counted
 from famar.reading.series.naming import name_indicators, report_shared_measure, report_units
 from famar.reading.series.observations import Description, Observations
@@ -29,6 +30,8 @@ class Merged:
     countries: list[str]
     indicators: list[str]
     country_names: dict[str, str]
+    indicator_names: dict[str, str] = field(default_factory=dict)
+    facts: dict[str, Facts] = field(default_factory=dict)
 
     def series_name(self, country: int, indicator: int) -> str:
         return f"{self.indicators[indicator]} of {self.countries[country]}"

@@ -1,0 +1,35 @@
+"""What a publisher says that a series is. An empty field means that nothing was said."""
+
+from dataclasses import dataclass
+from typing import Literal
+
+Concept = Literal[
+    "",
+    "gdp",  # the whole economy's, as a level, an index, a logarithm or growth
+    "gdp_per_head",  # also per worker or per hour
+    "about_gdp",  # a deflator, a ratio or contribution to GDP, potential GDP, a gap, one sector's
+    "price_index",
+    "interest_rate",
+    "population",
+    "other",  # recognised, and none of the above
+]
+Form = Literal[
+    "",
+    "level",  # an amount, a count or an index, which grows by percentages
+    "log",
+    "rate",  # a percentage or a balance that moves by points: interest, unemployment, a survey
+    "growth",  # a change already, such as GDP growth, inflation or a return
+]
+Span = Literal["", "period", "annualised", "year"]  # of growth; "period" is on the one before
+
+
+@dataclass(frozen=True)
+class Facts:
+    concept: Concept = ""
+    prices: Literal["", "real", "nominal"] = ""
+    form: Form = ""
+    span: Span = ""
+    adjusted: bool | None = None  # for the seasons
+    unit: str = ""  # as the file words it
+    currency: str = ""  # an ISO code that all countries share, or "national" for each its own
+    transform: str = ""  # the one that the publisher's own code asks for
