@@ -1,13 +1,17 @@
-"""λ by cross-validation on contiguous blocks."""
+"""λ by cross-validation, on contiguous blocks unless the folds are given."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
 
 from famar.errors import FamarError
-from famar.model.arrays import Array
+from famar.model.arrays import Array, Indices
 from famar.model.path import falling_ratios
 from famar.model.regression import TOLERANCE, Fits, Regression
+
+# The rows that are fitted, and those that are held out.
+Fold = tuple[Indices, Indices]
 
 _STAGE_DEPTH = 0.01
 # A deeper stage is tried only while the error still falls by this much over the last step.
@@ -36,6 +40,13 @@ class Validated:
         return self.whole.solve(path, self.solver, self.tolerances[best]).last()
 
 
+def contiguous_folds(n: int, count: int) -> list[Fold]:
+    if not 2 <= count <= n:
+        raise FamarError(f"Cross-validation needs 2 to {n} folds here, not {count}.")
+    rows = np.arange(n)
+    return [(np.delete(rows, held_out), held_out) for held_out in np.array_split(rows, count)]
+
+
 def cross_validate(
     G: Array,
     U: Array,
@@ -43,14 +54,15 @@ def cross_validate(
     penalty: str,
     *,
     ridge: Array | float = 0.0,
-    folds: int = 5,
+    folds: int | Sequence[Fold] = 5,
     count: int = 20,
     stages: int = 4,
     solver: str = "fast",
 ) -> Validated:
     """Try `count` values from λmax to λmax/100, and up to `stages` such stretches in all."""
-    if not 2 <= folds <= len(y):
-        raise FamarError(f"Cross-validation needs 2 to {len(y)} folds here, not {folds}.")
+    if not isinstance(folds, Sequence):
+        folds = contiguous_folds(len(y), folds)
+    scored = sum(len(held_out) for _, held_out in folds)
     whole = Regression(G, U, y, penalty, ridge)
     lambdas, errors, tolerances = np.zeros(0), np.zeros(0), np.zeros(0)
     for stage in range(stages):
@@ -58,12 +70,11 @@ def cross_validate(
         depth = _STAGE_DEPTH**stage
         tried = whole.lam_max * depth * falling_ratios(count, _STAGE_DEPTH)[min(stage, 1) :]
         squares = np.zeros(len(tried))
-        for held_out in np.array_split(np.arange(len(y)), folds):
-            kept = np.delete(np.arange(len(y)), held_out)
+        for kept, held_out in folds:
             fold = Regression(G[kept], U[kept], y[kept], penalty, ridge)
             fits = fold.solve(tried, solver, TOLERANCE * depth)
             squares += ((fits.predict(G[held_out], U[held_out]) - y[held_out]) ** 2).sum(axis=1)
-        lambdas, errors = np.r_[lambdas, tried], np.r_[errors, squares / len(y)]
+        lambdas, errors = np.r_[lambdas, tried], np.r_[errors, squares / scored]
         tolerances = np.r_[tolerances, np.full(len(tried), TOLERANCE * depth)]
         if errors[-1] >= _STILL_FALLING * errors[:-1].min():
             break

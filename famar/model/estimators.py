@@ -1,32 +1,33 @@
 """The factor model and FAMAR, with scikit-learn's conventions."""
 
-from typing import Self
+import warnings
+from typing import ClassVar, Self
 
 import numpy as np
 from numpy.typing import ArrayLike
-from sklearn.base import BaseEstimator, RegressorMixin
+from sklearn.base import RegressorMixin, TransformerMixin
+from sklearn.metrics import r2_score
 from sklearn.utils.validation import check_is_fitted
 
-from famar.errors import FamarError
-from famar.model.arrays import Array, checked, flat, require_same_length
-from famar.model.cross_validation import cross_validate
-from famar.model.decomposition import decompose, ols_loadings
+from famar.errors import FamarError, FamarWarning
+from famar.model.arrays import Array, flat, require_same_length
+from famar.model.conventions import MatrixEstimator, Splitting, folds_of, matrices, targets
+from famar.model.cross_validation import Fold, cross_validate
+from famar.model.decomposition import decompose
+from famar.model.observed_factors import ObservedFactors
 from famar.model.path import warn_unless_converged
 from famar.model.projections import choose_projections
 from famar.model.regression import Regression
 from famar.model.threads import blas_threads_for
 
-
-def _matrices(X: ArrayLike, name: str, shape: tuple[int, ...] | None = None) -> Array:
-    stack = checked(X, name, "n", "rows", "columns")
-    if 0 in stack.shape:
-        raise FamarError(f"{name} is empty: its shape is {stack.shape}.")
-    if shape is not None and stack.shape[1:] != shape:
-        raise FamarError(f"Each matrix in {name} must be {shape}, not {stack.shape[1:]}.")
-    return stack
+_SCORED_WITHOUT_FACTORS = (
+    "The model was fitted on observed factors but is scored without them, so they are estimated "
+    "from X. Pass factors to score; a search does so after "
+    "sklearn.set_config(enable_metadata_routing=True)."
+)
 
 
-class MatrixFactorModel(BaseEstimator):
+class MatrixFactorModel(TransformerMixin, MatrixEstimator):
     """X = R F C' + U, for X of shape (n, p1, p2) that is already centred.
 
     `rank` is (k1, k2) or "auto" (eigenvalue ratio). `projection` is "pca" (α-PCA with `alpha`),
@@ -49,11 +50,11 @@ class MatrixFactorModel(BaseEstimator):
 
     def fit(self, X: ArrayLike, y: object = None, *, pretrain: ArrayLike | None = None) -> Self:
         """The projections are learnt from `pretrain`, or from X itself without it."""
-        X = _matrices(X, "X")
-        sample = X if pretrain is None else _matrices(pretrain, "pretrain", X.shape[1:])
+        X = matrices(X, "X")
+        sample = X if pretrain is None else matrices(pretrain, "pretrain", X.shape[1:])
         W1, W2 = choose_projections(sample, self.rank, self.projection, self.alpha)
         self._parts = decompose(X, W1, W2, self.averaging)
-        self._shape = X.shape[1:]
+        self._shape, self.n_features_in_ = X.shape[1:], X.shape[1]
         self.rank_ = self._parts.rank
         self.W1_, self.W2_, self.R_, self.C_ = W1, W2, self._parts.R, self._parts.C
         return self
@@ -61,23 +62,29 @@ class MatrixFactorModel(BaseEstimator):
     def transform(self, X: ArrayLike) -> Array:
         """F̂, of shape (n, k1, k2)."""
         check_is_fitted(self)
-        return self._parts.factors(_matrices(X, "X", self._shape))
+        return self._parts.factors(matrices(X, "X", self._shape))
 
     def residuals(self, X: ArrayLike) -> Array:
         """Û, of shape (n, p1, p2)."""
         check_is_fitted(self)
-        return self._parts.split(_matrices(X, "X", self._shape))[1]
+        return self._parts.split(matrices(X, "X", self._shape))[1]
 
 
-class FAMAR(RegressorMixin, BaseEstimator):
+class FAMAR(RegressorMixin, MatrixEstimator):
     """y = intercept + ⟨A, F⟩ + ⟨B, U⟩, for X of shape (n, p1, p2).
 
-    `lam=None` chooses λ by `cv`-fold cross-validation on contiguous blocks. `ridge` penalises A.
+    `lam=None` chooses λ by cross-validation: `cv` is a number of contiguous blocks, or anything
+    else that scikit-learn's `check_cv` takes. `ridge` penalises A.
     The first `pretrain` observations only train the projections; with 0, all of X trains them
     and is used again. `rank=(0, 0)` is plain matrix regression. The remaining parameters are
     those of `MatrixFactorModel` and `solve_path`.
     Fitting sets `A_`, `B_`, `intercept_`, `lam_` and `factor_model_`.
     """
+
+    # A fit that dropped the factors would be another model, so routing passes them unasked.
+    __metadata_request__fit: ClassVar = {"factors": True}
+    __metadata_request__predict: ClassVar = {"factors": True}
+    __metadata_request__score: ClassVar = {"factors": True}
 
     def __init__(
         self,
@@ -85,7 +92,7 @@ class FAMAR(RegressorMixin, BaseEstimator):
         penalty: str = "nuclear",
         *,
         lam: float | None = None,
-        cv: int = 5,
+        cv: Splitting = 5,
         ridge: float = 0.0,
         fit_intercept: bool = True,
         pretrain: int = 0,
@@ -106,9 +113,19 @@ class FAMAR(RegressorMixin, BaseEstimator):
         self.averaging = averaging
         self.solver = solver
 
-    def fit(self, X: ArrayLike, y: ArrayLike, factors: ArrayLike | None = None) -> Self:
-        """With observed `factors` (n, k1, k2), U is what their OLS leaves of X."""
-        X, y = _matrices(X, "X"), checked(y, "y", "n")
+    def fit(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        factors: ArrayLike | None = None,
+        *,
+        groups: ArrayLike | None = None,
+    ) -> Self:
+        """With observed `factors` (n, k1, k2), U is what their OLS leaves of X.
+
+        `groups` go to a `cv` that needs them.
+        """
+        X, y = matrices(X, "X"), targets(y)
         require_same_length(X=X, y=y)
         self._check_parameters(len(y))
         used = slice(self.pretrain, None)
@@ -116,15 +133,37 @@ class FAMAR(RegressorMixin, BaseEstimator):
         with blas_threads_for(X.size):
             self._fit_factors(X - self._x_mean, factors)
             F, U = (part[used] for part in self._parts(X, factors))
-            self._fit_coefficients(F, U, y[used])
+            self._require_enough(*flat(F).shape)
+            folds = folds_of(self.cv, X, y, groups, self.pretrain) if self.lam is None else []
+            self._fit_coefficients(F, U, y[used], folds)
+        self.n_features_in_ = X.shape[1]
         return self
 
     def predict(self, X: ArrayLike, factors: ArrayLike | None = None) -> Array:
-        check_is_fitted(self)
-        F, U = self._parts(_matrices(X, "X", self._x_mean.shape), factors)
+        check_is_fitted(self, "A_")
+        F, U = self._parts(matrices(X, "X", self._x_mean.shape), factors)
         return self.intercept_ + flat(F) @ self.A_.ravel() + flat(U) @ self.B_.ravel()
 
+    def score(
+        self,
+        X: ArrayLike,
+        y: ArrayLike,
+        sample_weight: ArrayLike | None = None,
+        *,
+        factors: ArrayLike | None = None,
+    ) -> float:
+        """R². Observed factors that are missing here are estimated from X, with a warning."""
+        check_is_fitted(self, "A_")
+        # Without metadata routing, a search hands the factors to `fit` alone.
+        if factors is None and self._observed:
+            warnings.warn(_SCORED_WITHOUT_FACTORS, FamarWarning, stacklevel=2)
+            centred = matrices(X, "X", self._x_mean.shape) - self._x_mean
+            factors = self._observed.estimated_from(centred)
+        return float(r2_score(y, self.predict(X, factors), sample_weight=sample_weight))
+
     def _check_parameters(self, n: int) -> None:
+        if n < 2:
+            raise FamarError("FAMAR cannot be fitted to 1 sample. Give it more observations.")
         if not 0 <= self.pretrain <= n - 2:
             raise FamarError(
                 f"pretrain must leave at least 2 of the {n} observations, but is {self.pretrain}."
@@ -136,13 +175,12 @@ class FAMAR(RegressorMixin, BaseEstimator):
 
     def _fit_factors(self, centred: Array, factors: ArrayLike | None) -> None:
         self.factor_model_: MatrixFactorModel | None = None
-        self._gamma: Array | None = None
+        self._observed: ObservedFactors | None = None
         used = slice(self.pretrain, None)
         if factors is not None:
-            observed = _matrices(factors, "factors")
+            observed = matrices(factors, "factors")
             require_same_length(X=centred, factors=observed)
-            self._factor_mean = observed[used].mean(axis=0) * self.fit_intercept
-            self._gamma = ols_loadings(centred[used], observed[used] - self._factor_mean)
+            self._observed = ObservedFactors(centred[used], observed[used], self.fit_intercept)
         elif not np.array_equal(self.rank, (0, 0)):
             self.factor_model_ = MatrixFactorModel(
                 self.rank, projection=self.projection, alpha=self.alpha, averaging=self.averaging
@@ -150,29 +188,31 @@ class FAMAR(RegressorMixin, BaseEstimator):
 
     def _parts(self, X: Array, factors: ArrayLike | None) -> tuple[Array, Array]:
         centred = X - self._x_mean
-        if (factors is None) != (self._gamma is None):
+        if (factors is None) != (self._observed is None):
             raise FamarError("Pass observed factors to both fit and predict, or to neither.")
-        if factors is not None and self._gamma is not None:
-            F = _matrices(factors, "factors", self._factor_mean.shape) - self._factor_mean
+        if factors is not None and self._observed:
+            F = matrices(factors, "factors", self._observed.mean.shape)
             require_same_length(X=X, factors=F)
-            return F, centred - np.tensordot(F, self._gamma, axes=([1, 2], [2, 3]))
+            return self._observed.split(centred, F)
         if self.factor_model_ is None:
             return np.zeros((len(X), 0, 0)), centred
         return self.factor_model_.transform(centred), self.factor_model_.residuals(centred)
 
-    def _fit_coefficients(self, F: Array, U: Array, y: Array) -> None:
-        G = flat(F)
-        if self.ridge == 0 and len(y) < G.shape[1] + 2:
+    def _require_enough(self, n: int, coefficients: int) -> None:
+        if self.ridge == 0 and n < coefficients + 2:
             raise FamarError(
-                f"A has {G.shape[1]} free coefficients, which needs {G.shape[1] + 2} observations; "
-                f"there are {len(y)}. Lower the rank or set a ridge."
+                f"A has {coefficients} free coefficients, which needs {coefficients + 2} "
+                f"observations; there are {n}. Lower the rank or set a ridge."
             )
+
+    def _fit_coefficients(self, F: Array, U: Array, y: Array, folds: list[Fold]) -> None:
+        G = flat(F)
         # G and U are centred along with y, so the intercept is y's mean.
         self.intercept_ = float(y.mean()) * self.fit_intercept
         y = y - self.intercept_
         if self.lam is None:
             validated = cross_validate(
-                G, U, y, self.penalty, ridge=self.ridge, folds=self.cv, solver=self.solver
+                G, U, y, self.penalty, ridge=self.ridge, folds=folds, solver=self.solver
             )
             self.lam_, fit = validated.lam, validated.refit()
         else:
