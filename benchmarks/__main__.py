@@ -6,7 +6,17 @@ from pathlib import Path
 
 from famar.model.solvers.warm_up import warm_up
 
-NAMES = ("accuracy", "coverage", "solvers", "backtest", "scale", "reading", "redraw", "shared_use")
+NAMES = (
+    "accuracy",
+    "significance",
+    "coverage",
+    "solvers",
+    "backtest",
+    "scale",
+    "reading",
+    "redraw",
+    "shared_use",
+)
 TAKE_PANELS = ("accuracy", "backtest")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")

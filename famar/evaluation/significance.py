@@ -1,5 +1,7 @@
 """Tests of equal accuracy. Each gives the one-sided p-value for "the model is better"."""
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import stdtr
 
@@ -18,21 +20,31 @@ def clark_west(errors: Array, nested_errors: Array, horizon: int) -> float:
 
 
 def mean_above_zero(gains: Array, horizon: int) -> float:
-    """A t-test with Bartlett weights and Harvey, Leybourne and Newbold's correction.
+    """A t-test whose variance is the mean square of the gains' slowest cosine waves.
 
-    NaN with too few dates, or where the gain never varies, as for identical forecasts.
+    These are nearly independent even where forecasts overlap, so each is one degree of freedom
+    (the equal-weighted cosine test). NaN with too few dates, or where the gain never varies, as
+    for identical forecasts.
     """
     gains = gains[~np.isnan(gains)]
     n = len(gains)
     if n < max(FEWEST_DATES, 2 * horizon):
         return np.nan
-    centred = gains - gains.mean()
-    variance = centred @ centred / n
-    # Bartlett weights keep the variance positive but halve the overlap, hence twice the lags.
-    lags = 2 * (horizon - 1)
-    for lag in range(1, lags + 1):
-        variance += 2 * (1 - lag / (lags + 1)) * (centred[lag:] @ centred[:-lag]) / n
-    if not variance > 1e-24 * np.mean(gains**2):
+    count = wave_count(n, horizon)
+    waves = _cosines(n, count) @ gains
+    variance = waves @ waves / count
+    if not variance > 1e-24 * (gains @ gains) / n:
         return np.nan
-    correction = np.sqrt((n + 1 - 2 * horizon + horizon * (horizon - 1) / n) / n)
-    return float(stdtr(n - 1, -correction * gains.mean() / np.sqrt(variance / n)))
+    return float(stdtr(count, -gains.sum() / np.sqrt(n * variance)))
+
+
+def wave_count(n: int, horizon: int) -> int:
+    """n^⅔ allows for persistent errors, and no wave is shorter than three horizons."""
+    return min(round(n ** (2 / 3)), 2 * n // (3 * horizon))
+
+
+@lru_cache(maxsize=16)
+def _cosines(n: int, count: int) -> Array:
+    """Rows of unit length, orthogonal to each other and to a constant."""
+    half_cycles = np.arange(1, count + 1)[:, None]
+    return np.sqrt(2 / n) * np.cos(np.pi * half_cycles * (np.arange(n) + 0.5) / n)

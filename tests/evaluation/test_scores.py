@@ -1,10 +1,6 @@
-import numpy as np
 import pytest
-import statsmodels.api as sm
-from scipy import stats
 
 import famar
-from famar.evaluation.significance import clark_west, diebold_mariano
 from tests.panels import growth_panel
 
 
@@ -46,36 +42,3 @@ def test_scores_follow_from_the_forecasts(result, options, kept):
 
 def test_scores_without_dates_are_undefined(result):
     assert result.score(start="2090")["r2"].isna().all()
-
-
-@pytest.mark.parametrize("horizon", [1, 4])
-def test_diebold_mariano_matches_statsmodels(horizon):
-    ours, theirs = np.random.default_rng(0).normal(size=(2, 50)) * [[1], [1.3]]
-    hac = {"maxlags": 2 * (horizon - 1), "use_correction": False}
-    t = sm.OLS(theirs**2 - ours**2, np.ones(50)).fit(cov_type="HAC", cov_kwds=hac).tvalues[0]
-    correction = np.sqrt((51 - 2 * horizon + horizon * (horizon - 1) / 50) / 50)
-    assert diebold_mariano(ours, theirs, horizon) == pytest.approx(stats.t.sf(correction * t, 49))
-
-
-@pytest.mark.parametrize("horizon", [1, 4])
-def test_diebold_mariano_has_about_its_size(horizon):
-    shocks = np.random.default_rng(0).normal(size=(2000, 2, 59 + horizon))
-    errors = np.lib.stride_tricks.sliding_window_view(shocks, horizon, axis=2).sum(axis=3)
-    assert 0.035 < np.mean([diebold_mariano(*pair, horizon) < 0.05 for pair in errors]) < 0.08
-
-
-def test_clark_west_has_about_its_size_where_diebold_mariano_has_not():
-    y, x = np.random.default_rng(0).normal(size=(2, 1500, 130))
-    xy, xx = (
-        np.lib.stride_tricks.sliding_window_view(v, 30, axis=1).sum(axis=2)[:, :-1]
-        for v in (x * y, x * x)
-    )
-    pairs = list(zip(y[:, 30:] - xy / xx * x[:, 30:], y[:, 30:], strict=True))
-    assert 0.025 < np.mean([clark_west(*pair, 1) < 0.05 for pair in pairs]) < 0.07
-    assert np.mean([diebold_mariano(*pair, 1) < 0.05 for pair in pairs]) < 0.015
-
-
-def test_identical_forecasts_and_short_samples_have_no_p_value():
-    errors = np.arange(20.0)
-    assert np.isnan(diebold_mariano(errors, errors, 1))
-    assert np.isnan(diebold_mariano(errors[:5], 2 * errors[:5], 1))
