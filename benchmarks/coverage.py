@@ -6,7 +6,6 @@ import pandas as pd
 from benchmarks.common import table
 from famar.forecast.explanation import Explanation
 from famar.forecast.plan import make_plan
-from famar.forecast.windows.window import build_window, history
 from famar.model.rotation import Rotated
 from famar.panel.panel import Panel
 from famar.report.figures.heatmaps import NOISE
@@ -27,9 +26,7 @@ def _fit(window: int, seed: int, reference: Rotated | None) -> Explanation:
     panel = Panel(X, tuple("ABCDEFGH"), ("gdp", *"vwxyz"), periods, simulated=True)
     settings = Settings(window=window, rank=(2, 2), transform="none")
     plan = make_plan(panel, settings, scored=False)
-    return Explanation(
-        plan, build_window(plan, history(plan, window)), np.ones(8), window, reference
-    )
+    return Explanation(plan, plan.window_at(window), np.ones(8), window, reference)
 
 
 def coverage(replications: int, draws: int, window: int) -> dict[str, float]:

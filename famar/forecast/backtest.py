@@ -11,8 +11,9 @@ from famar.errors import FamarError, FamarWarning, listed
 from famar.evaluation.bands import half_widths
 from famar.evaluation.scores import CONTAIN_AR1, SCORES, forecast_errors, r_squared, score
 from famar.forecast.fitting import MATRIX_MODELS
-from famar.forecast.loop import Run, run_models
+from famar.forecast.loop import run_models
 from famar.forecast.plan import Plan, make_plan
+from famar.forecast.tracks import Run
 from famar.model.arrays import Array, Mask
 from famar.panel.panel import Panel
 from famar.panel.selection import within

@@ -9,9 +9,10 @@ import pandas as pd
 
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
+from famar.forecast.factors import window_factors
 from famar.forecast.fitting import fit_window
 from famar.forecast.plan import Plan
-from famar.forecast.windows.window import Window, build_window, history
+from famar.forecast.windows.window import Window
 from famar.model.arrays import Array, Indices, flat
 from famar.model.rotation import Rotated, rotate
 from famar.model.threads import blas_threads_for
@@ -42,7 +43,8 @@ class Explanation:
         self.plan, self.window, self.row = plan, window, origin
         self.origin = str(plan.panel.periods[origin])
         with blas_threads_for(window.z.size):
-            self.factors, self.fit = fit_window(plan, window, ratio)
+            self.factors = window_factors(plan.factor_rules, window)
+            self.fit = fit_window(plan.fit_rules, window, self.factors, ratio)
         parts, training = self.factors.parts, slice(window.pretrain, -1)
         rotated = rotate(parts.R, parts.C, self.factors.F[training])
         self.rotated = rotated.aligned_to(reference) if reference else rotated
@@ -193,7 +195,7 @@ def explain(result: Backtest, origin: str | None = None) -> Explanation:
 
 def explain_row(result: Backtest, row: int, reference: Rotated | None = None) -> Explanation:
     plan, origin = result.plan, result.plan.origins[row]
-    window = build_window(plan, history(plan, origin))
+    window = plan.window_at(origin)
     return Explanation(plan, window, result.run.tracks["famar"].ratio[row], origin, reference)
 
 
@@ -205,8 +207,9 @@ def selection_shares(result: Backtest, progress: Progress | None = None) -> pd.D
     active = np.flatnonzero((ratios[:, plan.shown] < 1).any(axis=1))
     with blas_threads_for(plan.window * panel.values[0].size):
         for done, row in enumerate(active, start=1):
-            window = build_window(plan, history(plan, plan.origins[row]))
-            B = fit_window(plan, window, ratios[row])[1].B
+            window = plan.window_at(plan.origins[row])
+            factors = window_factors(plan.factor_rules, window)
+            B = fit_window(plan.fit_rules, window, factors, ratios[row]).B
             used = np.abs(B[plan.shown]).reshape(-1, *window.z.shape[1:]) > 1e-12
             counts += np.c_[used.any(axis=2), used.any(axis=1)]
             if progress:

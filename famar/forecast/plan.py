@@ -8,6 +8,11 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError, listed
+from famar.forecast.factors import FactorRules, rank_within
+from famar.forecast.fitting import FitRules
+from famar.forecast.windows.building import build_window
+from famar.forecast.windows.rules import WindowRules
+from famar.forecast.windows.window import Window
 from famar.model.arrays import Array, Indices
 from famar.model.projections import checked_projection
 from famar.panel.panel import Panel
@@ -91,6 +96,40 @@ class Plan(Data):
     def origin_periods(self) -> pd.PeriodIndex:
         return self.panel.periods[self.origins.start :]
 
+    @cached_property
+    def window_rules(self) -> WindowRules:
+        return WindowRules(
+            length=self.window,
+            horizon=self.horizon,
+            target=self.target,
+            pretrain=self.pretrain,
+            expanding=self.settings.window_type == "expanding",
+            robust=self.preset.robust,
+            half_life=self.preset.half_life,
+        )
+
+    @cached_property
+    def factor_rules(self) -> FactorRules:
+        settings = self.settings
+        return FactorRules(
+            rank=settings.rank if isinstance(settings.rank, tuple) else None,
+            pairs=self.window - self.pretrain,
+            projection=settings.projection,
+            alpha=settings.alpha,
+            averaging=settings.averaging,
+            supplied=self.weights,
+        )
+
+    @cached_property
+    def fit_rules(self) -> FitRules:
+        return FitRules(self.preset, self.fitted, self.settings.penalty, self.settings.solver)
+
+    def history(self, origin: int) -> Array:
+        return self.window_rules.history(self.panel.values, origin)
+
+    def window_at(self, origin: int) -> Window:
+        return build_window(self.window_rules, self.history(origin))
+
 
 def default_window(periods: int, preset: str) -> int:
     if PRESETS[preset].fits_short_samples:
@@ -105,13 +144,6 @@ def default_pretrain(window: int, preset: str) -> int:
 def default_rank(panel: Panel, preset: str, pairs: int) -> tuple[int, int]:
     k1, k2 = (max(1, min(RANK, size - 1)) for size in panel.values.shape[1:])
     return rank_within(k1, k2, pairs) if PRESETS[preset].fits_short_samples else (k1, k2)
-
-
-def rank_within(k1: int, k2: int, pairs: int) -> tuple[int, int]:
-    """Lowers the larger side until so many training pairs can carry the rank."""
-    while k1 * k2 > max(1, pairs - 2):
-        k1, k2 = (k1 - 1, k2) if k1 > k2 else (k1, k2 - 1)
-    return k1, k2
 
 
 def prepare(panel: Panel, settings: Settings) -> Data:

@@ -9,7 +9,8 @@ import pandas as pd
 
 from famar.errors import FamarError, listed
 from famar.forecast.explanation import Explanation
-from famar.forecast.windows.window import PREDICTOR_CLIP, build_window, history
+from famar.forecast.windows.building import build_window
+from famar.forecast.windows.steps import PREDICTOR_CLIP
 from famar.model.arrays import Array
 from famar.panel.selection import find_countries, find_indicators
 from famar.panel.transforms import TRANSFORMS
@@ -39,12 +40,12 @@ def run_scenario(
     moves = _series_moves(first, shocks) + _factor_moves(first, factor_shocks)
     limited, tables = np.zeros(moves.shape, bool), []
     for horizon, explained in enumerate(explanations, start=1):
-        window, block = explained.window, history(explained.plan, explained.row).copy()
+        window, block = explained.window, explained.plan.history(explained.row).copy()
         estimates = window.x_centre + window.x_scale * window.z[-1]
         block[-1] = np.where(window.filled, estimates, block[-1])
-        before = build_window(explained.plan, block.copy())
+        before = build_window(explained.plan.window_rules, block.copy())
         block[-1] += moves
-        after = build_window(explained.plan, block)
+        after = build_window(explained.plan.window_rules, block)
         change = np.tensordot(explained.coefficients_on_series, after.z[-1] - before.z[-1], 2)
         change += explained.own_part(after) - explained.own_part(before)
         limited |= (moves != 0) & (after.limited | before.limited)

@@ -1,0 +1,56 @@
+"""Serves a run's windows and their factors, several origins at a time."""
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from famar.forecast.factors import FactorRules, Factors, factor_batches
+from famar.forecast.windows.building import build_windows
+from famar.forecast.windows.rules import WindowRules
+from famar.forecast.windows.window import Window
+from famar.model.arrays import Array, Indices
+
+_BATCH_CELLS, _KEPT_CELLS, _USUAL_REGRESSORS = 150_000, 5_000_000, 20
+
+
+@dataclass(frozen=True)
+class Batch:
+    """Windows of one rank. `rows` are their positions among the origins."""
+
+    rows: Indices
+    windows: Window
+    factors: Factors
+
+
+class Batches:
+    """Builds each batch once, as far as a fixed amount of memory allows."""
+
+    def __init__(
+        self,
+        values: Array,
+        origins: range,
+        window_rules: WindowRules,
+        factor_rules: FactorRules,
+        singly: bool,
+    ) -> None:
+        self._values, self._origins = values, origins
+        self._window_rules, self._factor_rules = window_rules, factor_rules
+        self._kept: dict[int, list[Batch]] = {}
+        countries, indicators = values.shape[1:]
+        self._period_cells = countries * max(indicators, _USUAL_REGRESSORS)
+        together = _BATCH_CELLS // (window_rules.length * self._period_cells)
+        self._size = 1 if singly or window_rules.expanding else max(1, together)
+
+    def covering(self, count: int) -> Iterator[tuple[range, list[Batch]]]:
+        """The first `count` origins in spans, each with one batch for each rank met in it."""
+        for first in range(0, count, self._size):
+            span = range(first, min(first + self._size, count))
+            yield span, self._kept.get(first) or self._build(first)
+
+    def _build(self, first: int) -> list[Batch]:
+        rules, stop = self._window_rules, first + self._size
+        histories = [rules.history(self._values, origin) for origin in self._origins[first:stop]]
+        found = factor_batches(self._factor_rules, build_windows(rules, histories))
+        built = [Batch(first + alike, windows, factors) for alike, windows, factors in found]
+        if stop * self._period_cells * len(histories[0]) <= _KEPT_CELLS:
+            self._kept[first] = built
+        return built

@@ -1,0 +1,69 @@
+"""Chooses λ at each origin from the out-of-sample errors that were known by then."""
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from famar.evaluation.arrivals import known_by_then
+from famar.forecast.tracks import Track
+from famar.model.arrays import Array, Mask
+
+RATIOS = (1.0, 0.7, 0.4, 0.2, 0.1)
+_FEWEST_ERRORS = 8
+# Standard errors by which a smaller λ must have done better, for FAMAR's first step and otherwise.
+_FIRST_STEP_EVIDENCE, _EVIDENCE = 2.0, 1.0
+_ERROR_CLIP = 3.0
+
+
+class LambdaSearch:
+    """One model's way down `RATIOS`. A smaller λ is fitted only once an origin may choose it."""
+
+    def __init__(self, model: str, origins: int, horizon: int) -> None:
+        self._model, self._horizon = model, horizon
+        self._depth = np.zeros(origins, int)
+        self._tracks: list[Track] = []
+        # The ratios to fit next, each in its first so many windows. Empty once the search is over.
+        self.wanted = dict.fromkeys(RATIOS[:2], origins)
+
+    def advance(self, fitted: Sequence[Track], actual: Array, scale: Array) -> None:
+        """Takes the tracks that were wanted, and steps down wherever the last did better."""
+        self._tracks += fitted
+        step = len(self._tracks) - 1
+        evidence = _FIRST_STEP_EVIDENCE if (self._model, step) == ("famar", 1) else _EVIDENCE
+        above, below = (track.forecast for track in self._tracks[-2:])
+        better = did_better(above, below, actual, scale, self._horizon, evidence)
+        self._depth += better & (self._depth == step - 1)
+        reached = np.flatnonzero(self._depth == step)
+        goes_on = len(reached) and step + 1 < len(RATIOS)
+        self.wanted = {RATIOS[step + 1]: int(reached[-1]) + 1} if goes_on else {}
+
+    def chosen(self) -> Track:
+        cells = self._depth, np.arange(len(self._depth))
+        return Track(
+            np.array([track.forecast for track in self._tracks])[cells],
+            np.array([track.ratio for track in self._tracks])[cells],
+            {
+                (row, country): reason
+                for step, track in enumerate(self._tracks)
+                for (row, country), reason in track.failures.items()
+                if self._depth[row] == step
+            },
+        )
+
+
+def did_better(
+    above: Array, below: Array, actual: Array, scale: Array, horizon: int, evidence: float
+) -> Mask:
+    """For each origin: did `below` clearly beat `above` on the outcomes known by then?"""
+    unit = np.where(scale > 0, scale, np.nan)
+    # The outcome is clipped, so that one crisis does not decide λ for years.
+    error = np.clip((actual - above) / unit, -_ERROR_CLIP, _ERROR_CLIP)
+    gains = error**2 - (error + (above - below) / unit) ** 2
+    scored = (~np.isnan(gains)).sum(axis=1)
+    gain = np.nansum(gains, axis=1) / np.maximum(scored, 1)
+    count, total, squares = (known_by_then(part, horizon) for part in (scored > 0, gain, gain**2))
+    mean = total / np.maximum(count, 1)
+    variance = np.maximum(squares - total * mean, 0) / np.maximum(count - 1, 1)
+    # Errors overlap at longer horizons, which leaves fewer independent ones.
+    margin = evidence * np.sqrt(horizon * variance / np.maximum(count, 1))
+    return (count >= _FEWEST_ERRORS) & (mean > margin + 1e-9)

@@ -1,0 +1,22 @@
+"""What the loop gives back. Every array is (origins, countries)."""
+
+from dataclasses import dataclass, field
+
+from famar.model.arrays import Array, Mask
+
+
+@dataclass(frozen=True)
+class Track:
+    """One model's forecasts and λ/λmax; NaN where there is none."""
+
+    forecast: Array
+    ratio: Array
+    failures: dict[tuple[int, int], str] = field(default_factory=dict)
+
+
+@dataclass(frozen=True)
+class Run:
+    tracks: dict[str, Track]
+    actual: Array
+    scale: Array  # the target's spread in each window
+    usable: Mask

@@ -1,0 +1,101 @@
+"""The steps that make a window, in their order. Time is the first axis of every array."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from famar.forecast.windows.moments import (
+    mean_and_sd,
+    median,
+    median_and_spread,
+    scaled,
+    standardised,
+)
+from famar.model.arrays import Array, Mask
+
+PREDICTOR_CLIP = 8.0
+TARGET_CLIP = 2.5
+# A period fades out as the median country's target moves from the first distance to the second.
+EXTRAORDINARY = (6.0, 10.0)
+_SMOOTHING = 0.5 ** np.arange(1, 13)
+_LEAST_WEIGHT = 1e-3
+
+
+@dataclass(frozen=True)
+class Scaled:
+    """`values` stand for `centre + scale · values`, and are zero in the gaps."""
+
+    values: Array
+    centre: Array
+    scale: Array
+
+    def column(self, indicator: int) -> "Scaled":
+        return Scaled(*(part[..., indicator] for part in (self.values, self.centre, self.scale)))
+
+    def restored(self) -> Array:
+        return self.centre + self.scale * self.values
+
+
+def standardise(values: Array, gaps: Mask, training: slice, robust: bool = False) -> Scaled:
+    """Every period, by the centre and the scale of the training periods."""
+    measure = median_and_spread if robust else mean_and_sd
+    centre, scale = measure(values[training], gaps[training])
+    return Scaled(standardised(values, gaps, centre, scale), centre, scale)
+
+
+def ordinariness(distances: Array, ignored: Mask) -> Array:
+    """1 for an ordinary period, falling to 0 for one like 2020Q2. Countries are the last axis."""
+    start, end = EXTRAORDINARY
+    typical = median(np.abs(distances).T, ignored.T).T
+    return np.clip((end - typical) / (end - start), 0, 1)
+
+
+def tame(distances: Array, ordinary: Array, limit: float = PREDICTOR_CLIP) -> Array:
+    """Fades the extraordinary periods, then clips what still stands out."""
+    return np.clip(distances * ordinary[..., None, None], -limit, limit)
+
+
+def fill_gaps(table: Array, gaps: Mask) -> None:
+    """Rebuilds each period with gaps as a ridge combination of the others, in place.
+
+    `table` is (periods, series), standardised.
+    """
+    (periods, series), rows = table.shape, np.flatnonzero(gaps.any(axis=1))
+    gram = table @ table.T if periods <= series else table.T @ table
+    shifted = gram + series * np.eye(len(gram))
+    if periods <= series:
+        hat = np.linalg.solve(shifted, gram[:, rows]).T
+    else:
+        hat = np.linalg.solve(shifted, table[rows].T).T @ table.T
+    leverage = hat[np.arange(len(rows)), rows]
+    rebuilt = hat @ table / np.maximum(1 - leverage, 1e-9)[:, None]
+    table[rows] = np.where(gaps[rows], rebuilt, table[rows])
+
+
+def smoothed(values: Array) -> Array:
+    """The latest twelve values, each with half the weight of the one after it."""
+    result = np.zeros_like(values)
+    for lag, weight in enumerate(_SMOOTHING[: len(values)]):
+        result[lag:] += weight * values[: len(values) - lag]
+    return result
+
+
+def own_history(target: Scaled, clipped: Array, training: slice) -> Array:
+    """The target's last value and its smoothed past, on a new last axis.
+
+    `clipped` is the target in the units that `target` stands for, with its outliers pulled in.
+    """
+    calmer = scaled(clipped - target.centre, clipped[training].std(axis=0))
+    return np.stack([target.values, smoothed(calmer)], axis=-1)
+
+
+def pair_weights(ordinary: Array, unseen: Mask, horizon: int) -> Array:
+    """A pair counts as far as both of its periods are ordinary, and not without its outcome."""
+    both = ordinary[:-horizon] * ordinary[horizon:]
+    return ~unseen * np.maximum(both, _LEAST_WEIGHT)[..., None]
+
+
+def discount(pairs: int, window: int, half_life: float | None) -> Array:
+    """The weight that age leaves to each pair. `half_life` counts windows."""
+    age = np.arange(pairs)[::-1] / window
+    return 0.5 ** (age / (half_life or np.inf))
