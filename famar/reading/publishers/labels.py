@@ -1,0 +1,115 @@
+"""What a series' label, code and details say that it is."""
+
+import re
+from collections.abc import Iterable
+from functools import lru_cache
+
+from famar.reading.publishers.codes import detail_meaning, series_meaning
+from famar.reading.publishers.facts import Concept, Facts, Form, Span
+from famar.reading.publishers.wording import UNCLEAR, Cues, cues_in
+
+_BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]")
+_SUBJECTS = frozenset({"gdp", "interest_rate", "price_index", "population", "other", UNCLEAR})
+_CURRENCIES = frozenset({"USD", "EUR", "national"})
+
+
+@lru_cache(maxsize=65_536)
+def facts_of_label(label: str) -> Facts:
+    """What a bare label or code says. Whatever it leaves in doubt stays empty."""
+    return facts_from(label_cues(label))
+
+
+def name_of_code(label: str) -> str:
+    """A readable name for a well-known code, and nothing for any other label."""
+    both = _BRACKETED.fullmatch(label)
+    name = series_meaning(both[1] if both else label).partition(";")[0]
+    return f"{name} ({both[2]})" if name and both else name
+
+
+def label_cues(label: str) -> Cues:
+    """Also of labels that the reader has put together, like `B1GQ (CLV10_MEUR; SCA)`."""
+    if meaning := series_meaning(label):
+        return cues_in(meaning)
+    both = _BRACKETED.fullmatch(label[:400])
+    if not both:
+        return cues_in(label)
+    cues = cues_in(series_meaning(both[1]) or both[1])
+    for part in both[2].split("; "):
+        meaning = detail_meaning("", part) or series_meaning(part)
+        cues |= cues_in(meaning or part) - (_SUBJECTS - {"gdp"} if cues & _SUBJECTS else set())
+    return cues
+
+
+def detail_cues(details: Iterable[tuple[str, str]]) -> Cues:
+    """Of units, price bases and the like, by heading. They cannot make a series GDP."""
+    cues: Cues = frozenset()
+    for heading, text in details:
+        found = cues_in(detail_meaning(heading, text) or text)
+        cues |= found if found >= {"gdp", "share"} else found - _SUBJECTS
+    return cues
+
+
+@lru_cache(maxsize=4096)
+def facts_from(cues: Cues) -> Facts:
+    concept = _concept(cues)
+    form = _form(cues, concept)
+    prices = cues & {"real", "nominal"}
+    currencies = cues & _CURRENCIES if form in ("level", "log") else frozenset()
+    return Facts(
+        concept,
+        "real" if prices == {"real"} else "nominal" if prices == {"nominal"} else "",
+        form,
+        _span(cues) if form == "growth" else "",
+        _adjusted(cues),
+        currency=min(currencies) if len(currencies) == 1 else "",
+    )
+
+
+def _concept(cues: Cues) -> Concept:
+    if "gdp" in cues:
+        if cues & {"part", "share", "other", "interest_rate", "price_index"}:
+            return "about_gdp"
+        if "per_head" in cues:
+            return "gdp_per_head"
+        return "" if cues & {UNCLEAR, "population", "relative", "cumulative"} else "gdp"
+    if "interest_rate" in cues:
+        return "interest_rate"
+    if "other" in cues:
+        return "other"
+    if "price_index" in cues:
+        return "price_index"
+    return "population" if "population" in cues and "percent" not in cues else ""
+
+
+def _form(cues: Cues, concept: Concept) -> Form:
+    if "relative" in cues:
+        return ""
+    if "interest_rate" in cues or ("rate" in cues and "part" in cues):
+        return "rate"
+    is_compared = "percent" in cues and not cues.isdisjoint({"period", "year"})
+    if "growth" in cues or is_compared:
+        return "growth"
+    if "log" in cues:
+        return "log"
+    if "percent" in cues and concept in ("gdp", "gdp_per_head", "price_index"):
+        return "" if "share" in cues else "growth"
+    if cues & {"rate", "percent", "survey"}:
+        return "rate"
+    return "level" if cues & {"level", "exchange", "money", *_CURRENCIES} else ""
+
+
+def _span(cues: Cues) -> Span:
+    if "cumulative" in cues:
+        return ""
+    if "year" in cues:
+        return "" if "period" in cues else "year"
+    if "annualised" in cues:
+        return "annualised"
+    return "period" if "period" in cues else ""
+
+
+def _adjusted(cues: Cues) -> bool | None:
+    if "unadjusted" in cues:
+        return False
+    # "Adjusted" alone is about the seasons in national accounts, and about much else elsewhere.
+    return True if "adjusted" in cues or cues >= {"says_adjusted", "gdp"} else None
