@@ -32,7 +32,7 @@ _OTHER_SPELLINGS = {
     "PSE": "Palestine|West Bank and Gaza",
     "RUS": "Russia",
     "SWZ": "Swaziland",
-    "TUR": "Turkey",
+    "TUR": "Turkey|Republic of Turkey",
     "TWN": "Chinese Taipei|Taiwan, China",
     "VEN": "Venezuela, RB",
     "XKX": "Kosovo|XK|UVK|KOS|XKV|Kosovo, Republic of",
@@ -60,12 +60,16 @@ _GROUP_CODES = re.compile(
     r"|LIC|LMC|LMY|LTE|MEA|MIC|MNA|NAC|OSS|PRE|PSS|PST|SAS|SSA|SSF|SST|TEA|TEC|TLA|TMN|TSA|TSS"
     r"|UMC|NAFTA|USMCA|EFTA|OPEC|BRII?CS?|OTF|OAVG|W|XW|A5M|G4E|G7M|G\d{1,3}|I[6-9]"
     r"|(EA|EU|EEA)(\d\d)?(_\d{4}|OECD)?|OECD([A-Z]{1,4}|_REP)"
+    r"|WEOWORLD|ADVEC|OEMDC|EURO|MAE|OAE|EDE|MECA|AS5|AFQ|APQ|EUQ|MEQ|EMDE|ASEAN5?|GCC|MENAP?"
 )
 _GROUP_WORDS = re.compile(
     r"\b(world|total|oecd|euro area|european (union|economic area|free trade)|income|ibrd|ida"
     r"|countries|economies|small states|dividend|emerging|developing|asean|g ?(7|20)|major \w+"
     r"|sub saharan|latin america|north america|middle east|asia|europe|caribbean|oceania"
-    r"|fragile|not classified|africa (eastern|western))\b|^(africa|americas)$"
+    r"|fragile|not classified|africa (eastern|western|region)|emdes?|brii?cs|opec|mercosur"
+    r"|euro ?zone|eu ?\d\d|ea ?\d\d|(south|central) america|western hemisphere|african union"
+    r"|(north|northern|east|eastern|west|western|middle|central|southern) africa|pacific islands"
+    r"|independent states|gulf cooperation|australia (and )?new zealand)\b|^(africa|americas)$"
 )
 _FILLER = {"the", "of", "and"}
 _ABBREVIATIONS = {"st": "saint", "rep": "republic", "dem": "democratic"}
@@ -100,7 +104,8 @@ def _codes_by_signature() -> dict[str, str]:
     return codes
 
 
-def _code(label: str) -> str | None:
+def area_code(label: str) -> str | None:
+    """ISO's three letters for a country, or the usual code of a well-known group."""
     return _code_of_short(label) if len(label) < 100 else None
 
 
@@ -109,29 +114,33 @@ def _code_of_short(label: str) -> str | None:
     codes = _codes_by_signature()
     if both := re.fullmatch(r"(.+) \[([A-Z]{2,3})\]", label):  # Peru [PER]
         return codes.get(_signature(both[2])) if _signature(both[1]) in codes else None
-    return codes.get(_signature(label))
+    if code := codes.get(_signature(label)):
+        return code
+    # Peru|PER, PE: Peru and Peru (PER) say the same thing twice.
+    twice = {codes.get(_signature(part)) for part in re.split(r"[|:(]", label)}
+    return twice.pop() if len(twice) == 1 else None
 
 
 def country_key(label: str) -> str:
     """Equal for `DEU`, `DE` and `Germany`. Unknown labels only lose their letter case."""
-    return _code(label) or label.casefold()
+    return area_code(label) or label.casefold()
 
 
 def is_aggregate(label: str) -> bool:
     """Whether the label names a known group of countries."""
-    if code := _code(label):
+    if code := area_code(label):
         return code in _GROUPS
     return bool(_GROUP_CODES.fullmatch(label) or _GROUP_WORDS.search(" ".join(_words(label))))
 
 
 def is_known_area(label: str) -> bool:
     """Whether the label surely names a country or a group, and not an indicator."""
-    return _code(label) is not None or (len(label) > 1 and bool(_GROUP_CODES.fullmatch(label)))
+    return area_code(label) is not None or (len(label) > 1 and bool(_GROUP_CODES.fullmatch(label)))
 
 
 def country_name(label: str) -> str:
     """The English name for a code. Any other label is a name already."""
-    code = _code(label)
+    code = area_code(label)
     if code is None or (len(label) > 3 and label.upper() != code):
         return label
     if code in _GROUPS:
