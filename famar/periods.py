@@ -14,6 +14,7 @@ from famar.errors import FamarError
 MONTHS_IN = {"A": 12, "S": 6, "Q": 3, "M": 1}  # S is a half-year
 PERIODS_PER_YEAR = {"A": 1, "Q": 4, "M": 12}
 PERIOD_NOUNS = {"A": "year", "Q": "quarter", "M": "month"}
+FREQUENCY_ADJECTIVES = {"A": "annual", "Q": "quarterly", "M": "monthly"}
 
 
 class Stamp(NamedTuple):

@@ -8,9 +8,9 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, FamarWarning
+from famar.errors import ChoiceNeeded, FamarError, FamarWarning
 from famar.panel.panel import Panel
-from famar.periods import parse_period
+from famar.periods import FREQUENCY_ADJECTIVES, parse_period
 from famar.reading import Reading, read_files
 from famar.reading.cells.countries import country_name
 from famar.reading.files.sources import Source
@@ -39,6 +39,15 @@ def read_panel(
 
 
 def to_panel(reading: Reading) -> Panel:
+    if not reading.frequency:
+        held = " and ".join(FREQUENCY_ADJECTIVES[each] for each in reading.frequencies)
+        choices = tuple("AQM"[: "AQM".index(reading.frequencies[-1]) + 1])
+        raise ChoiceNeeded(
+            f"The data are {held}. Choose the frequency to work at "
+            f"(--frequency {' or '.join(choices)}).",
+            "frequency",
+            choices,
+        )
     rows, countries = pd.factorize(reading.table["country"])
     columns, indicators = pd.factorize(reading.table["indicator"])
     dates, texts = pd.factorize(reading.table["period"])

@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass, field
 
+_MOST_REMARKS = 30
+
 
 @dataclass
 class Remarks:
@@ -17,3 +19,12 @@ def quoted(text: str, most: int = 60) -> str:
     """A cell as a message shows it: on one line, short, and free of control characters."""
     shown = "".join(c if c.isprintable() else " " for c in text[:most])
     return f'"{shown}{"…" if len(text) > most else ""}"'
+
+
+def brief(remarks: list[str]) -> tuple[str, ...]:
+    distinct = list(dict.fromkeys(remarks))
+    if len(distinct) <= _MOST_REMARKS:
+        return tuple(distinct)
+    # The last ones concern the data as a whole, the many before them single tables.
+    half = _MOST_REMARKS // 2
+    return (*distinct[:half], f"… and {len(distinct) - 2 * half} more …", *distinct[-half:])

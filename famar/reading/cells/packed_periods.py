@@ -9,6 +9,8 @@ import numpy as np
 from famar.periods import MONTHS_IN, Stamp
 from famar.reading.grouping import Indices
 
+ADJECTIVES = {12: "annual", 6: "half-yearly", 3: "quarterly", 1: "monthly", 0: "daily or weekly"}
+
 
 def pack(stamp: Stamp) -> int:
     return ((stamp.year * 12 + stamp.month - 1) * 32 + stamp.day) * 16 + MONTHS_IN.get(

@@ -1,4 +1,4 @@
-"""Find the frequency of dated series, and bring all series to one frequency."""
+"""Bring all series to one frequency, or leave each at its own."""
 
 import numpy as np
 import pandas as pd
@@ -6,115 +6,77 @@ import pandas as pd
 from famar.errors import listed
 from famar.periods import MONTHS_IN
 from famar.reading.cells import packed_periods
+from famar.reading.cells.packed_periods import ADJECTIVES
 from famar.reading.faults import LayoutChoice
 from famar.reading.grouping import Indices, combined, first_positions, group_ids
 from famar.reading.remarks import Remarks, counted
 from famar.reading.series.merging import Merged
-from famar.settings.reading_options import ReadOptions
 
-_ADJECTIVES = {12: "annual", 6: "half-yearly", 3: "quarterly", 1: "monthly", 0: "daily or weekly"}
+# A panel is annual, quarterly or monthly, so half-years count as years and days as months.
+_FREQUENCY_OF_STEP = {12: "A", 6: "A", 3: "Q", 1: "M", 0: "M"}
+_CELLS = ["country", "indicator", "time", "value"]
 _LONG_WEEKEND = 4  # days without a quote that leave a month of daily data complete
 
 
-def place_dates(merged: Merged, options: ReadOptions, remarks: Remarks) -> None:
-    """Turn dates into the periods that their spacing shows, series by series."""
-    frame = merged.frame
-    time = frame["time"].to_numpy().copy()
-    dated = packed_periods.step(time) == 0
-    if not dated.any():
-        return
-    table, dates = frame["table"].to_numpy()[dated], time[dated]
-    series = group_ids(table, frame["country"][dated], frame["indicator"][dated])
-    steps, counts = _spacing(series, dates)
-    table_ids = group_ids(table)
-    table_steps, table_counts = _spacing(table_ids, dates)
-    table_steps[(table_steps == 6) & (table_counts < 4)] = 3
-    for lone in np.flatnonzero(table_counts == 1):
-        date = int(dates[table_ids == lone][0])
-        table_steps[lone] = _step_of_lone_date(date, time[~dated], options.frequency)
-        remarks.notes.append(
-            f"The only date, {packed_periods.text(date)}, was read as "
-            f"{_ADJECTIVES[table_steps[lone]]}. "
-            "If that is wrong, choose the frequency (--frequency)."
-        )
-    # Two dates say too little about a series, so it follows its table.
-    step = np.where(counts[series] < 3, table_steps[table_ids], steps[series])
-    step[(step == 0) & (steps[series] > 0)] = 1
-    time[dated] = np.where(
-        step > 0, packed_periods.period_of(packed_periods.month(dates), step.clip(1)), dates
-    )
-    frame["time"] = time
-
-
-def _spacing(groups: Indices, dates: Indices) -> tuple[Indices, Indices]:
-    """Each group's step in months, 0 if it is finer than monthly, and its count of dates."""
-    size = int(dates.max()) + 1
-    group, date = np.divmod(np.unique(combined(groups, dates)), size)
-    starts = first_positions(group)
-    counts = np.diff(starts, append=len(group))
-    gaps = np.diff(packed_periods.month(date), prepend=0)
-    gaps[starts] = 12
-    steps = np.gcd(np.gcd.reduceat(gaps, starts), 12)
-    steps[np.isin(steps, (2, 4))] = 1
-    steps[3 * np.add.reduceat((gaps == 0).astype(int), starts) > counts] = 0
-    return steps, counts
-
-
-def _step_of_lone_date(date: int, others: Indices, frequency: str | None) -> int:
-    if len(others):
-        return int(packed_periods.step(others).min())
-    if frequency:
-        return MONTHS_IN[frequency]
-    return 12 if packed_periods.text(date).endswith(("01-01", "12-31")) else 1
-
-
-def to_one_frequency(
-    merged: Merged, options: ReadOptions, remarks: Remarks
-) -> tuple[str, tuple[str, ...]]:
-    """Returns the frequency that the series now have, and the frequencies that were found."""
+def frequencies_by_indicator(merged: Merged) -> dict[str, dict[str, int]]:
+    """Indicator → frequency, coarsest first → the number of countries that have it so."""
     frame = merged.frame
     steps = packed_periods.step(frame["time"].to_numpy())
-    present = np.flatnonzero(np.bincount(steps))[::-1].tolist()
-    found = tuple(dict.fromkeys({12: "A", 6: "A", 3: "Q"}.get(step, "M") for step in present))
-    frequency = _choose(present, found, options.frequency)
-    target = MONTHS_IN[frequency]
-    if present == [target]:
-        return frequency, found
+    present = _present(steps)
+    found: list[dict[str, int]] = [{} for _ in merged.indicators]
+    for frequency in _frequencies(present):
+        own = [step for step in present if _FREQUENCY_OF_STEP[step] == frequency]
+        rows = frame if own == present else frame[np.isin(steps, own)]
+        pairs = combined(rows["indicator"], rows["country"])
+        pairs = pd.unique(pairs[np.r_[True, pairs[1:] != pairs[:-1]]])
+        counts = np.bincount(pairs // (int(rows["country"].max()) + 1))
+        for indicator in np.flatnonzero(counts).tolist():
+            found[indicator][frequency] = int(counts[indicator])
+    return {name: own for name, own in zip(merged.indicators, found, strict=True) if own}
 
-    series = group_ids(frame["country"], frame["indicator"])
-    best = np.full(series.max() + 1, -1)
-    for step in sorted(step for step in present if step <= target):
-        best[series[steps == step]] = step
-    used = steps == best[series]
-    _report_too_coarse(merged, first_positions(series)[best < 0], target, remarks)
-    if spare := int(np.count_nonzero(~used & (best[series] >= 0))):
-        remarks.notes.append(
-            f"{counted(spare, 'value')} left out, as the same series are given at a frequency "
-            f"that is {_ADJECTIVES[target]} or closer to it."
-        )
-    pieces = [frame[used & (steps == target)]]
-    for step in present:
-        if step < target and (finer := used & (steps == step)).any():
-            pieces.append(_aggregate(frame[finer], step, target, options.aggregate, remarks))
-    merged.frame = pd.concat([piece[["country", "indicator", "time", "value"]] for piece in pieces])
-    if merged.frame.empty:
+
+def converted(
+    merged: Merged, wanted: str | None, how: str, remarks: Remarks
+) -> tuple[pd.DataFrame, str]:
+    """The values at the wanted frequency, or each at its own, and the frequency that they share."""
+    frame = merged.frame
+    present = _present(packed_periods.step(frame["time"].to_numpy()))
+    _check_possible(present, wanted)
+    if not wanted:
+        frame = _at_own_frequencies(frame, present, how, remarks)
+        found = _frequencies(_present(packed_periods.step(frame["time"].to_numpy())))
+        return frame, found[0] if len(found) == 1 else ""
+    target = MONTHS_IN[wanted]
+    if present == [target]:
+        return frame, wanted
+    _report_too_coarse(merged, target, remarks)
+    frame = _at_step(frame, target, how, remarks)
+    if frame.empty:
         raise LayoutChoice(
-            f"No series covers a whole {_ADJECTIVES[target]} period. Choose a finer frequency "
+            f"No series covers a whole {ADJECTIVES[target]} period. Choose a finer frequency "
             "(--frequency), or download a longer stretch.",
             "frequency",
-            found,
+            _frequencies(present),
         )
-    return frequency, found
+    return frame, wanted
 
 
-def _choose(present: list[int], found: tuple[str, ...], wanted: str | None) -> str:
-    if wanted and MONTHS_IN[wanted] >= present[-1]:
-        return wanted
-    if not wanted and present in ([12], [3], [1]):
-        return found[0]
-    held = " and ".join(_ADJECTIVES[step] for step in present)
+def _present(steps: Indices) -> list[int]:
+    if len(steps) and steps.min() == steps.max():
+        return [int(steps[0])]
+    return list(np.flatnonzero(np.bincount(steps))[::-1].tolist())
+
+
+def _frequencies(steps: list[int]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(_FREQUENCY_OF_STEP[step] for step in steps))
+
+
+def _check_possible(present: list[int], wanted: str | None) -> None:
+    if MONTHS_IN[wanted] >= present[-1] if wanted else set(present) & {12, 3, 1}:
+        return
+    held = " and ".join(ADJECTIVES[step] for step in present)
     choices = tuple(f for f in "AQM" if MONTHS_IN[f] >= present[-1])
-    problem = f", which cannot be made {_ADJECTIVES[MONTHS_IN[wanted]]}" if wanted else ""
+    problem = f", which cannot be made {ADJECTIVES[MONTHS_IN[wanted]]}" if wanted else ""
     raise LayoutChoice(
         f"The data are {held}{problem}. Choose the frequency to work at "
         f"(--frequency {' or '.join(choices)}).",
@@ -123,12 +85,51 @@ def _choose(present: list[int], found: tuple[str, ...], wanted: str | None) -> s
     )
 
 
-def _report_too_coarse(merged: Merged, rows: Indices, target: int, remarks: Remarks) -> None:
-    if len(rows):
-        pairs = merged.frame[["country", "indicator"]].to_numpy()[rows]
+def _at_own_frequencies(
+    frame: pd.DataFrame, present: list[int], how: str, remarks: Remarks
+) -> pd.DataFrame:
+    for odd, target in ((6, 12), (0, 1)):
+        if odd in present:
+            rows = np.isin(packed_periods.step(frame["time"].to_numpy()), (odd, target))
+            pieces = (
+                frame.loc[~rows, _CELLS],
+                _at_step(frame.loc[rows, _CELLS], target, how, remarks),
+            )
+            frame = pd.concat(pieces)
+    return frame
+
+
+def _at_step(frame: pd.DataFrame, target: int, how: str, remarks: Remarks) -> pd.DataFrame:
+    """Each series from its coarsest version that is fine enough."""
+    steps = packed_periods.step(frame["time"].to_numpy())
+    version = frame["finest"].to_numpy() if "finest" in frame else steps
+    series = group_ids(frame["country"], frame["indicator"])
+    best = np.full(series.max() + 1, -1)
+    for step in reversed(_present(version[version <= target])):
+        best[series[version == step]] = step
+    used = (version == best[series]) & (steps <= target)
+    if spare := int(np.count_nonzero(~used & (best[series] >= 0))):
+        remarks.notes.append(
+            f"{counted(spare, 'value')} left out, as the same series are given at a frequency "
+            f"that is {ADJECTIVES[target]} or closer to it."
+        )
+    pieces = [frame[used & (steps == target)]]
+    for step in _present(steps[used]):
+        if step < target:
+            pieces.append(_aggregate(frame[used & (steps == step)], step, target, how, remarks))
+    return pd.concat([piece[_CELLS] for piece in pieces])
+
+
+def _report_too_coarse(merged: Merged, target: int, remarks: Remarks) -> None:
+    frame = merged.frame
+    series = group_ids(frame["country"], frame["indicator"])
+    is_fine = np.zeros(series.max() + 1, bool)
+    is_fine[series[packed_periods.step(frame["time"].to_numpy()) <= target]] = True
+    if len(rows := first_positions(series)[~is_fine]):
+        pairs = frame.iloc[rows][["country", "indicator"]].to_numpy()
         remarks.warnings.append(
             f"{counted(len(rows), 'series', 'series')} left out for being coarser than "
-            f"{_ADJECTIVES[target]}: {listed([merged.series_name(*pair) for pair in pairs], 4)}. "
+            f"{ADJECTIVES[target]}: {listed([merged.series_name(*pair) for pair in pairs], 4)}. "
             "Choose a coarser frequency to keep them."
         )
 
@@ -146,8 +147,8 @@ def _aggregate(
     complete = whole["covered"] == target // max(step, 1)
     count = len(whole.drop_duplicates(["country", "indicator"]))
     remarks.notes.append(
-        f"{counted(count, f'{_ADJECTIVES[step]} series', f'{_ADJECTIVES[step]} series')} made "
-        f"{_ADJECTIVES[target]} by taking the {'last value' if how == 'last' else how}; "
+        f"{counted(count, f'{ADJECTIVES[step]} series', f'{ADJECTIVES[step]} series')} made "
+        f"{ADJECTIVES[target]} by taking the {'last value' if how == 'last' else how}; "
         f"{counted((~complete).sum(), 'incomplete period')} left out."
     )
     return whole[complete]

@@ -76,9 +76,9 @@ MIXED = (
 )
 
 
-def test_mixed_frequencies_need_a_choice():
+def test_a_panel_of_mixed_frequencies_needs_a_choice():
     with pytest.raises(ChoiceNeeded) as raised:
-        read(MIXED)
+        to_panel(read(MIXED))
     assert (raised.value.option, raised.value.choices) == ("frequency", ("A", "Q", "M"))
 
 
