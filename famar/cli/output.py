@@ -1,9 +1,11 @@
 """What commands show and write."""
 
+import os
 import sys
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from pathlib import Path
+from typing import Any
 
 from famar.errors import FamarError, listed
 
@@ -36,18 +38,25 @@ def make_folder(folder: Path) -> None:
         raise FamarError(
             f"Cannot make the folder {folder}: {error.strerror}. Choose another with --out."
         ) from None
+    if not os.access(folder, os.W_OK):
+        raise FamarError(f"You may not write to {folder}. Choose another folder with --out.")
 
 
-def write_files(folder: Path, files: Mapping[str, bytes], inputs: Sequence[Path]) -> None:
-    read = {path.resolve() for path in inputs}
-    try:
-        for name, content in files.items():
-            if (folder / name).resolve() in read and (folder / name).read_bytes() != content:
-                raise FamarError(f"The results would replace your {name}. Choose another --out.")
-        for name, content in files.items():
-            (folder / name).write_bytes(content)
-    except OSError as error:
-        raise FamarError(
-            f"Cannot write {error.filename}: {error.strerror}. Close it, or choose another --out."
-        ) from None
+def files_read(given: Mapping[str, Any]) -> list[Path]:
+    """Every file that a command's options name, and the data stored beside its settings."""
+    from famar.report.reopening import data_beside
+
+    values = [*given.get("files", ()), *given.values()]
+    paths = [value for value in values if isinstance(value, Path)]
+    if "settings" in given and not given.get("files") and "bundled" not in given:
+        paths += filter(None, [data_beside(given["settings"])])
+    return paths
+
+
+def write_files(folder: Path, files: Mapping[str, bytes], inputs: Sequence[Path] = ()) -> None:
+    """The one way in which a command writes its results."""
+    from famar.folders import write_folder
+    from famar.report.reopening import record_in
+
+    write_folder(folder, files, inputs, record=record_in(folder))
     print(f"Wrote {listed(list(files), 20)} to {folder}", file=sys.stderr)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from famar.cli.output import make_folder, note, progress_bar, write_files
+from famar.cli.output import files_read, make_folder, note, progress_bar, write_files
 from famar.cli.read_options import parse_pairs
 from famar.cli.run_options import RUN_OPTIONS, taking
 from famar.errors import FamarError, listed
@@ -29,7 +29,9 @@ def backtest(given: dict[str, Any], out: Out) -> None:
         result = backtest(inputs.panel, inputs.settings, progress=progress)
     files = exports.csv_files(exports.backtest_tables(result), inputs.panel.simulated)
     files |= exports.record_files(result.plan.levels, result.settings, inputs.credit)
-    write_files(out, files | {"r2.tex": exports.r2_latex(result, result.summary())}, inputs.paths)
+    write_files(
+        out, files | {"r2.tex": exports.r2_latex(result, result.summary())}, files_read(given)
+    )
     print(f"Out-of-sample R² of {describe(result)}")
     print(with_average(result.summary()).round(3).to_string(index=False, na_rep="undefined"))
     if "famar" in result.run.tracks:
@@ -88,7 +90,7 @@ def forecast(
     if out:
         files = exports.csv_files(tables | exports.outlook_tables(ahead), inputs.panel.simulated)
         files |= exports.record_files(ahead.plan.levels, ahead.settings, inputs.credit)
-        write_files(out, files, inputs.paths)
+        write_files(out, files, files_read(given))
 
 
 @taking(RUN_OPTIONS)
@@ -111,7 +113,9 @@ def explain(
         settings = replace(inputs.settings, models=("famar",))
         result = backtest(inputs.panel, settings, progress=progress)
         tables = exports.explanation_tables(result, explain(result, origin), errors=True)
-    write_files(out, exports.csv_files(tables, inputs.panel.simulated), inputs.paths)
+    files = exports.csv_files(tables, inputs.panel.simulated)
+    files |= exports.record_files(result.plan.levels, result.settings, inputs.credit)
+    write_files(out, files, files_read(given))
 
 
 @taking(RUN_OPTIONS)
@@ -135,7 +139,7 @@ def report(
         result = backtest(inputs.panel, scored, progress=part_of(progress, 0, 2))
         forecasts = outlook(inputs.panel, future, progress=part_of(progress, 1, 2))
         files = report_files(result, forecasts, inputs.credit)
-    write_files(out, files, inputs.paths)
+    write_files(out, files, files_read(given))
 
 
 def _shocks(

@@ -6,6 +6,7 @@ from typing import TYPE_CHECKING, Annotated
 
 import typer
 
+from famar.cli.output import write_files
 from famar.errors import FamarError
 
 if TYPE_CHECKING:
@@ -86,7 +87,6 @@ def simulate(
     print(result.study.title, result.description(), sep="\n")
     for finding in result.findings():
         print(f"- {finding}")
-    print(f"Wrote replications.csv, summary.csv and figures.html to {out}", file=sys.stderr)
 
 
 class _Log:
@@ -111,12 +111,12 @@ def _numbers(text: str) -> list[int]:
 def _write(result: "StudyResult", out: Path) -> None:
     from famar.report.figures.simulation import page
 
+    tables = {"replications.csv": result.table, "summary.csv": result.summary()}
+    files = {
+        name: table.to_csv(index=False, lineterminator="\n").encode()
+        for name, table in tables.items()
+    }
     try:
-        result.table.to_csv(out / "replications.csv", index=False, lineterminator="\n")
-        result.summary().to_csv(out / "summary.csv", index=False, lineterminator="\n")
-        (out / "figures.html").write_text(page(result), encoding="utf-8")
-    except OSError as error:
-        raise FamarError(
-            f"Cannot write the results to {out}: {error.strerror}. Put that right and run the "
-            "same command again; the replications are kept."
-        ) from None
+        write_files(out, files | {"figures.html": page(result).encode()})
+    except FamarError as error:
+        raise FamarError(f"{error} The replications are kept for the next run in {out}.") from None

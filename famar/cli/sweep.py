@@ -4,7 +4,7 @@ from typing import Annotated, Any
 
 import typer
 
-from famar.cli.output import make_folder, note, progress_bar, write_files
+from famar.cli.output import files_read, make_folder, note, progress_bar, write_files
 from famar.cli.run_options import RUN_OPTIONS, taking
 from famar.cli.runs import Out
 from famar.errors import FamarError
@@ -50,7 +50,7 @@ def sweep(
     table, simulated = grid.table(compared), inputs.panel.simulated
     data = next(iter(grid.results.values())).plan
     files = record_files(data.levels, recorded(inputs.settings, data), inputs.credit)
-    write_files(out, csv_files({"sweep": table}, simulated) | files, inputs.paths)
+    write_files(out, csv_files({"sweep": table}, simulated) | files, files_read(given))
     print(marked(table, simulated).round(3).to_string(index=False, na_rep="undefined"))
     print(common_ground(compared))
     print(f"Best cell, picked with hindsight: {number(table['r2'].max(), 3)}")

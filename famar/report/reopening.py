@@ -6,6 +6,7 @@ import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import replace
+from pathlib import Path
 
 from famar.errors import FamarError
 from famar.reading import NamedBytes
@@ -29,6 +30,25 @@ def open_settings(file: NamedBytes) -> tuple[Settings, StoredData | None, NamedB
         stored,
         NamedBytes(stored.file, _from_download(file.data, stored.file, file.name)),
     )
+
+
+def data_beside(settings_file: Path) -> Path | None:
+    """The data file that a `settings.toml` names, if it names one."""
+    with suppress(OSError, FamarError):
+        if settings_file.is_file() and (stored := from_toml(settings_file.read_bytes())[1]):
+            return settings_file.parent / stored.file
+    return None
+
+
+def record_in(folder: Path) -> set[str]:
+    """The names of the files that together reopen the run in a folder."""
+    names = {SETTINGS_FILE, DATA_FILE}
+    data = data_beside(folder / SETTINGS_FILE)
+    if data and data.is_relative_to(folder):
+        inside = data.relative_to(folder)
+        if not inside.is_absolute() and ".." not in inside.parts:
+            names.add(inside.as_posix())
+    return names
 
 
 def is_stored_data(files: Sequence[NamedBytes], stored: StoredData | None) -> bool:

@@ -1,10 +1,12 @@
 """Finished replications on disk: a header line, then one line of JSON for each."""
 
 import json
+import os
 from dataclasses import asdict, dataclass
 from pathlib import Path
 
 from famar.errors import FamarError
+from famar.folders.writing import draft_in
 from famar.simulation.experiments import Measured
 
 FILE_NAME = "checkpoint.jsonl"
@@ -34,10 +36,7 @@ class Checkpoint:
         try:
             if not self._path.exists():
                 folder.mkdir(parents=True, exist_ok=True)
-                # Renamed into place, so that a checkpoint never has half a header.
-                draft = self._path.with_suffix(".new")
-                draft.write_text(json.dumps(header) + "\n", encoding="utf-8")
-                draft.replace(self._path)
+                self._start(json.dumps(header) + "\n")
             first, *lines = self._path.read_bytes().split(b"\n")
         except OSError as error:
             raise self._unwritable(error) from None
@@ -50,6 +49,13 @@ class Checkpoint:
         record = {"point": key[0], "replication": key[1], "values": measured}
         self._append(json.dumps(record, separators=(",", ":")) + "\n")
 
+    def _start(self, header: str) -> None:
+        """Renamed into place, so that a checkpoint never has half a header."""
+        with draft_in(self._path.parent) as draft:
+            if not os.path.lexists(self._path):  # another run may have been quicker
+                (draft / FILE_NAME).write_text(header, encoding="utf-8")
+                (draft / FILE_NAME).replace(self._path)
+
     def _append(self, text: str) -> None:
         try:
             with self._path.open("a", encoding="utf-8") as file:
@@ -60,7 +66,7 @@ class Checkpoint:
     def _unwritable(self, error: OSError) -> FamarError:
         return FamarError(
             f"Cannot keep a checkpoint in {self._path.parent}: {error.strerror}. "
-            "Choose a folder that you can write to."
+            "Choose a folder that you can write to and that has room."
         )
 
     def _check(self, line: bytes, identity: Identity) -> None:

@@ -1,6 +1,4 @@
-import shlex
 import socket
-import sys
 import tomllib
 import zipfile
 
@@ -8,27 +6,11 @@ import pandas as pd
 import pytest
 
 import famar
-from famar.cli import main
 from famar.settings.text_form import command_line
 from famar.settings.toml_file import from_toml
 from tests.panels import level_panel, tidy_csv, with_gaps
 
 QUICK = "--window 40 --rank 2,2 --models famar,mean"
-
-
-@pytest.fixture
-def run(tmp_path, monkeypatch, capsys):
-    """Runs a command line in a folder that holds data.csv; gives its status and output."""
-    monkeypatch.chdir(tmp_path)
-    (tmp_path / "data.csv").write_bytes(tidy_csv(with_gaps(level_panel())))
-
-    def run(line):
-        monkeypatch.setattr(sys, "argv", shlex.split(line))
-        with pytest.raises(SystemExit) as stopped:
-            main()
-        return stopped.value.code, *capsys.readouterr()
-
-    return run
 
 
 def test_backtest_writes_what_the_library_gives(run, tmp_path):

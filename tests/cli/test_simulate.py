@@ -6,7 +6,7 @@ import typer
 from typer.testing import CliRunner
 
 from famar.cli.simulate import simulate
-from famar.errors import FamarError
+from famar.errors import FamarError, FamarWarning
 from famar.simulation import runner
 from famar.simulation.studies import STUDIES
 
@@ -72,3 +72,12 @@ def test_results_that_cannot_be_written_are_not_lost(tmp_path):
 def test_the_help_names_every_study():
     text = CliRunner().invoke(commands, ["--help"]).stdout
     assert [name for name in STUDIES if name not in text] == []
+
+
+def test_an_edited_summary_is_kept_when_the_study_grows(tmp_path):
+    invoke(tmp_path)
+    (tmp_path / "summary.csv").write_text("mine")
+    with pytest.warns(FamarWarning, match="summary.csv in"):
+        invoke(tmp_path, "--replications", "4")
+    assert [path.read_text() for path in (tmp_path / "kept-1").iterdir()] == ["mine"]
+    assert set(pd.read_csv(tmp_path / "summary.csv")["replications"]) == {4}

@@ -1,0 +1,5 @@
+"""Writes a command's files to a folder: all of them or none, and at no cost to what was there."""
+
+from famar.folders.writing import write_folder
+
+__all__ = ["write_folder"]
