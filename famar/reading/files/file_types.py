@@ -2,22 +2,25 @@
 
 import io
 import re
-import zipfile
 from collections.abc import Callable, Iterator, Sequence
 from datetime import date
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 import pyarrow as pa
 
 from famar.errors import FamarError
-from famar.reading.files import limits
+from famar.reading.files import limits, sheet_extent
 from famar.reading.files.delimited import read_delimited
 from famar.reading.files.encodings import NotText, to_utf8
 from famar.reading.files.grid import Grid, clean, encode_columns, encode_rows
 from famar.reading.files.html_tables import read_markup
 from famar.reading.files.sources import NamedBytes
 from famar.reading.remarks import Remarks
+
+if TYPE_CHECKING:
+    from python_calamine import CalamineSheet
 
 _MARKUP = re.compile(rb"\s*<(\?xml|!doctype|html|table|head|body|meta|workbook)", re.IGNORECASE)
 
@@ -76,8 +79,8 @@ def _sheet_grid(name: str, sheet: str, rows: Sequence[Sequence[object]]) -> Grid
 def _read_workbook(file: NamedBytes) -> Iterator[Grid]:
     from python_calamine import CalamineWorkbook, SheetTypeEnum
 
-    if file.data.startswith(b"PK"):
-        _check_extent(file)
+    if is_zipped := file.data.startswith(b"PK"):
+        sheet_extent.check_zipped_workbook(file)
     workbook = CalamineWorkbook.from_filelike(io.BytesIO(file.data))
     limits.check_tables(file.name, len(workbook.sheet_names))
     cells = 0
@@ -86,25 +89,20 @@ def _read_workbook(file: NamedBytes) -> Iterator[Grid]:
             continue
         sheet = workbook.get_sheet_by_name(about.name)
         if sheet.end is not None:
-            cells += (sheet.end[0] + 1) * (sheet.end[1] + 1)
+            extent = (sheet.end[0] + 1) * (sheet.end[1] + 1)
+            # An xls sheet is small enough to be parsed first, though not to be turned into text.
+            if not is_zipped and extent > sheet_extent.SMALL:
+                sheet_extent.check_sheet(file.name, about.name, _filled_cells(sheet))
+            cells += extent
             limits.check_cells(file.name, cells)
             yield _sheet_grid(file.name, about.name, sheet.to_python(skip_empty_area=False))
 
 
-def _check_extent(file: NamedBytes) -> None:
-    """The parser fills the rectangle up to the farthest cell, so measure it first."""
-    with zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        for part in archive.namelist():
-            if not re.fullmatch(r"xl/worksheets/[^/]+\.xml", part):
-                continue
-            rows, letters = 0, b"A"
-            filled_cell = rb'<(?:\w+:)?c [^<>]*?\br="([A-Z]{1,4})(\d{1,10})"[^<>/]*>'
-            for cell in re.finditer(filled_cell, archive.read(part)):
-                rows = max(rows, int(cell[2]))
-                if (len(cell[1]), cell[1]) > (len(letters), letters):
-                    letters = cell[1]
-            columns = sum((c - ord("A") + 1) * 26**i for i, c in enumerate(reversed(letters)))
-            limits.check_cells(file.name, rows, columns)
+def _filled_cells(sheet: "CalamineSheet") -> sheet_extent.Cells:
+    for row, cells in enumerate(sheet.iter_rows()):
+        if cells.count("") < len(cells):
+            left = (sheet.end or (0, 0))[1] + 1 - len(cells)
+            yield from ((row, left + j) for j, cell in enumerate(cells) if cell != "")
 
 
 def _read_parquet(file: NamedBytes) -> Iterator[Grid]:
