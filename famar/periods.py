@@ -60,7 +60,14 @@ _DECORATION = re.compile(
     r"|(?: ?\[yr.*\]|\.\.yr.*| ?\*+| ?\([a-z]\)|(?<=\d{4}) ?[pr])$"
     r"|[t ]\d\d?:\d\d(?::\d\d(?:\.\d+)?)? ?(?:[ap]m|z|utc|[-+]\d\d:?\d\d)?$"
 )
+_TWO_YEARS = re.compile(rf"{_YEAR} ?[-/_] ?(\d{{4}}|\d\d)", re.ASCII)
 _DAY_AND_MONTH = re.compile(rf"(\d\d?)([-/.])(\d\d?)\2{_ANY_YEAR}")
+
+
+def fiscal_year(text: str) -> int | None:
+    """The first year, if the text can name two years running, as 2000-01 and FY2000/2001 can."""
+    match = _TWO_YEARS.fullmatch(_plain(text)) if len(text) <= 40 else None
+    return int(match[1]) if match and str(int(match[1]) + 1).endswith(match[2]) else None
 
 
 def _plain(text: str) -> str:
@@ -109,8 +116,9 @@ def _week(year: str, week: str) -> Stamp:
     return Stamp("D", thursday.year, thursday.month, thursday.day)
 
 
-def _fiscal_year(year: str, following: str) -> Stamp | None:
-    return Stamp("A", int(year)) if str(int(year) + 1).endswith(following) else None
+def _two_years(text: str) -> Stamp | None:
+    year = fiscal_year(text)
+    return Stamp("A", year) if year else None
 
 
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp | None]]] = [
@@ -122,7 +130,8 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp | None]]] = [
         (rf"(\d\d?)[-/.]{_YEAR}", lambda m, y: _part_of(y, f"m{m}")),
         (rf"{_YEAR}[-/.m](\d\d?)[-/.d](\d\d?)", _date),
         (rf"{_YEAR}(\d\d)(\d\d)", _date),
-        (rf"{_YEAR}[-/]({_YEAR[1:-1]}|\d\d)", _fiscal_year),
+        (r"(\d{4} ?[-/_] ?\d+)", _two_years),
+        (r"fy ?'?(\d\d)", lambda y: Stamp("A", _year(y))),
         (rf"{_YEAR}-?w(\d\d?)", _week),
         (rf"{_YEAR}{_GAP}(\d?[a-z].*)", _part_of),
         (rf"(.*?[a-z].*?){_GAP}{_YEAR}", lambda part, y: _part_of(y, part)),
@@ -143,6 +152,8 @@ def read_stamp(text: str, date_order: str = "dmy") -> Stamp | None:
 
 @lru_cache(maxsize=8192)
 def _read_stamp(text: str, date_order: str) -> Stamp | None:
+    if text.lstrip()[:2].lower() == "fy" and (fiscal := _two_years(text)):
+        return fiscal
     text = _plain(text)
     attempts = ((pattern.fullmatch(text), build) for pattern, build in _FORMS)
     if numeric := _DAY_AND_MONTH.fullmatch(text):

@@ -12,7 +12,7 @@ from famar.reading.layout.summary import describe, report_layouts
 from famar.reading.layout.table import Table
 from famar.reading.remarks import Remarks
 from famar.reading.result import Published, Reading
-from famar.reading.series.dates import place_dates
+from famar.reading.series.dates import drop_remote_years, place_dates
 from famar.reading.series.frequency import frequencies_by_indicator
 from famar.reading.series.merging import drop_repeats, merge
 from famar.reading.series.observations import read_observations
@@ -22,10 +22,13 @@ from famar.settings.reading_options import ReadOptions
 _DEFAULTS = ReadOptions()
 
 
-def read_files(sources: Sequence[Source], options: ReadOptions = _DEFAULTS) -> Reading:
+def read_files(
+    sources: Sequence[Source], options: ReadOptions = _DEFAULTS, *, as_labelled: bool = False
+) -> Reading:
     """Read files, uploads and archives into one tidy table.
 
-    Without `options.frequency`, each series keeps its own frequency.
+    Without `options.frequency`, each series keeps its own frequency. `as_labelled` takes each
+    period at its word, whatever the spacing, as the stored copy of a panel needs.
     """
     if isinstance(sources, str | PurePath | NamedBytes):
         sources = [sources]
@@ -33,13 +36,15 @@ def read_files(sources: Sequence[Source], options: ReadOptions = _DEFAULTS) -> R
         raise FamarError("No file was given. Give at least one data file.")
     tables: list[Table] = []
     try:
-        return _read(sources, options, tables)
+        return _read(sources, options, tables, as_labelled)
     except LayoutError as error:
         error.layouts = tuple(map(describe, tables))
         raise
 
 
-def _read(sources: Sequence[Source], options: ReadOptions, tables: list[Table]) -> Reading:
+def _read(
+    sources: Sequence[Source], options: ReadOptions, tables: list[Table], as_labelled: bool
+) -> Reading:
     """`tables` grows as they are found, so that an error can show them."""
     remarks = Remarks()
     gather_tables(sources, options, tables, remarks)
@@ -53,8 +58,11 @@ def _read(sources: Sequence[Source], options: ReadOptions, tables: list[Table]) 
     merged = merge(parts, remarks)
     del parts
     place_dates(merged, options, remarks)
+    if not as_labelled:
+        drop_remote_years(merged, remarks)
     drop_repeats(merged, tables, remarks)
-    follow_spacing(merged, remarks)
+    if not as_labelled:
+        follow_spacing(merged, remarks)
     layouts = tuple(map(describe, tables))
     report_layouts(tables, remarks)
     _report_unused_roles(tables, [c.heading for x in layouts for c in x.columns], options, remarks)

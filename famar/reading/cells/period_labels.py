@@ -4,13 +4,15 @@ import re
 from collections.abc import Callable, Sequence
 from datetime import date, timedelta
 
-from famar.periods import Stamp, read_part, read_stamp
+from famar.periods import Stamp, fiscal_year, read_part, read_stamp
 from famar.reading.faults import LayoutChoice
 from famar.reading.publishers.vocabulary import MONTH_HEADINGS, frequency_named, heading_key
 from famar.reading.remarks import Remarks, quoted
 
 _NUMERIC_YEAR = re.compile(r"([12]\d{3})(?:[.,:](\d+))?", re.ASCII)
 _YEAR_AND_QUARTER = re.compile(r"(19\d\d|20\d\d)[-.,:/]?([1-4])", re.ASCII)
+_YEAR_AND_TWO_DIGITS = re.compile(r"(19\d\d|20\d\d)([-.:/_]?)0([1-4])(?:\.0)?", re.ASCII)
+_ANCIENT_YEAR = re.compile(r"[1-9][0-9]{0,2}")
 _GROUPED_YEAR = re.compile(r"(1[,.\s']9|2[,.\s']0)[0-9]{2}")  # 1,990
 _SERIAL = re.compile(r"[1-7]\d{4}(\.0+)?", re.ASCII)
 _TWO_DIGIT_YEAR = re.compile(r"(?!.*\d{4}).*\d\d.*")
@@ -44,7 +46,9 @@ def read_periods(
     """One stamp per label, None where it is unreadable. `where` locates a label."""
     labels = [x[0] + x[2:] if _GROUPED_YEAR.fullmatch(x) else x for x in labels]
     conventions = (
+        (_fiscal_years, "fiscal years, each under the year in which it starts"),
         (_fractions_of_years, "years with fractions"),
+        (_quarters_in_two_digits, "years and quarters, since none goes beyond 04"),
         (_numbered_quarters, "years and quarters"),
         (_serial_dates, "spreadsheet day numbers"),
     )
@@ -62,7 +66,44 @@ def read_periods(
                 f"so {quoted(label)} is in {stamp.year}."
             )
             break
+    for i in ancient_years(labels):
+        stamps[i] = Stamp("A", int(labels[i]))
     return stamps
+
+
+def ancient_years(labels: Sequence[str]) -> list[int]:
+    """Where a historical table has years before 1000. In any other, they are typing errors."""
+    short = [i for i, label in enumerate(labels) if _ANCIENT_YEAR.fullmatch(label)]
+    if not short:
+        return []
+    years = [int(label) for label in labels if re.fullmatch("[12][0-9]{3}", label)]
+    if len(years) <= len(short):
+        return []
+    return short if min(years) < 1900 else [i for i in short if labels[i] == "1"]
+
+
+def _fiscal_years(labels: Sequence[str]) -> Stamps | None:
+    """2000-01, 2001-02 and 2002-03 are years, though each on its own would be a month."""
+    years = [fiscal_year(label) for label in labels[:3]]
+    if not years or None in years:
+        return None
+    years += [fiscal_year(label) for label in labels[3:]]
+    could_be_months = all((stamp := read_stamp(x)) and stamp.kind == "M" for x in labels)
+    if None in years or (could_be_months and len(set(years)) < (2 if "/" in labels[0] else 3)):
+        return None
+    return [Stamp("A", year) for year in years if year]
+
+
+def _quarters_in_two_digits(labels: Sequence[str]) -> Stamps | None:
+    """199504 is followed by 199601. Written 1995-04, that has to happen more than once."""
+    found = [match for label in labels if (match := _YEAR_AND_TWO_DIGITS.fullmatch(label))]
+    if not found or len(found) < len(labels):
+        return None
+    quarters = {(int(match[1]), int(match[3])) for match in found}
+    turns = sum(quarter == 4 and (year + 1, 1) in quarters for year, quarter in quarters)
+    if turns < (2 if found[0][2] == "-" else 1) or len({quarter for _, quarter in quarters}) < 3:
+        return None
+    return [Stamp("Q", int(match[1]), 3 * int(match[3]) - 2) for match in found]
 
 
 def _fractions_of_years(labels: Sequence[str]) -> Stamps | None:
@@ -139,12 +180,14 @@ def _calendar_periods(
 
 def _months_in_one_style(labels: Sequence[str], stamps: Stamps) -> Stamps:
     """Among years like 1999/00 and 2012/13, 2000/01 is a year and not January."""
-    spans = [re.fullmatch(r"(\d{4})[-/](\d\d)", label) for label in labels]
-    if any(span and stamp and stamp.kind == "A" for span, stamp in zip(spans, stamps, strict=True)):
-        all_years = all((int(span[1]) + 1) % 100 == int(span[2]) for span in spans if span)
-        for i, span in enumerate(spans):
-            if span and all_years:
-                stamps[i] = Stamp("A", int(span[1]))
+    doubtful = [
+        i for i, label in enumerate(labels) if re.search(r"\d{4}[-–/_]\d\d(?![-/\d])", label)
+    ]
+    if any(stamp.kind == "A" for i in doubtful if (stamp := stamps[i])):
+        years = {i: year for i in doubtful if (year := fiscal_year(labels[i]))}
+        if len(years) == len(doubtful):
+            for i, year in years.items():
+                stamps[i] = Stamp("A", year)
     elif any(label.endswith(".01") for label in labels):
         for i, label in enumerate(labels):
             if re.fullmatch(r"\d{4}\.1", label):  # 1990.10, once it has been a number

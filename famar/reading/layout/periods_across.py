@@ -7,7 +7,12 @@ import numpy as np
 
 from famar.reading.cells.country_labels import are_areas
 from famar.reading.cells.numbers import BLANK, MISSING, NUMBER, TEXT
-from famar.reading.cells.period_labels import could_be_period, is_period, split_named_period
+from famar.reading.cells.period_labels import (
+    ancient_years,
+    could_be_period,
+    is_period,
+    split_named_period,
+)
 from famar.reading.files.grid import Grid, column_name
 from famar.reading.grouping import Indices
 from famar.reading.layout import margin_labels
@@ -23,6 +28,8 @@ def read_across(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Rem
     test = (lambda text: bool(split_named_period(text))) if is_named else could_be_period
     dated = np.array([test(text) for text in texts])
     below = grid.filled_rows(frame.header + 1, frame.stop)
+    for column in ancient_years(texts):
+        dated[column] = TEXT not in grid.kinds(below, [column])
     more = _heading_rows(grid, below, np.flatnonzero(dated))
     below = below[len(more) :]
     headings = _headings(grid, frame.header, more, dated)

@@ -1,14 +1,17 @@
-"""Dates → the periods that they stand for."""
+"""Dates → the periods that they stand for; and years too remote to be of use."""
 
 import numpy as np
 
+from famar.errors import listed
 from famar.periods import MONTHS_IN
 from famar.reading.cells import packed_periods
 from famar.reading.cells.packed_periods import ADJECTIVES
 from famar.reading.grouping import Indices, combined, first_positions, group_ids
-from famar.reading.remarks import Remarks
+from famar.reading.remarks import Remarks, counted
 from famar.reading.series.merging import Merged
 from famar.settings.reading_options import ReadOptions
+
+_MODERN = 1700  # before this, historical tables give a year here and there
 
 
 def place_dates(merged: Merged, options: ReadOptions, remarks: Remarks) -> None:
@@ -66,3 +69,21 @@ def _step_of_lone_date(date: int, others: Indices, frequency: str | None) -> int
     if frequency:
         return MONTHS_IN[frequency]
     return 12 if packed_periods.text(date).endswith(("01-01", "12-31")) else 1
+
+
+def drop_remote_years(merged: Merged, remarks: Remarks) -> None:
+    """Years like 1, 1000 and 1500 would put centuries of gaps before every series."""
+    time = merged.frame["time"].to_numpy()
+    if packed_periods.month(time.min()) >= 12 * _MODERN:
+        return
+    years = packed_periods.month(time) // 12
+    held = np.unique(years)
+    is_alone = ~np.isin(held - 1, held) & ~np.isin(held + 1, held)
+    remote = held[(held < 1000) | (is_alone & (held < _MODERN) & (held[-1] >= _MODERN))]
+    if len(remote):
+        rows = np.isin(years, remote)
+        remarks.warnings.append(
+            f"{counted(int(rows.sum()), 'value')} left out for lying long before the rest, in the "
+            f"{'year' if len(remote) == 1 else 'years'} {listed([str(year) for year in remote])}."
+        )
+        merged.frame = merged.frame[~rows]
