@@ -33,15 +33,16 @@ def test_stored_settings_reproduce_the_numbers_however_they_are_given(run, tmp_p
         for path in (tmp_path / "a").iterdir():
             archive.write(path, path.name)
     settings = "--settings a/settings.toml"
-    for source in (
+    sources = (
         settings,
         "--settings a.zip",
         f"raw.csv {settings}",
         f"a/tidy-data.csv {settings}",
-    ):
-        assert run(f"famar backtest {source} --out b")[0] == 0
+    )
+    for out, source in zip("bcde", sources, strict=True):
+        assert run(f"famar backtest {source} --out {out}")[0] == 0
         for name in ("forecasts.csv", "scores.csv"):
-            assert (tmp_path / "b" / name).read_bytes() == (tmp_path / "a" / name).read_bytes()
+            assert (tmp_path / out / name).read_bytes() == (tmp_path / "a" / name).read_bytes()
 
 
 def test_options_overrule_stored_settings_and_a_stale_end_is_pointed_out(run, tmp_path):
@@ -68,12 +69,20 @@ def test_forecast_looks_past_the_end_and_takes_shocks(run):
     assert status == 0 and "Scenario" in out
     assert "Filled in for 2014Q4" in notes and "not causal" in notes
     assert set(pd.read_csv("a/forecasts.csv")["period"]) == {"2015Q1", "2015Q2"}
-    assert pd.read_csv("a/scenario.csv")["change"].all()
+    settings = famar.Settings(window=40, rank=(2, 2), models=["famar", "mean"], horizon=2)
+    ahead = famar.outlook(famar.read_panel("data.csv"), settings)
+    expected = ahead.scenario({("USA", "exports"): -3}, {(1, 2): 1}).table
+    assert len(expected) == 10 and (expected["change"].abs() > 0).all()
+    pd.testing.assert_frame_equal(pd.read_csv("a/scenario.csv"), expected)
 
 
 def test_explain_gives_standard_errors(run):
     assert run(f"famar explain data.csv {QUICK} --origin 2013Q1 --out a")[0] == 0
-    assert (pd.read_csv("a/impacts.csv")["standard_error"] > 0).all()
+    settings = famar.Settings(window=40, rank=(2, 2), models=["famar"])
+    result = famar.backtest(famar.read_panel("data.csv"), settings)
+    expected = famar.explain(result, "2013Q1").impacts(errors=True)
+    assert len(expected) == 20 and (expected["standard_error"] > 0).all()
+    pd.testing.assert_frame_equal(pd.read_csv("a/impacts.csv"), expected)
 
 
 def test_tidy_makes_the_same_selection(run):

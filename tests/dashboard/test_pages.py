@@ -58,7 +58,9 @@ SOUND = {
 @pytest.mark.parametrize("kind", SOUND)
 def test_awkward_uploads_draw_on_every_page(kind):
     for name in PAGES:
-        assert errors(opened(name, tidy_csv(SOUND[kind]))) == [], name
+        app = opened(name, tidy_csv(SOUND[kind]))
+        assert errors(app) == [], name
+        assert app.main.get("plotly_chart"), name
 
 
 @pytest.mark.parametrize(
@@ -67,7 +69,7 @@ def test_awkward_uploads_draw_on_every_page(kind):
         (tidy_csv(level_panel(periods=6)), {}, "Use a longer sample"),
         (tidy_csv(level_panel()), {"rank": (7, 7)}, "Lower it to 5,4"),
         (tidy_csv(level_panel()), {"preset": "paper"}, "Shorten the window"),
-        (tidy_csv(level_panel()) + b"USA,gdp,2020Q1,inf\n", {}, "inf"),
+        (tidy_csv(level_panel()) + b"USA,gdp,2020Q1,inf\n", {}, "not a finite number"),
         (b"\x00\x01\x02 nothing", {}, "data.csv"),
     ],
     ids=["short", "rank", "window", "infinite", "no table"],

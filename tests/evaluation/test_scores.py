@@ -41,4 +41,5 @@ def test_scores_follow_from_the_forecasts(result, options, kept):
 
 
 def test_scores_without_dates_are_undefined(result):
-    assert result.score(start="2090")["r2"].isna().all()
+    scores = result.score(start="2090")
+    assert len(scores) == len(result.scores) and scores["r2"].isna().all()

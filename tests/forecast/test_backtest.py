@@ -84,7 +84,7 @@ def test_a_period_that_is_extreme_everywhere_does_not_steer_the_next_forecast():
     panel = growth_panel()
     crash = changed(panel, np.s_[45], panel.values[45] - 60)
     after = run(crash, window=30).forecasts.query(f"origin == '{panel.periods[45]}'")
-    assert after.query("model != 'mean'")["forecast"].abs().max() < 3
+    assert after.query("model != 'mean'")["forecast"].abs().max(skipna=False) < 3
 
 
 def test_gaps_are_filled_from_the_series_that_move_with_them():
@@ -132,6 +132,7 @@ def test_the_reference_solver_gives_the_same_forecasts():
     """A gap of 1e-4 of the null objective moves a forecast by about 1% of the target's spread."""
     options = {"window": 56, "lambda_ratio": 0.5, "models": ["famar"], "rank": (2, 2)}
     fast, slow = (run(growth_panel(), solver=s, **options) for s in ("fast", "reference"))
+    assert (fast.forecasts["forecast"] - slow.forecasts["forecast"]).abs().max(skipna=False) > 0
     np.testing.assert_allclose(fast.forecasts["forecast"], slow.forecasts["forecast"], atol=0.02)
 
 

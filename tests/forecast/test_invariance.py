@@ -76,6 +76,7 @@ def case(request):
 
 def assert_same(actual, expected):
     assert actual.index.equals(expected.index)
+    assert expected["forecast"].notna().mean() > 0.9  # NaN would equal NaN below
     np.testing.assert_allclose(actual["forecast"], expected["forecast"], atol=1e-4)
 
 

@@ -57,6 +57,7 @@ def test_lambdas_may_come_in_any_order_and_zero_is_least_squares():
 def test_units_do_not_matter(scale):
     F, U, y = regression_problem(30, 6, 5)
     plain, scaled = famar.solve_path(F, U, y), famar.solve_path(F, U * scale, y / scale)
+    assert np.abs(plain.B).max() > 0.01
     np.testing.assert_allclose(scaled.B * scale**2, plain.B, atol=1e-6)
 
 

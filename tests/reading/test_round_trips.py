@@ -132,5 +132,5 @@ def test_damage_gives_a_panel_or_a_message_naming_the_cause(layout, monkeypatch)
             to_panel(read(NamedBytes(file.name, damaged(file.data, sample.random))))
         except FamarError as error:
             refusals.append((file.name, str(error)))
-    assert refusals
+    assert 0 < len(refusals) < 30
     assert [text for name, text in refusals if name not in text and "frequency" not in text] == []

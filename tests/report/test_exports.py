@@ -4,6 +4,7 @@ import re
 from html.parser import HTMLParser
 
 import openpyxl
+import pandas as pd
 import pytest
 
 import famar
@@ -35,6 +36,14 @@ def test_the_workbook_holds_names_as_text(files):
     assert {"r2", "outlook", "forecasts", "scores", "loadings", "impacts"} <= set(book.sheetnames)
 
 
+@pytest.mark.parametrize("name", ["r2", "outlook", "forecasts", "scores", "impacts"])
+def test_the_workbook_holds_the_same_numbers_as_the_csv_files(files, name):
+    sheet = pd.read_excel(io.BytesIO(files["workbook.xlsx"]), name, engine="calamine")
+    table = pd.read_csv(io.BytesIO(files[f"{name}.csv"])).select_dtypes("number")
+    assert table.notna().any(axis=None)
+    pd.testing.assert_frame_equal(sheet[table.columns], table, check_dtype=False)
+
+
 def test_the_report_holds_no_markup_from_names_and_loads_nothing(files):
     tags, texts = [], []
     parser = HTMLParser()
@@ -60,4 +69,6 @@ def test_the_tidy_data_read_back_exactly(files):
 
 def test_the_template_can_be_read_once_filled():
     filled = template_csv().replace(b",,,", b",1,2,3")
-    assert famar.read_panel(NamedBytes("template.csv", filled)).values.shape == (4, 2, 3)
+    panel = famar.read_panel(NamedBytes("template.csv", filled))
+    assert panel.indicators == ("gdp", "cpi", "interest_rate")
+    assert panel.values.tolist() == [[[1, 2, 3]] * 2] * 4

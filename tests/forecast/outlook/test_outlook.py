@@ -48,7 +48,7 @@ def test_levels_undo_the_transform(transform, undo):
     panel = level_panel()
     ahead = look(panel, transform=transform, horizon=6)
     path = np.r_[panel.values[:, 0, 0], usa(ahead.table("level"))]
-    np.testing.assert_allclose(undo(path)[-6:], usa(ahead.forecasts))
+    np.testing.assert_allclose(undo(path)[-6:], usa(ahead.forecasts), equal_nan=False)
     np.testing.assert_allclose(
         usa(ahead.table("modelled"), "lower80"), usa(ahead.forecasts, "lower80")
     )
@@ -56,6 +56,7 @@ def test_levels_undo_the_transform(transform, undo):
 
 def test_growth_views_agree_with_the_levels(ahead):
     path = np.r_[level_panel().values[:, 0, 0], usa(ahead.table("level"))]
+    assert np.isfinite(path).all()
     np.testing.assert_allclose(usa(ahead.table("growth")), 100 * (path[-3:] / path[-4:-1] - 1))
     np.testing.assert_allclose(
         usa(ahead.table("annualised")), 100 * ((path[-3:] / path[-4:-1]) ** 4 - 1)
@@ -119,6 +120,7 @@ def test_a_clipped_shock_says_so(ahead):
 def test_a_factor_shock_moves_the_forecast_by_its_impact():
     ahead = look(level_panel(), preset="paper", window=50, horizon=1)
     impacts = ahead.explanation(1).impacts().groupby("country", sort=False).nth(1)["impact"]
+    assert (impacts.abs() > 0).sum() == 5
     np.testing.assert_allclose(
         ahead.scenario(factor_shocks={(1, 2): -2}).table["change"], -2 * impacts
     )
