@@ -1,7 +1,6 @@
-"""What one window's FAMAR fit says, in the rotated basis that people read."""
+"""What one window's FAMAR fit says, as labelled tables."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -9,30 +8,19 @@ import pandas as pd
 
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
-from famar.forecast.factors import window_factors
-from famar.forecast.fitting import fit_window
+from famar.forecast.explanation.rotated_fit import RotatedFit
+from famar.forecast.explanation.standard_errors import StandardErrors, bootstrap
 from famar.forecast.plan import Plan
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, Indices, flat
-from famar.model.rotation import Rotated, rotate
-from famar.model.threads import blas_threads_for
+from famar.model.arrays import Array, flat
+from famar.model.rotation import Rotated
 from famar.panel.selection import within
 from famar.progress import Progress
 
-BOOTSTRAP_DRAWS = 100
 BREAKDOWNS = ("factor", "country", "indicator")
 
 
-@dataclass(frozen=True)
-class StandardErrors:
-    """Shaped like the arrays that they belong to."""
-
-    R: Array
-    C: Array
-    impacts: Array
-
-
-class Explanation:
+class Explanation(RotatedFit):
     """Public: `origin`, `loadings()`, `impacts()`, `idiosyncratic()`, `scree()` and
     `contributions()`.
     """
@@ -40,22 +28,9 @@ class Explanation:
     def __init__(
         self, plan: Plan, window: Window, ratio: Array, origin: int, reference: Rotated | None
     ) -> None:
-        self.plan, self.window, self.row = plan, window, origin
+        super().__init__(plan.factor_rules, plan.fit_rules, window, ratio, reference)
+        self.plan, self.row = plan, origin
         self.origin = str(plan.panel.periods[origin])
-        with blas_threads_for(window.z.size):
-            self.factors = window_factors(plan.factor_rules, window)
-            self.fit = fit_window(plan.fit_rules, window, self.factors, ratio)
-        parts, training = self.factors.parts, slice(window.pretrain, -1)
-        rotated = rotate(parts.R, parts.C, self.factors.F[training])
-        self.rotated = rotated.aligned_to(reference) if reference else rotated
-        self.F = self.rotated.factors(self.factors.F)
-        self.factor_sd = self.F[training].std(axis=0)
-        scale = window.y_scale[:, None, None]
-        self._A = self.fit.A.reshape(-1, *parts.rank)
-        self._B = self.fit.B.reshape(-1, *window.z.shape[1:])
-        # Per standard deviation of each factor and of each series, in the target's units.
-        self.A = self.rotated.coefficients(self._A) * self.factor_sd * scale
-        self.B = self._B * scale
         self._errors: StandardErrors | None = None
 
     @cached_property
@@ -81,7 +56,7 @@ class Explanation:
             "RC",
             strict=True,
         ):
-            table = _grid(side=[side], name=labels, factor=names)
+            table = label_grid(side=[side], name=labels, factor=names)
             table["loading"] = getattr(self.rotated, key).ravel()
             if errors:
                 table["standard_error"] = getattr(self.standard_errors(), key).ravel()
@@ -91,7 +66,7 @@ class Explanation:
     def impacts(self, errors: bool = False) -> pd.DataFrame:
         """A: the forecast's move, in the target's units, per standard deviation of a factor."""
         rows, columns = self.factor_names
-        table = _grid(country=self._shown, country_factor=rows, indicator_factor=columns)
+        table = label_grid(country=self._shown, country_factor=rows, indicator_factor=columns)
         table["impact"] = self.A[self.plan.shown].ravel()
         if errors:
             table["standard_error"] = self.standard_errors().impacts[self.plan.shown].ravel()
@@ -100,7 +75,7 @@ class Explanation:
     def idiosyncratic(self) -> pd.DataFrame:
         """B where it is not zero, per standard deviation of each series."""
         panel = self.plan.panel
-        table = _grid(country=self._shown, source=panel.countries, indicator=panel.indicators)
+        table = label_grid(country=self._shown, source=panel.countries, indicator=panel.indicators)
         table["impact"] = self.B[self.plan.shown].ravel()
         return table[table["impact"].abs() > 0].reset_index(drop=True)
 
@@ -137,7 +112,7 @@ class Explanation:
             parts = (self.coefficients_on_series * window.z[-1]).sum(axis=1)
         values = np.c_[fit.intercept, self.own_part(window), parts] * window.y_scale[:, None]
         values[:, 0] += window.y_centre
-        table = _grid(country=self._shown, part=["Baseline", "Own history", *names])
+        table = label_grid(country=self._shown, part=["Baseline", "Own history", *names])
         return table.assign(contribution=values[self.plan.shown].ravel())
 
     @cached_property
@@ -149,27 +124,8 @@ class Explanation:
         return (self.fit.own * window.own[:, -1, : self.fit.own.shape[1]]).sum(axis=1)
 
     def standard_errors(self, progress: Progress | None = None) -> StandardErrors:
-        self._errors = self._errors or self.bootstrap(BOOTSTRAP_DRAWS, progress)
+        self._errors = self._errors or bootstrap(self, progress)
         return self._errors
-
-    def bootstrap(self, draws: int, progress: Progress | None = None) -> StandardErrors:
-        """Refit on blocks of training pairs, with rank and λ/λmax held and the factors aligned."""
-        rng, pretrain, n = np.random.default_rng(0), self.window.pretrain, len(self.window.discount)
-        rank = self.factors.parts.rank
-        plan = replace(self.plan, settings=replace(self.plan.settings, rank=rank))
-        refits = []
-        for draw in range(draws):
-            rows = np.r_[_blocks(pretrain, rng), pretrain + _blocks(n - pretrain, rng)]
-            refit = Explanation(
-                plan, self.window.resampled(rows), self.fit.ratio, self.row, self.rotated
-            )
-            if refit.factors.parts.rank == rank:
-                refits.append((refit.rotated.R, refit.rotated.C, refit.A))
-            if progress:
-                progress(draw + 1, draws)
-        if len(refits) < draws / 2:
-            raise FamarError("The window is too short for standard errors. Lower the rank.")
-        return StandardErrors(*(_spread(np.array(side)) for side in zip(*refits, strict=True)))
 
     @property
     def _shown(self) -> list[str]:
@@ -199,31 +155,8 @@ def explain_row(result: Backtest, row: int, reference: Rotated | None = None) ->
     return Explanation(plan, window, result.run.tracks["famar"].ratio[row], origin, reference)
 
 
-def selection_shares(result: Backtest, progress: Progress | None = None) -> pd.DataFrame:
-    """For each forecast country, the share of windows in which B uses a country or indicator."""
-    plan, ratios = result.plan, result.run.tracks["famar"].ratio
-    panel = plan.panel
-    counts = np.zeros((len(plan.shown), len(panel.countries) + len(panel.indicators)))
-    active = np.flatnonzero((ratios[:, plan.shown] < 1).any(axis=1))
-    with blas_threads_for(plan.window * panel.values[0].size):
-        for done, row in enumerate(active, start=1):
-            window = plan.window_at(plan.origins[row])
-            factors = window_factors(plan.factor_rules, window)
-            B = fit_window(plan.fit_rules, window, factors, ratios[row]).B
-            used = np.abs(B[plan.shown]).reshape(-1, *window.z.shape[1:]) > 1e-12
-            counts += np.c_[used.any(axis=2), used.any(axis=1)]
-            if progress:
-                progress(done, len(active))
-    sides = ["country"] * len(panel.countries) + ["indicator"] * len(panel.indicators)
-    table = _grid(
-        country=[panel.countries[c] for c in plan.shown], name=panel.countries + panel.indicators
-    )
-    table.insert(1, "side", sides * len(plan.shown))
-    windows = np.maximum(result.run.usable[:, plan.shown].sum(axis=0), 1)
-    return table.assign(share=(counts / windows[:, None]).ravel())
-
-
-def _grid(**labels: Sequence[str]) -> pd.DataFrame:
+def label_grid(**labels: Sequence[str]) -> pd.DataFrame:
+    """One row for each combination, in the order of a raveled array."""
     return pd.MultiIndex.from_product(labels.values(), names=labels).to_frame(index=False)
 
 
@@ -236,15 +169,3 @@ def _named(letter: str, loadings: Array, members: Sequence[str]) -> list[str]:
         words = [members[i] + (" (−)" if column[i] < 0 else "") for i in top]
         names.append(f"{letter}{k}: {', '.join(words)}")
     return names
-
-
-def _blocks(n: int, rng: np.random.Generator) -> Indices:
-    """A circular block bootstrap of n positions."""
-    length = max(1, round(n ** (1 / 3)))
-    starts = rng.integers(max(n, 1), size=-(-n // length))
-    return ((starts[:, None] + np.arange(length)) % max(n, 1)).ravel()[:n]
-
-
-def _spread(draws: Array) -> Array:
-    """The standard deviation over the draws whose fit succeeded."""
-    return np.ma.masked_invalid(draws).std(axis=0, ddof=1).filled(np.nan)

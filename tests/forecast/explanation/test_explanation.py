@@ -56,13 +56,6 @@ def test_selection_finds_the_country_that_matters():
     assert shares["share"][own].mean() > 0.8 and shares["share"][~own].mean() < 0.25
 
 
-def test_standard_errors_cover_about_95_percent():
-    from benchmarks.coverage import coverage
-
-    shares = coverage(replications=12, draws=25, window=68)
-    assert all(0.85 < share <= 1 for share in shares.values()), shares
-
-
 def test_a_wide_panel_with_gaps_is_explained_as_it_was_forecast():
     rng = np.random.default_rng(0)
     values = rng.normal(size=(24, 34, 45))

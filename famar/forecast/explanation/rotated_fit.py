@@ -1,0 +1,38 @@
+"""FAMAR in one window, as arrays in the rotated basis that people read."""
+
+from famar.forecast.factors import FactorRules, Factors, window_factors
+from famar.forecast.fitting import FitRules, fit_window
+from famar.forecast.windows.window import Window
+from famar.model.arrays import Array
+from famar.model.rotation import Rotated, rotate
+from famar.model.threads import blas_threads_for
+
+
+class RotatedFit:
+    """`A` and `B` are in the target's units, per standard deviation of a factor or a series."""
+
+    def __init__(
+        self,
+        factor_rules: FactorRules,
+        fit_rules: FitRules,
+        window: Window,
+        ratio: Array,
+        reference: Rotated | None,
+    ) -> None:
+        self.factor_rules, self.fit_rules, self.window = factor_rules, fit_rules, window
+        with blas_threads_for(window.z.size):
+            self.factors = window_factors(factor_rules, window)
+            self.fit = fit_window(fit_rules, window, self.factors, ratio)
+        self.rotated = rotated_loadings(self.factors, window.pretrain, reference)
+        self.F = self.rotated.factors(self.factors.F)
+        self.factor_sd = self.F[window.pretrain : -1].std(axis=0)
+        scale = window.y_scale[:, None, None]
+        self._A = self.fit.A.reshape(-1, *self.factors.parts.rank)
+        self._B = self.fit.B.reshape(-1, *window.z.shape[1:])
+        self.A = self.rotated.coefficients(self._A) * self.factor_sd * scale
+        self.B = self._B * scale
+
+
+def rotated_loadings(factors: Factors, pretrain: int, reference: Rotated | None) -> Rotated:
+    rotated = rotate(factors.parts.R, factors.parts.C, factors.F[pretrain:-1])
+    return rotated.aligned_to(reference) if reference else rotated
