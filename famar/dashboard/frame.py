@@ -11,7 +11,9 @@ from famar.dashboard import sidebar
 from famar.dashboard.display import literal
 from famar.dashboard.privacy import keep_private
 from famar.dashboard.runs import TooLarge
+from famar.dashboard.sections import uploader
 from famar.dashboard.state import session
+from famar.dashboard.uploads import clock, host
 from famar.errors import FamarError
 from famar.panel.panel import Panel
 from famar.report.tables import TABLE_CSS
@@ -44,6 +46,7 @@ keep_private()
 def page(name: str) -> Iterator[None]:
     st.set_page_config(f"{name} · FAMAR", "📈", layout="wide")
     st.html(f"<style>{_CSS}{TABLE_CSS}</style>")
+    clock.start()
     state = session()
     with st.container(horizontal=True, gap="xsmall", key="navigation", vertical_alignment="center"):
         st.markdown(":primary[**FAMAR**]", width="content")
@@ -57,8 +60,20 @@ def page(name: str) -> Iterator[None]:
         state.problem = ""
     if st.query_params.to_dict() != state.query:
         st.query_params.from_dict(state.query)
+    if state.lost:
+        uploader.explain_loss()
+        st.stop()
     with explained_errors(offer_ways_out=name not in ("Data", "Simulation")):
         yield
+    _let_go_of_earlier_uploads()
+
+
+def _let_go_of_earlier_uploads() -> None:
+    upload = session().upload
+    current = upload.id if upload else ""
+    if st.session_state.get("upload-drawn") != current:
+        st.session_state["upload-drawn"] = current
+        host.forget_absent_widgets()  # Streamlit collects the garbage after each run
 
 
 def link(name: str, label: str) -> None:

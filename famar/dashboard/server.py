@@ -19,8 +19,11 @@ def serve(host: str, port: int, base_path: str) -> None:
     from streamlit.web.cli import main
 
     import famar.dashboard.frame  # noqa: F401  (so that the first visitor does not wait for it)
+    from famar.dashboard.uploads.gate import Gate
+    from famar.dashboard.uploads.host import add_middleware
     from famar.model.solvers.warm_up import needs_compiling, warm_up
 
+    add_middleware(Gate)
     gc.freeze()
     gc.enable()
     if needs_compiling():

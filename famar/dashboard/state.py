@@ -1,56 +1,38 @@
 """What one visitor has chosen. Widgets and the URL mirror it, so it survives page changes."""
 
 import hashlib
+import secrets
+from collections.abc import Mapping, Sequence
+from copy import copy
 from dataclasses import dataclass, field, replace
 from typing import Any
 
 import streamlit as st
 
+from famar.dashboard.uploads import host
+from famar.dashboard.uploads.store import NoRoom, Store, Tab
+from famar.dashboard.uploads.upload import Upload
 from famar.errors import FamarError
-from famar.panel.assembly import to_panel
 from famar.panel.block import propose_block
 from famar.panel.bundled import bundled_panel, sources
 from famar.panel.panel import Panel
 from famar.panel.selection import gdp_candidates
-from famar.reading import NamedBytes, Reading, read_files
-from famar.report.reopening import for_tidy_data, is_stored_data
+from famar.reading import NamedBytes
+from famar.report.reopening import is_stored_data
 from famar.settings.reading_options import ReadOptions
 from famar.settings.settings import Settings
 from famar.settings.text_form import parse_value, to_texts
 from famar.settings.toml_file import StoredData, settings_from
 
 UPLOAD = "upload"
+_TICKET = "tab"
 # Choices about the view alone, which a link carries too.
 VIEW_CHOICES = ("focus", "without_2020_21", "scored_from", "scored_to", "origin", "ahead", "view")
 _STREAMLITS_OWN = ("embed", "embed_options")
 
 
-@dataclass
-class Upload:
-    """Held in memory only. `stored` is set where the file is the tidy data of a download."""
-
-    files: tuple[NamedBytes, ...]
-    stored: StoredData | None = None
-    settled: bool = False  # the settings came with the files, so nothing is proposed
-    _read: tuple[ReadOptions, tuple[Reading, Panel] | FamarError] | None = None
-
-    def read(self, settings: Settings) -> tuple[Reading, Panel]:
-        settings = for_tidy_data(settings) if self.stored else settings
-        options = ReadOptions(**{name: getattr(settings, name) for name in vars(ReadOptions())})
-        if self._read is None or self._read[0] != options:
-            try:
-                with st.spinner("Reading your files"):
-                    reading = read_files(self.files, options)
-                    simulated = self.stored is not None and self.stored.simulated
-                    self._read = (
-                        options,
-                        (reading, replace(to_panel(reading), simulated=simulated)),
-                    )
-            except FamarError as error:
-                self._read = options, error
-        if isinstance(outcome := self._read[1], FamarError):
-            raise outcome.with_traceback(None)
-        return outcome
+def _new_ticket() -> str:
+    return secrets.token_hex(8)
 
 
 @dataclass
@@ -61,6 +43,10 @@ class Session:
     view: dict[str, str] = field(default_factory=dict)
     pins: list[dict[str, Any]] = field(default_factory=list)
     problem: str = ""  # shown once, on the next page drawn
+    tab: Tab = field(default_factory=lambda: Tab(ticket=_new_ticket()))
+    lost: bool = False  # the upload that was on show is gone, and the visitor must be told
+    received: dict[str, NamedBytes] = field(default_factory=dict)  # what the uploader lists, by id
+    uploader: str = field(default_factory=_new_ticket)  # a new key empties the uploader
     _settings_by_source: dict[str, Settings] = field(default_factory=dict)
     _proposed_for: str = ""
 
@@ -75,19 +61,70 @@ class Session:
         self._settings_by_source[self.source] = self.settings
         self.source, self.settings = source, self._settings_by_source.get(source, Settings())
 
-    def use_upload(self, files: tuple[NamedBytes, ...]) -> None:
-        same_names = self.upload and [f.name for f in self.upload.files] == [f.name for f in files]
+    def use_upload(self, files: Sequence[NamedBytes]) -> None:
+        """Show these files in place of any earlier upload. Raises `NoRoom` and changes nothing if
+        they do not fit. Bytes that several visitors share are held, and counted, once."""
+        earlier = self.upload
+        with STORE.lock:
+            self.upload = Upload(tuple(files), check_room=self._require_room_for_tables)
+            STORE.keep(self)
+            try:
+                STORE.require_room(self.tab.visitor)
+            except NoRoom:
+                self.upload = earlier
+                raise
+        self.lost = False
         self.switch_to(UPLOAD)
-        self.upload = Upload(files)
-        if not same_names:
+        if earlier is None or [f.name for f in earlier.files] != [f.name for f in files]:
             self.settings, self._proposed_for = Settings(), ""
+
+    def _require_room_for_tables(self) -> None:
+        with STORE.lock:
+            try:
+                STORE.require_room(self.tab.visitor)
+            except NoRoom as refusal:
+                self.lose_upload()
+                self.problem = str(refusal)
+                st.rerun()
+
+    def remove_upload(self) -> None:
+        if self.source == UPLOAD:
+            self.switch_to("oecd")
+        self._settings_by_source.pop(UPLOAD, None)
+        self.upload = None
+        self.empty_uploader()
+
+    def lose_upload(self) -> None:
+        """As `remove_upload`, but against the visitor's will."""
+        self.lost = self.lost or self.source == UPLOAD
+        self.remove_upload()
+
+    def empty_uploader(self) -> None:
+        self.received, self.uploader = {}, _new_ticket()
+
+    @property
+    def held_files(self) -> list[NamedBytes]:
+        upload = self.upload
+        return [*self.received.values(), *(upload.files if upload else ())]
+
+    @property
+    def table_sizes(self) -> Mapping[int, int]:
+        upload = self.upload
+        return upload.table_sizes if upload else {}
+
+    def duplicate(self) -> "Session":
+        """For a second tab: the same files, with choices that go their own way from here."""
+        twin = replace(self, **{name: copy(value) for name, value in vars(self).items()})
+        if twin.upload:
+            twin.upload.check_room = twin._require_room_for_tables
+        return twin
 
     def use_settings(self, settings: Settings, stored: StoredData | None) -> None:
         self.settings = settings
         if self.source == UPLOAD and self.upload:
             self.upload.settled = True
             if is_stored_data(self.upload.files, stored):
-                self.upload = Upload(self.upload.files, stored, settled=True)
+                self.upload = replace(self.upload, stored=stored, _read=None)
 
     def reset(self) -> None:
         """Back to the defaults, but files stay read as they were."""
@@ -129,18 +166,60 @@ class Session:
 
     @property
     def query(self) -> dict[str, str]:
-        """Nothing of an upload goes into the URL, which proxies and browsers keep."""
-        if self.source == UPLOAD:
-            return {}
+        """Of an upload, only a random ticket goes into the URL, which proxies and browsers keep."""
+        ticket = {_TICKET: self.tab.ticket} if self.upload else {}
+        if self.source == UPLOAD or self.lost:
+            return {"data": UPLOAD} | ticket
         source = {} if self.source == "oecd" else {"data": self.source}
         view = {name: self.view[name] for name in VIEW_CHOICES if name in self.view}
-        return source | to_texts(self.settings) | view
+        return source | to_texts(self.settings) | view | ticket
+
+
+STORE: Store[Session] = Store(host.limits, host.waiting_files)
 
 
 def session() -> Session:
-    if "famar" not in st.session_state:
-        st.session_state["famar"] = _from_url(st.query_params.to_dict())
-    return st.session_state["famar"]
+    state, connection = st.session_state.get("famar"), host.connection()
+    if state is None:
+        state = st.session_state["famar"] = _opened(st.query_params.to_dict(), connection)
+    elif state.tab.connection not in ("", connection):
+        # Another tab took this one's address over while it was offline.
+        state = st.session_state["famar"] = _opened(state.query, connection)
+    return state
+
+
+def held_uploads() -> frozenset[str]:
+    return frozenset(upload.id for state in STORE.states() if (upload := state.upload))
+
+
+def uploads_in_use() -> frozenset[str]:
+    """The uploads that work on this thread may come from. A download is built outside any page,
+    so there it could be any of them."""
+    if not host.connection():
+        return held_uploads()
+    state = session()
+    return frozenset([state.upload.id] if state.upload and state.source == UPLOAD else [])
+
+
+def _opened(query: dict[str, str], connection: str) -> Session:
+    """The state for a page that was just loaded. Only this browser's own tickets are honoured."""
+    visitor = host.visitor(st.context.cookies, connection)
+    ticket, wants_upload = query.pop(_TICKET, ""), query.get("data") == UPLOAD
+    linked = Session(lost=True) if wants_upload else _from_url(query)
+    with STORE.lock:
+        state = STORE.find(visitor, ticket)
+        if state is None or state.upload is None:
+            linked.tab = Tab(visitor, connection, _new_ticket())
+            return linked
+        if host.is_connected(state.tab.connection):
+            state, ticket = state.duplicate(), _new_ticket()
+        state.tab = Tab(visitor, connection, ticket)
+        STORE.keep(state)
+    state.empty_uploader()
+    state.switch_to(UPLOAD if wants_upload else linked.source)
+    if not wants_upload:
+        state.settings, state.view, state.problem = linked.settings, linked.view, linked.problem
+    return state
 
 
 def _from_url(query: dict[str, str]) -> Session:

@@ -1,5 +1,6 @@
 """Starts the dashboard on loopback and drives it in Chromium. The benchmarks use it too."""
 
+import copy
 import os
 import shutil
 import signal
@@ -35,6 +36,7 @@ new MutationObserver(changes => {
 window.WebSocket = class extends WebSocket {
   constructor(...options) {
     super(...options);
+    window.socket = this;
     this.addEventListener("message", ({data}) => {
       const bytes = new Uint8Array(data), before = window.finishedRuns;
       let at = 0;
@@ -130,6 +132,9 @@ class Visitor:
         self.context.add_init_script(_COUNT_RUNS)
         self.outside_requests = []
         self.context.on("request", self._note)
+        self._open_page()
+
+    def _open_page(self):
         self.page = self.context.new_page()
         self.main = self.page.get_by_test_id("stMain")
         self.sidebar = self.page.get_by_test_id("stSidebar")
@@ -154,6 +159,22 @@ class Visitor:
         self.page.goto(f"{self.url}/{name * (name != 'Overview')}{query}")
         self.settle(0)
         return self
+
+    def new_tab(self, address):
+        tab = copy.copy(self)
+        tab._open_page()
+        tab.page.goto(address)
+        tab.settle(0)
+        return tab
+
+    def reload(self):
+        self.page.reload()
+        self.settle(0)
+
+    def drop_connection(self):
+        """Returns once the page has connected again by itself."""
+        self.page.evaluate("(window.dropped = window.socket).close()")
+        self.page.wait_for_function("socket !== dropped && socket.readyState === WebSocket.OPEN")
 
     def go(self, name):
         with self.rerun():

@@ -1,5 +1,6 @@
 import io
 import os
+import re
 import zipfile
 from dataclasses import replace
 from pathlib import Path
@@ -52,7 +53,7 @@ def test_upload_move_the_window_and_open_both_heatmaps(visitor):
     visitor.go("Tuning")
     settings = {"window": window, "lambda_ratio": 0.7}
     assert shown_r2(visitor) == average_r2(edited, **settings) != average_r2(panel, **settings)
-    assert "?" not in visitor.page.url
+    assert re.fullmatch(r"data=upload&tab=[0-9a-f]{16}", visitor.page.url.split("?")[1])
 
 
 def test_a_link_reproduces_a_view(visitor):

@@ -22,6 +22,15 @@ def test_bytes_are_bounded():
     assert kept(cache, "abcd") == ["b", "c"]
 
 
+def test_results_go_with_any_upload_that_they_may_come_from():
+    origins = iter([set(), {"mine"}, {"yours"}, {"mine", "yours"}, *[set()] * 4])
+    cache = BoundedCache(most_entries=9, most_bytes=100, origins=lambda: next(origins))
+    for key in "abcd":
+        cache.get(key, lambda: "value", 1)
+    assert not cache.keep_only({"mine", "yours"}) and cache.keep_only({"yours"})
+    assert kept(cache, "abcd") == ["a", "c"]
+
+
 def test_any_changed_cell_changes_the_digest():
     panel = growth_panel(periods=5000, countries=8)
     cells = np.random.default_rng(0).integers(panel.values.shape, size=(20, 3))

@@ -131,3 +131,10 @@ def test_a_bug_is_logged_without_its_message(monkeypatch, caplog):
     with caplog.at_level(logging.ERROR):
         assert "fault of its own" in opened("Backtest").error[0].value
     assert "KeyError" in caplog.text and secret not in caplog.text
+
+
+def test_work_that_overruns_is_stopped_with_its_command(monkeypatch):
+    monkeypatch.setattr("famar.dashboard.runs._DEADLINE", -1)
+    app = opened("Backtest", tidy_csv(level_panel(periods=31)))
+    assert "more work than the dashboard takes on" in app.warning[0].value
+    assert app.code[0].value.startswith("famar backtest data.csv")

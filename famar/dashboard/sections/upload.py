@@ -7,15 +7,15 @@ import streamlit as st
 from famar.dashboard import display
 from famar.dashboard.controls import bound, setting
 from famar.dashboard.display import literal
-from famar.dashboard.state import UPLOAD, Upload, session
+from famar.dashboard.sections import uploader
+from famar.dashboard.state import UPLOAD, session
+from famar.dashboard.uploads.upload import Upload
 from famar.errors import ChoiceNeeded, FamarError, listed
 from famar.panel.bundled import sources
-from famar.reading import Layout, NamedBytes
+from famar.reading import Layout
 from famar.report.exports import template_csv
-from famar.report.reopening import holds_settings, open_settings
 from famar.settings.reading_options import CHOICES, ROLES
 
-_MOST_BYTES = 200_000_000
 _MOST_COLUMNS = 60
 _WORDS = {
     "A": "Annual",
@@ -67,44 +67,11 @@ def choose_source() -> None:
             help="Try a panel that comes with FAMAR, or upload your own.",
         )
     with right:
-        st.file_uploader(
-            "Upload files as you downloaded them",
-            accept_multiple_files=True,
-            key="files",
-            on_change=_receive,
-            help="OECD, Eurostat, World Bank, IMF, BIS, DBnomics, FRED or your own tables: CSV, "
-            "Excel, Stata, Parquet or a zip. Several files merge. A settings.toml or a FAMAR "
-            "download restores a run. Nothing is saved on the server.",
-        )
+        uploader.draw()
         display.download("Template", template_csv, "template.csv", "An empty table to fill in.")
     if state.source != UPLOAD:
         source = sources()[state.source]
         st.caption(literal(f"Vintage: {source.vintage}. Licence: {source.licence}."))
-
-
-def _receive() -> None:
-    state = session()
-    files = [NamedBytes(file.name, file.getvalue()) for file in st.session_state["files"]]
-    saved = [file for file in files if holds_settings(file)]
-    data = tuple(file for file in files if file not in saved)
-    try:
-        if sum(len(file.data) for file in files) > _MOST_BYTES:
-            raise FamarError(
-                f"The dashboard takes {_MOST_BYTES // 10**6} MB in all. Remove some files, or cut "
-                "them down first with the command: famar tidy FILE --usable-block"
-            )
-        if data:
-            state.use_upload(data)
-        if saved:
-            settings, stored, packed = open_settings(saved[-1])
-            if packed and not data:
-                state.use_upload((packed,))
-            state.use_settings(settings, stored)
-    except FamarError as error:
-        state.problem = str(error)
-    if not files and state.upload:
-        state.switch_to("oecd" if state.source == UPLOAD else state.source)
-        state.upload = None
 
 
 def show_reading(upload: Upload) -> bool:

@@ -1,0 +1,149 @@
+"""The tabs that hold files. A tab outlives its connection for a while, so a reload finds it."""
+
+import threading
+import time
+from collections.abc import Callable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
+from dataclasses import dataclass
+from typing import Generic, Protocol, TypeVar
+
+from famar.errors import FamarError
+from famar.reading import NamedBytes
+
+_SMALLEST_FILE = 10_000  # what even an empty file counts as, so that their number is bounded too
+_CUT_DOWN = "cut them down first with the command: famar tidy FILE --usable-block"
+
+
+class NoRoom(FamarError):
+    pass
+
+
+@dataclass(frozen=True)
+class Limits:
+    """In bytes. Only `files` leaves out the tables that were read from the files."""
+
+    files: int
+    visitor: int
+    server: int
+
+
+@dataclass(frozen=True)
+class Tab:
+    """`ticket` is in the address, and is worth nothing without `visitor`, from a cookie."""
+
+    visitor: str = ""
+    connection: str = ""
+    ticket: str = ""
+
+
+class Holder(Protocol):
+    tab: Tab
+
+    @property
+    def held_files(self) -> Sequence[NamedBytes]: ...
+
+    @property
+    def table_sizes(self) -> Mapping[int, int]: ...
+
+    def lose_upload(self) -> None: ...
+
+
+State = TypeVar("State", bound=Holder)
+
+
+def counted_size(size: int) -> int:
+    return max(size, _SMALLEST_FILE)
+
+
+class Store(Generic[State]):
+    """`waiting` gives the bytes, by connection, that have arrived and that no page has taken."""
+
+    def __init__(
+        self,
+        limits: Callable[[], Limits],
+        waiting: Callable[[], Mapping[str, int]] = dict,
+        now: Callable[[], float] = time.monotonic,
+    ) -> None:
+        self._limits, self._waiting, self._now = limits, waiting, now
+        self._states: dict[str, State] = {}
+        self._last_seen: dict[str, float] = {}
+        self._arriving: list[tuple[str, int]] = []
+        self._senders: dict[str, str] = {}  # the visitor of each connection that sent a file
+        self.lock = threading.RLock()
+
+    def keep(self, state: State) -> None:
+        with self.lock:
+            self._states[state.tab.ticket] = state
+            self._last_seen[state.tab.ticket] = self._now()
+
+    def find(self, visitor: str, ticket: str) -> State | None:
+        state = self._states.get(ticket)
+        return state if state is not None and state.tab.visitor == visitor else None
+
+    def states(self) -> list[State]:
+        with self.lock:
+            return list(self._states.values())
+
+    def expire(self, is_connected: Callable[[str], bool], seconds: float) -> None:
+        """Empties and forgets the tabs that have not been connected for so long."""
+        with self.lock:
+            for ticket, state in list(self._states.items()):
+                if is_connected(state.tab.connection):
+                    self._last_seen[ticket] = self._now()
+                elif self._now() - self._last_seen[ticket] >= seconds:
+                    del self._states[ticket], self._last_seen[ticket]
+                    state.lose_upload()
+            waiting = self._waiting()
+            self._senders = {
+                connection: visitor
+                for connection, visitor in self._senders.items()
+                if connection in waiting or is_connected(connection)
+            }
+
+    @contextmanager
+    def room_for(self, visitor: str, connection: str, size: int) -> Iterator[None]:
+        """Sets room aside while a file is on its way, or refuses it before it is read."""
+        arrival = visitor, counted_size(size)
+        with self.lock:
+            self._senders[connection] = visitor
+            self.require_room(*arrival)
+            self._arriving.append(arrival)
+        try:
+            yield
+        finally:
+            with self.lock:
+                self._arriving.remove(arrival)
+
+    def require_room(self, visitor: str, more: int = 0) -> None:
+        limits = self._limits()
+        with self.lock:
+            (files, tables), everything = self.held(visitor), sum(self.held())
+        if files + more > limits.files:
+            raise NoRoom(
+                f"The dashboard holds {_megabytes(limits.files)} of files for each visitor, all "
+                f"tabs together. Remove some files, or {_CUT_DOWN}"
+            )
+        if files + tables + more > limits.visitor:
+            raise NoRoom(
+                f"The dashboard holds {_megabytes(limits.visitor)} for each visitor, counting the "
+                f"tables read from the files. Remove some files, or {_CUT_DOWN}"
+            )
+        if everything + more > limits.server:
+            raise NoRoom(
+                f"The dashboard holds {_megabytes(limits.server)} for all its visitors, and has no "
+                f"room for these files now. Try again in a few minutes, or {_CUT_DOWN}"
+            )
+
+    def held(self, visitor: str | None = None) -> tuple[int, int]:
+        """Bytes of files and of tables, for one visitor or for all. What is shared counts once."""
+        with self.lock:
+            states = [s for s in self._states.values() if visitor in (None, s.tab.visitor)]
+            files = {id(file.data): len(file.data) for s in states for file in s.held_files}
+            tables = {key: size for s in states for key, size in s.table_sizes.items()}
+            waiting = [(self._senders.get(c), size) for c, size in self._waiting().items()]
+            in_transit = [n for who, n in (*waiting, *self._arriving) if visitor in (None, who)]
+        return sum(map(counted_size, files.values())) + sum(in_transit), sum(tables.values())
+
+
+def _megabytes(size: int) -> str:
+    return f"{size / 1e6:,g} MB"
