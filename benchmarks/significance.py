@@ -92,7 +92,7 @@ def _in_backtests(horizon: int) -> list[float]:
     return np.mean(rates, axis=0).tolist()
 
 
-_CASES = {
+_CASES: dict[str, tuple[Callable[..., float], Callable[..., Errors]]] = {
     "DM size, overlapping errors": (diebold_mariano, overlapping),
     "DM size, persistent errors": (diebold_mariano, persistent),
     "DM size, heavy tails": (diebold_mariano, heavy_tailed),

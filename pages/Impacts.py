@@ -29,6 +29,12 @@ with page("Impacts"):
 
     st.subheader("Through the common factors (A)", anchor=False)
     drawn = countries[:MOST_DRAWN]
+    if mute:
+        st.caption(
+            "Cells in brackets could be zero. One window is a short sample, so most usually are "
+            "in brackets, even where the factors together forecast well. About one cell in twenty "
+            "can keep its colour by luck."
+        )
     if len(countries) > MOST_DRAWN:
         st.caption(
             f"The first {MOST_DRAWN} of {len(countries)} countries. Pick others in the sidebar."

@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Iterable
 from numbers import Integral
+from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -15,7 +16,7 @@ from famar.errors import FamarError
 from famar.model.arrays import Array, checked
 from famar.model.cross_validation import Fold, contiguous_folds
 
-Splitting = int | BaseCrossValidator | Iterable[Fold] | None
+Splitting: TypeAlias = int | BaseCrossValidator | Iterable[Fold] | None
 
 
 class MatrixEstimator(BaseEstimator):
