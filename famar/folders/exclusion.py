@@ -7,6 +7,7 @@ import threading
 from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager, suppress
 from pathlib import Path
+from typing import Any
 
 _STOPS = [number for number in signal.Signals if number.name in ("SIGINT", "SIGTERM", "SIGHUP")]
 
@@ -36,9 +37,18 @@ def uninterrupted() -> Iterator[None]:
             if threading.current_thread() is threading.main_thread():
                 for number in _STOPS:
                     if (usual := signal.getsignal(number)) is not None:
-                        stack.callback(signal.signal, number, usual)
+                        stack.callback(_restore, number, usual)
                         signal.signal(number, lambda caught, _: received.append(caught))
             yield
     finally:
         for caught in received:
             signal.raise_signal(caught)
+
+
+def _restore(number: int, handler: Any) -> None:
+    """Python drops a signal that arrives just as its default action returns, so it is blocked."""
+    with ExitStack() as stack:
+        if sys.platform != "win32":
+            mask = signal.pthread_sigmask(signal.SIG_BLOCK, [number])
+            stack.callback(signal.pthread_sigmask, signal.SIG_SETMASK, mask)
+        signal.signal(number, handler)
