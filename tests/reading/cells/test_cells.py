@@ -145,7 +145,7 @@ def test_one_stray_byte_in_utf8():
     data = "country,year,gdp\nTürkiye,2000,1\nCuraçao,2000,2\n".encode() + b"Per\xfa,2000,3\n"
     reading = read(NamedBytes("data.csv", data))
     assert list(reading.table["country"]) == ["Türkiye", "Curaçao", "Perú"]
-    assert reading.warnings
+    assert "some letters in cp1252" in reading.warnings[0]
 
 
 @pytest.mark.parametrize("separator", [",", ";", "\t", "|", ", ", " "])
