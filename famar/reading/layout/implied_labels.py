@@ -10,9 +10,12 @@ import numpy as np
 
 from famar.errors import listed
 from famar.reading.cells.countries import country_key, is_known_area
-from famar.reading.cells.country_labels import are_areas, split_areas
+from famar.reading.cells.country_labels import Split, are_areas, split_areas
 from famar.reading.faults import LayoutChoice
+from famar.reading.layout import side_sheets
+from famar.reading.layout.coded_countries import split_ecb_labels, split_fred_labels
 from famar.reading.layout.table import Along, Field, Table
+from famar.reading.publishers.labels import code_cues, facts_of_label
 from famar.reading.publishers.vocabulary import DATASET_TITLES, GENERIC_NAME, heading_key
 from famar.reading.remarks import Remarks
 
@@ -37,9 +40,10 @@ _PLACES: dict[str, Callable[[Table], str]] = {
 }
 
 
-def complete(tables: Sequence[Table], as_country: str | None, remarks: Remarks) -> None:
-    """Leave every table with a country field and an indicator field."""
+def complete(tables: list[Table], as_country: str | None, remarks: Remarks) -> None:
+    """Leave every table with a country field and an indicator field, or take it off the list."""
     for table in tables:
+        _keep_codes(table)
         if not table.is_tidy:
             _take_country_from_indicator(table, as_country, remarks)
     names = {table: {place: name(table) for place, name in _PLACES.items()} for table in tables}
@@ -48,17 +52,16 @@ def complete(tables: Sequence[Table], as_country: str | None, remarks: Remarks) 
     for table in tables:
         if not as_country and not table.having("country"):
             _take_unknown_countries(table, remarks)
+    _take_country_from_fred_ids(tables, as_country, remarks)
+    if not as_country:
+        _skip_unplaced_sheets(tables, remarks)
     unplaced = [table for table in tables if not table.having("country")]
     stated = {label for table in tables for f in table.having("country") for label in f.labels}
     if as_country and not unplaced and as_country not in stated:
         remarks.notes.append(f"The files name their countries, so {as_country} was not needed.")
     for table in unplaced:
         if not as_country:
-            raise LayoutChoice(
-                f"{table.grid.source} names no country. Say which country it is about "
-                "(--as-country USA), or give a column the role country (--role COLUMN=country).",
-                "as_country",
-            )
+            raise LayoutChoice(_no_country(table), "as_country")
         _add(table, "country", as_country.strip(), "country")
         table.origins.append(f"the country is {as_country}")
     per_file = Counter(table.grid.file for table in tables)
@@ -66,6 +69,22 @@ def complete(tables: Sequence[Table], as_country: str | None, remarks: Remarks) 
         if per_file[table.grid.file] == 1 and not GENERIC_NAME.fullmatch(file_stem(table)):
             names[table]["sheet's name"] = ""
         _name_indicator(table, names[table])
+        _settle_titles(table)
+
+
+def _no_country(table: Table) -> str:
+    return (
+        f"{table.grid.source} names no country. Say which country it is about "
+        "(--as-country USA), or give a column the role country (--role COLUMN=country)."
+    )
+
+
+def _skip_unplaced_sheets(tables: list[Table], remarks: Remarks) -> None:
+    placed = {table.grid.file for table in tables if table.having("country") and not table.is_aside}
+    for table in [t for t in tables if t.is_aside and t.grid.file in placed]:
+        if not table.having("country"):
+            side_sheets.skip(table.grid, _no_country(table), remarks)
+            tables.remove(table)
 
 
 def _add(table: Table, heading: str, label: str, role: str) -> None:
@@ -81,6 +100,8 @@ def _take_country_from_indicator(table: Table, as_country: str | None, remarks: 
         splits = split_areas(spelled) or (
             split_areas(indicator.labels) if indicator.names else None
         )
+        if not stated and not (splits and all(country for country, _ in splits)):
+            splits = _with_more_countries(splits, split_ecb_labels(spelled))
         if splits is None:
             return
         countries = [country for country, _ in splits]
@@ -98,6 +119,23 @@ def _take_country_from_indicator(table: Table, as_country: str | None, remarks: 
         table.fields[table.fields.index(indicator)] = shortened
 
 
+def _with_more_countries(splits: list[Split] | None, others: list[Split]) -> list[Split] | None:
+    counts = [sum(bool(country) for country, _ in each or ()) for each in (splits, others)]
+    return others if counts[1] > counts[0] else splits
+
+
+def _take_country_from_fred_ids(
+    tables: Sequence[Table], as_country: str | None, remarks: Remarks
+) -> None:
+    unplaced = [t for t in tables if t.having("indicator") and not t.having("country")]
+    splits = split_fred_labels(unplaced, as_country) if unplaced else {}
+    for table in unplaced if splits else ():
+        indicator = table.having("indicator")[0]
+        countries, labels = zip(*(splits[label] for label in indicator.labels), strict=True)
+        _add_split_countries(table, indicator, list(countries), as_country, remarks)
+        table.fields[table.fields.index(indicator)] = indicator.relabelled(labels)
+
+
 def _add_split_countries(
     table: Table, indicator: Field, countries: list[str], as_country: str | None, remarks: Remarks
 ) -> None:
@@ -109,10 +147,8 @@ def _add_split_countries(
         )
     field = indicator.relabelled([country or as_country or "World" for country in countries])
     table.fields.append(replace(field, role="country", names=None, derived=True))
-    first = next(i for i, country in enumerate(countries) if country)
-    table.origins.append(
-        f"countries are taken from labels, as {countries[first]} from {indicator.labels[first]}"
-    )
+    for country, label in [x for x in zip(countries, indicator.labels, strict=True) if x[0]][:1]:
+        table.origins.append(f"countries are taken from labels, as {country} from {label}")
 
 
 def _take_unknown_countries(table: Table, remarks: Remarks) -> None:
@@ -187,3 +223,24 @@ def _name_indicator(table: Table, names: dict[str, str]) -> None:
     _add(table, BORROWED, name, "indicator")
     if place:
         table.origins.append(f"the indicator is taken from the {place}")
+
+
+def _keep_codes(table: Table) -> None:
+    """Labels are about to lose their codes and countries, which may tell what the series are."""
+    for field in table.having("indicator"):
+        codes = [label if code_cues(label) else "" for label in field.labels]
+        if "observation_date" in table.headings:  # at FRED, plain GDP is in current dollars
+            codes = ["NGDP" if x == "GDP" else c for x, c in zip(field.labels, codes, strict=True)]
+        if any(codes):
+            table.about.append(replace(field.relabelled(codes), heading="code", names=None))
+
+
+def _settle_titles(table: Table) -> None:
+    """A title describes a table's only indicator, and outranks a mere file's name."""
+    indicator = table.having("indicator")[0]
+    titles = [field for field in table.about if field.heading == "title"]
+    if len(indicator.labels) > 1:
+        table.about = [field for field in table.about if field not in titles]
+    elif indicator.heading == BORROWED:
+        for title in [each for each in titles if facts_of_label(each.labels[0]).concept][:1]:
+            title.heading = "description"

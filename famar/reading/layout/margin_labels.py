@@ -55,6 +55,8 @@ def read_above(table: Table, frame: Frame, with_headings: bool = True) -> None:
             statements.append(Field.constant(*stated))
         elif len(cells) == 1 and frame.stacked:
             table.title = cells[0]
+        if len(cells) == 1 and not stated:
+            table.about += [Field.constant(kind, cells[0]) for kind in ("title", "remark")]
     table.fields[:0] = [*statements, *levels]
 
 

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping
+from dataclasses import replace
 
 import numpy as np
 
@@ -18,7 +19,7 @@ from famar.reading.grouping import Indices
 from famar.reading.layout import margin_labels
 from famar.reading.layout.table import Along, Field, Table, chosen_roles
 from famar.reading.layout.table_finder import Frame
-from famar.reading.publishers.vocabulary import SUMMARY_ROW, known_role
+from famar.reading.publishers.vocabulary import IMF_IMPRINT, SUMMARY_ROW, known_role
 from famar.reading.remarks import Remarks, quoted
 
 
@@ -61,7 +62,27 @@ def read_across(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Rem
         if grid.codes[row, table.value_columns].any():
             table.fields.append(margin_labels.heading_field(table, row))
     margin_labels.read_sections(table, below[~is_data], labels_are_areas)
+    _read_imf_imprint(table)
     return table
+
+
+def _read_imf_imprint(table: Table) -> None:
+    """The IMF's tables run on into projections, and the DataMapper's corner names the series."""
+    grid = table.grid
+    last = grid.text(int(np.flatnonzero(grid.filled)[-1]), 0)
+    imprint = IMF_IMPRINT.fullmatch(last)
+    if not imprint:
+        return
+    year = str(int(imprint[1]) - 1)
+    derived = [Field.constant("the year before publication", year, "last-actual")]
+    corner = grid.text(table.header, 0)
+    if last.startswith("©") and corner and not known_role(corner):
+        derived.append(Field.constant("indicator", corner, "indicator"))
+        table.origins.append("the indicator is taken from the first cell")
+        for field in table.fields:
+            if field.along is Along.ROWS and field.position == 0:
+                field.role = "country"
+    table.fields += [replace(field, derived=True) for field in derived]
 
 
 def _heading_rows(grid: Grid, below: Indices, columns: Indices) -> Indices:

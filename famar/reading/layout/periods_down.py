@@ -10,7 +10,7 @@ from famar.reading.cells.numbers import NUMBER, TEXT
 from famar.reading.cells.period_labels import could_be_period
 from famar.reading.files.grid import Grid
 from famar.reading.grouping import Indices, renumbered
-from famar.reading.layout import margin_labels
+from famar.reading.layout import code_rows, margin_labels
 from famar.reading.layout.table import Table, chosen_roles, headings_in
 from famar.reading.layout.table_finder import Frame
 from famar.reading.publishers.vocabulary import (
@@ -29,6 +29,8 @@ _MOST_PERIODS = 100_000
 
 def read_down(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Remarks) -> Table:
     below = grid.filled_rows(frame.header + 1, frame.stop)
+    if frame.anchor is not None:
+        below = code_rows.without_code_rows(grid, below, frame.anchor)
     dated = np.ones(len(below), bool)
     if frame.anchor is not None:
         codes, distinct = renumbered(grid.column(below, frame.anchor))
@@ -54,6 +56,7 @@ def read_down(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Remar
 
     margin_labels.read_above(table, frame, with_headings=not is_long)
     if not is_long:
+        code_rows.read_transforms(table, frame.top, remarks)
         more = below[(below < table.rows[0])]
         more = more[grid.cells(more, table.value_columns).any(axis=1)]
         main = margin_labels.heading_field(table, frame.header, merged=len(more) > 0)

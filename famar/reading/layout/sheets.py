@@ -13,14 +13,19 @@ from famar.reading.files.encodings import NotText
 from famar.reading.files.file_types import read_grids
 from famar.reading.files.grid import Grid
 from famar.reading.files.sources import NamedBytes, Source, Unpacker, load
-from famar.reading.layout import implied_labels
+from famar.reading.layout import code_rows, implied_labels, legends, side_sheets
 from famar.reading.layout.periods_across import read_across
 from famar.reading.layout.periods_down import read_down
 from famar.reading.layout.roles import assign_roles
 from famar.reading.layout.table import Table
 from famar.reading.layout.table_finder import find_frames
-from famar.reading.publishers.vocabulary import DOCUMENTATION, known_role
-from famar.reading.remarks import Remarks, quoted
+from famar.reading.publishers.vocabulary import (
+    DOCUMENTATION,
+    LEGEND_HEADINGS,
+    heading_key,
+    known_role,
+)
+from famar.reading.remarks import Remarks, counted, quoted
 from famar.settings.reading_options import ReadOptions
 
 _NUMBERS_IN_A_NOTE = 20  # a skipped sheet with more numbers than this may well be data
@@ -31,11 +36,59 @@ def gather_tables(
 ) -> None:
     """Adds to `tables` as it goes, so that an error can show what was found."""
     unpacker = Unpacker()
+    by_source = []
     for source in sources:
         start = len(tables)
-        for grid in _grids(load(source), unpacker, options, remarks):
-            _add_tables(grid, options.roles, tables, remarks)
-        tables[start:] = _with_data(tables[start:], remarks)
+        _add_sheets(_grids(load(source), unpacker, options, remarks), options, tables, remarks)
+        by_source.append(tables[start:])
+    faults = {table: _fault(table) for table in tables}
+    legend_grids = _use_legends(tables, faults, remarks)
+    by_source = [[t for t in each if t.grid not in legend_grids] for each in by_source]
+    tables[:] = [t for each in by_source if each for t in _with_data(each, faults, remarks)]
+    side_sheets.mark(tables)
+
+
+def _add_sheets(
+    grids: list[Grid], options: ReadOptions, tables: list[Table], remarks: Remarks
+) -> None:
+    failed = {}
+    for grid in grids:
+        start = len(tables)
+        try:
+            _add_tables(code_rows.with_plain_headings(grid), options.roles, tables, remarks)
+        except LayoutError as error:
+            failed[grid] = error, tables[start:]
+            del tables[start:]
+    for grid, (fault, found) in failed.items():
+        if not side_sheets.is_small_beside(grid, tables):
+            tables += found
+            raise fault
+        side_sheets.skip(grid, fault, remarks)
+
+
+def _use_legends(tables: list[Table], faults: Mapping[Table, str], remarks: Remarks) -> set[Grid]:
+    """Tell each table what legends say of its series. Returns the sheets that are legends."""
+    sound = [table for table in tables if not faults[table] and not _is_documentation(table)]
+    doubtful = [table for table in tables if table not in sound or _may_be_legend(table)]
+    data = [table for table in sound if table not in doubtful]
+    labels = {x for table in data for x in legends.series_labels(table)} if doubtful else set()
+    with_data = {table.grid for table in data}
+    grids = dict.fromkeys(table.grid for table in doubtful if table.grid not in with_data)
+    found = {grid: read for grid in grids if (read := legends.read_legend(grid, labels, remarks))}
+    for grid, legend in found.items():
+        remarks.notes.append(f"{grid.source} describes {counted(len(legend), 'series', 'series')}.")
+    for table in sound:
+        own = [legend for grid, legend in found.items() if grid.file == table.grid.file]
+        if every := [*filter(None, [legends.lines_above(table)]), *(own or found.values())]:
+            legends.attach(table, every)
+    return set(found)
+
+
+def _may_be_legend(table: Table) -> bool:
+    """A list of series with their first dates and transform codes looks like a table of data."""
+    kinds = {LEGEND_HEADINGS.get(heading_key(heading)) for heading in table.headings[:40]}
+    periods = table.having("period")[0]
+    return not table.across and not known_role(periods.heading) and bool(kinds - {None})
 
 
 def _grids(
@@ -68,9 +121,8 @@ def _add_tables(
         tables[-1].is_dated = frame.anchor is not None
 
 
-def _with_data(tables: list[Table], remarks: Remarks) -> list[Table]:
+def _with_data(tables: list[Table], faults: Mapping[Table, str], remarks: Remarks) -> list[Table]:
     """Workbooks and archives come with notes, which are skipped. A file of nothing else is not."""
-    faults = {table: _fault(table) for table in tables}
     sound = [table for table in tables if not faults[table]]
     sound = [table for table in sound if not _is_documentation(table)] or sound
     if not sound:

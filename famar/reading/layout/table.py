@@ -105,6 +105,10 @@ class Table:
     title: str = ""  # what sets it apart from other tables in its sheet
     ignored: list[int] = field(default_factory=list)  # columns of numbers that are not read
     origins: list[str] = field(default_factory=list)  # of labels that are not in the table
+    # Fields that tell what the series are and never name them. Each is headed by what it gives:
+    # code, description, title, remark, transform, unit, adjustment or prices.
+    about: list[Field] = field(default_factory=list)
+    is_aside: bool = False  # in a side sheet, which is skipped if it cannot be read
 
     @property
     def is_tidy(self) -> bool:

@@ -7,24 +7,34 @@ from functools import cache, lru_cache
 from importlib.resources import files
 from typing import Any
 
-# In the codes of series, `@` is a country, or nothing once the reader has taken the country out.
-_AREA = r"(?:E[AU]\d\d(?:2020)?|[A-Z]{2,3})"
+_AREA = r"E[AU]\d\d(?:2020)?|[A-Z]{2,3}"  # what `@` stands for
 _WORLD_BANK_CODE = re.compile(r"[A-Z]{2}\.[A-Z]{3}(\.[A-Z0-9]{2,4})+")
-_LONGEST_CODE = 80
+_KEY = re.compile(r"(\w+/\w+/)?\w+(\.[\w-]+){2,}")
+_LONGEST_CODE = 100
 
 
-class _Codes:
+class Codes:
     """Patterns with their meanings. The first that fits a whole code counts."""
 
-    def __init__(self, *tables: Mapping[str, str]) -> None:
-        entries = [entry for table in tables for entry in table.items()]
-        self._entries = [(re.compile(key.replace("@", f"{_AREA}?")), text) for key, text in entries]
-        self._any = re.compile("|".join(pattern.pattern for pattern, _ in self._entries))
+    def __init__(self, table: Mapping[str, str]) -> None:
+        self._any = re.compile("|".join(table).replace("@", f"(?:{_AREA})"))
+        self._meanings = {
+            re.compile(key.replace("@", f"(?P<area>{_AREA})")): text for key, text in table.items()
+        }
+
+    def match(self, code: str) -> re.Match[str] | None:
+        if len(code) > _LONGEST_CODE or not self._any.fullmatch(code):
+            return None
+        return next(filter(None, (pattern.fullmatch(code) for pattern in self._meanings)))
 
     def meaning(self, code: str) -> str:
-        if len(code) > _LONGEST_CODE or not self._any.fullmatch(code):
-            return ""
-        return next(text for pattern, text in self._entries if pattern.fullmatch(code))
+        match = self.match(code)
+        return self._meanings[match.re] if match else ""
+
+    def all_meanings(self, code: str) -> list[str]:
+        if not self.match(code):
+            return []
+        return [text for pattern, text in self._meanings.items() if pattern.fullmatch(code)]
 
 
 @cache
@@ -33,41 +43,60 @@ def _data() -> dict[str, Any]:
 
 
 @cache
-def _codes(section: str) -> _Codes:
-    table = _data()[section]
-    return _Codes(*table.values()) if section in ("series", "details") else _Codes(table)
+def codes_in(section: str, publisher: str = "") -> Codes:
+    """One table of the file, or all the tables of a section."""
+    table = _data()[section][publisher] if publisher else _data()[section]
+    if all(isinstance(each, dict) for each in table.values()):
+        table = {key: text for each in table.values() for key, text in each.items()}
+    return Codes(table)
 
 
 @cache
-def _codes_by_heading() -> dict[str, _Codes]:
-    tables = _data()["headings"].items()
-    return {heading: _Codes(table) for names, table in tables for heading in names.split(", ")}
+def _tables_by_heading() -> dict[str, str]:
+    return {heading: names for names in _data()["headings"] for heading in names.split(", ")}
+
+
+def fred_stem(code: str) -> str:
+    """The id without the ending that says how FRED changed its units."""
+    stem, _, ending = code.rpartition("_")
+    return stem if stem.isupper() and codes_in("fred_endings").match(ending) else code
 
 
 @lru_cache(maxsize=65_536)
 def series_meaning(code: str) -> str:
     """`Name; details`, either of which may be empty, or nothing for a code that is not known."""
-    if " " in code:
+    if " " in code or len(code) > _LONGEST_CODE:
         return ""
-    meaning = _codes("series").meaning(code)
+    meaning = codes_in("series").meaning(code)
     if _WORLD_BANK_CODE.fullmatch(code):
-        endings = map(_codes("world_bank_endings").meaning, code.split(".")[2:])
+        endings = map(codes_in("world_bank_endings").meaning, code.split(".")[2:])
         return _extended(meaning, ", ".join(filter(None, endings)))
-    stem, _, ending = code.rpartition("_")
-    if not meaning and stem.isupper() and (change := _codes("fred_endings").meaning(ending)):
+    if meaning:
+        return meaning
+    if _KEY.fullmatch(code):
+        return _key_meaning(code.rpartition("/")[2])
+    if (stem := fred_stem(code)) != code:
+        change = codes_in("fred_endings").meaning(code.rpartition("_")[2])
         return _extended(series_meaning(stem) or stem, change)
-    return meaning
+    return ""
 
 
 def _extended(meaning: str, words: str) -> str:
     name, _, details = meaning.partition(";")
     if not words:
         return meaning
-    return f"{name}, {words};{details}" if name else f";{details} {words}"
+    return f"{name}, {words};{details}" if name else f";{details}, {words}"
+
+
+def _key_meaning(key: str) -> str:
+    parts = [part for part in key.split(".") if part not in ("SA", "IR")]  # countries too
+    subject = next(filter(None, map(series_meaning, parts)), "")
+    details = [*(detail_meaning("", part) for part in parts), *codes_in("keys").all_meanings(key)]
+    return "; ".join([subject, *filter(None, details)])
 
 
 @lru_cache(maxsize=65_536)
 def detail_meaning(heading: str, code: str) -> str:
     """What a unit, a price base or the like means. `heading` is a `heading_key`, or empty."""
-    own = _codes_by_heading().get(heading)
-    return (own and own.meaning(code)) or _codes("details").meaning(code)
+    own = _tables_by_heading().get(heading)
+    return (own and codes_in("headings", own).meaning(code)) or codes_in("details").meaning(code)

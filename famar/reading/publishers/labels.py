@@ -1,7 +1,6 @@
-"""What a series' label, code and details say that it is."""
+"""What a series' label or code says that it is."""
 
 import re
-from collections.abc import Iterable
 from functools import lru_cache
 
 from famar.reading.publishers.codes import detail_meaning, series_meaning
@@ -9,7 +8,7 @@ from famar.reading.publishers.facts import Concept, Facts, Form, Span
 from famar.reading.publishers.wording import UNCLEAR, Cues, cues_in
 
 _BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]")
-_SUBJECTS = frozenset({"gdp", "interest_rate", "price_index", "population", "other", UNCLEAR})
+SUBJECTS = frozenset({"gdp", "interest_rate", "price_index", "population", "other", UNCLEAR})
 _CURRENCIES = frozenset({"USD", "EUR", "national"})
 
 
@@ -36,17 +35,14 @@ def label_cues(label: str) -> Cues:
     cues = cues_in(series_meaning(both[1]) or both[1])
     for part in both[2].split("; "):
         meaning = detail_meaning("", part) or series_meaning(part)
-        cues |= cues_in(meaning or part) - (_SUBJECTS - {"gdp"} if cues & _SUBJECTS else set())
+        cues |= cues_in(meaning or part) - (SUBJECTS - {"gdp"} if cues & SUBJECTS else set())
     return cues
 
 
-def detail_cues(details: Iterable[tuple[str, str]]) -> Cues:
-    """Of units, price bases and the like, by heading. They cannot make a series GDP."""
-    cues: Cues = frozenset()
-    for heading, text in details:
-        found = cues_in(detail_meaning(heading, text) or text)
-        cues |= found if found >= {"gdp", "share"} else found - _SUBJECTS
-    return cues
+def code_cues(label: str) -> Cues:
+    """Only what a known code says, be it the whole label or in brackets at its end."""
+    both = _BRACKETED.fullmatch(label[:400]) if label.endswith(")") else None
+    return cues_in(series_meaning(both[2] if both and "." in both[2] else label))
 
 
 @lru_cache(maxsize=4096)
@@ -54,7 +50,8 @@ def facts_from(cues: Cues) -> Facts:
     concept = _concept(cues)
     form = _form(cues, concept)
     prices = cues & {"real", "nominal"}
-    currencies = cues & _CURRENCIES if form in ("level", "log") else frozenset()
+    is_amount = form in ("level", "log") and "exchange" not in cues
+    currencies = (cues & {"national"} or cues & _CURRENCIES) if is_amount else frozenset()
     return Facts(
         concept,
         "real" if prices == {"real"} else "nominal" if prices == {"nominal"} else "",

@@ -19,6 +19,40 @@ MEASURES = _names(
     """unit, units, unit measure, unit of measure, transformation, type of transformation,
     price base, adjustment, s adj, seasonal adjustment"""
 )
+UNIT_NAMES = _names(
+    "unit, units, unit measure, unit of measure, combined unit of measure, uom, einheit, unite"
+)
+ADJUSTMENTS = _names("adjustment, s adj, s adjustment, seasonal adjustment, seasonality, sa")
+# Headings of whatever says how a series is measured.
+DETAILS = frozenset(
+    (*UNIT_NAMES, *ADJUSTMENTS, *MEASURES, *_names("measure, currency, icp suffix, eer type"))
+)
+TRANSFORMS = _names(
+    """transform, transformation, transformations, tcode, t code, tcodes, transf, trans, trf,
+    transform code, transformation code"""
+)
+FRED_MD_DATE = "sasdate"  # the first heading of FRED-MD and FRED-QD
+CODE_ROWS = (*TRANSFORMS, "factors")  # rows of numbers under the headings that are no data
+# The columns of a legend, by what they say. A description wins over a name.
+LEGEND_HEADINGS = {
+    heading: kind
+    for kind, headings in {
+        "description": _names(
+            """description, descriptor, desc, title, label, long name, full name, seriesname,
+            beschreibung, bezeichnung, descripcion, descrizione, libelle"""
+        ),
+        "name": _names("name, series, indicator, variable, definition"),
+        "unit": UNIT_NAMES,
+        "adjustment": (*ADJUSTMENTS, "seasonally adjusted"),
+        "prices": _names("prices, price base"),
+        "transform": TRANSFORMS,
+    }.items()
+    for heading in headings
+}
+# The last line of the IMF's DataMapper and World Economic Outlook, with the year of publication.
+IMF_IMPRINT = re.compile(
+    r"(?:© ?IMF|International Monetary Fund, World Economic Outlook Database), (?:\w+ )?(\d{4})"
+)
 # Headings that label series if the column holds text, and are series if it holds numbers.
 ALSO_INDICATORS = _names("prices, expenditure, activity, education, land, currency, transaction")
 DATASET_TITLES = _names("structure name, dataset name, title")

@@ -10,7 +10,9 @@ from typing import NamedTuple
 
 Cues = frozenset[str]
 
-UNCLEAR = "unclear"  # words that are not known stand right beside GDP, as in `ca_gdp`
+NO_CUES: Cues = frozenset()
+UNKNOWN = "unknown"  # some words are not known
+UNCLEAR = "unclear"  # such words stand right beside GDP, as in `ca_gdp`
 
 _LONGEST_TEXT = 400
 _SIGNS = (("%", " percent "), ("$", " dollars "), ("€", " euros "), ("£", " pounds "))
@@ -82,6 +84,7 @@ def cues_in(text: str) -> Cues:
         elif word == "for":  # Real GDP for Germany
             is_place = names_gdp
         else:
+            found.add(UNKNOWN)
             is_odd = is_odd or not is_place
         if names_gdp and is_odd:
             found.add(UNCLEAR)

@@ -16,6 +16,7 @@ from famar.reading.grouping import Indices, compact, group_ids
 from famar.reading.layout.table import Table
 from famar.reading.publishers.facts import Facts
 from famar.reading.remarks import Remarks, counted
+from famar.reading.series.evidence import facts_and_names
 from famar.reading.series.naming import name_indicators, report_shared_measure, report_units
 from famar.reading.series.observations import Description, Observations
 
@@ -59,9 +60,13 @@ def merge(parts: Sequence[Observations], remarks: Remarks) -> Merged:
         descriptions += part.descriptions
     frame = pd.concat(frames, ignore_index=True)
     descriptions = _with_joined_subjects(frame, descriptions, remarks)
-    ids, indicators = pd.factorize(np.array(name_indicators(frame, descriptions), object))
+    named = name_indicators(frame, descriptions)
+    ids, indicators = pd.factorize(np.array(named, object))
     frame["indicator"] = ids.astype(np.int32)[frame["description"]]
-    merged = Merged(frame, list(countries), list(indicators), names)
+    # A file's name says less than a label that the table's own columns have gone into.
+    subjects = [named[i] if each.borrowed else each.subject for i, each in enumerate(descriptions)]
+    facts, readable = facts_and_names(subjects, [each.evidence for each in descriptions], named)
+    merged = Merged(frame, list(countries), list(indicators), names, readable, facts)
     for column, labels in (("country", merged.countries), ("indicator", merged.indicators)):
         if _alike(labels):
             cells = frame[["country", "indicator", "time"]]

@@ -9,22 +9,26 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from famar.periods import MONTHS_IN, Stamp, read_stamp
+from famar.periods import MONTHS_IN, Stamp
 from famar.reading.cells import packed_periods
 from famar.reading.cells.formula_guard import unguard
 from famar.reading.cells.period_labels import read_parts, read_periods
 from famar.reading.faults import LayoutError
 from famar.reading.grouping import Indices, first_positions, group_ids
+from famar.reading.layout import side_sheets
 from famar.reading.layout.implied_labels import BORROWED
 from famar.reading.layout.table import Field, Table
 from famar.reading.publishers.vocabulary import (
-    FORECAST_FLAG,
+    FRED_MD_DATE,
     NOT_APPLICABLE,
     UNITS,
     frequency_named,
     heading_key,
 )
 from famar.reading.remarks import Remarks, counted, quoted
+from famar.reading.series.evidence import Evidence, statements_about
+from famar.reading.series.projections import find_projections
+from famar.reading.series.sdmx_actions import withdrawn_rows
 from famar.reading.series.value_cells import Values, read_values
 from famar.settings.reading_options import ReadOptions
 
@@ -42,6 +46,7 @@ class Description(NamedTuple):
     subject: str
     traits: dict[Trait, str]
     borrowed: bool  # the subject is only a file's or a sheet's name
+    evidence: Evidence = ()  # of what the series is
 
 
 @dataclass(frozen=True)
@@ -55,7 +60,18 @@ class Observations:
 
 
 def read_observations(table: Table, options: ReadOptions, remarks: Remarks) -> Observations:
-    values = read_values(table, options.decimal, remarks)
+    try:
+        return _observations(table, options, remarks)
+    except LayoutError as error:
+        if not table.is_aside:
+            raise
+        side_sheets.skip(table.grid, error, remarks)
+    nothing = pd.DataFrame(columns=["country", "description", "time", "value", "row", "column"])
+    return Observations(nothing.astype(np.int32).astype({"value": float}), [], {}, [])
+
+
+def _observations(table: Table, options: ReadOptions, remarks: Remarks) -> Observations:
+    values = _standing(table, read_values(table, options.decimal, remarks), remarks)
     country, indicator = table.having("country")[0], table.having("indicator")[0]
     country, country_names = _countries(country)
     indicator = _spelled_out(indicator)
@@ -74,7 +90,7 @@ def read_observations(table: Table, options: ReadOptions, remarks: Remarks) -> O
         },
         copy=False,
     )
-    projected = _projected(table, values, time)
+    projected = find_projections(table, values, time, remarks)
     if projected.any():
         fate = "kept." if options.include_projections else "left out (--include-projections)."
         remarks.notes.append(
@@ -82,6 +98,21 @@ def read_observations(table: Table, options: ReadOptions, remarks: Remarks) -> O
         )
         frame = frame if options.include_projections else frame[~projected]
     return Observations(frame, country.labels, country_names, descriptions)
+
+
+def _standing(table: Table, values: Values, remarks: Remarks) -> Values:
+    """Less the values that later rows replace or delete."""
+    rows = withdrawn_rows(table)
+    if not len(rows):
+        return values
+    withdrawn = np.isin(table.rows[values.rows], rows)
+    if withdrawn.all():
+        raise LayoutError(f"{table.grid.source} deletes all of its values. Download the full data.")
+    remarks.notes.append(
+        f"{table.grid.source}: {counted(withdrawn.sum(), 'value')} replaced or deleted, as the "
+        "ACTION column asks."
+    )
+    return values.take(np.flatnonzero(~withdrawn))
 
 
 def _countries(field: Field) -> tuple[Field, dict[str, str]]:
@@ -143,7 +174,8 @@ def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks)
     def where(label: int) -> str:
         return table.where_is(periods, int(np.argmax(periods.codes == used[label])))
 
-    read = read_periods([periods.labels[i] for i in used], options.date_order, where, remarks)
+    order = options.date_order or ("mdy" if periods.heading == FRED_MD_DATE else None)
+    read = read_periods([periods.labels[i] for i in used], order, where, remarks)
     stamps = dict(zip(used.tolist(), read, strict=True))
     packed = [
         packed_periods.pack(stamps.get(i) or Stamp("A", 0)) for i in range(len(periods.labels))
@@ -173,19 +205,21 @@ def _describe(
     fields = [field for field in table.fields if field.role in ("dimension", "attribute")]
     is_one_period = len(time) == 0 or time.min() == time.max()
     traits: dict[Trait, Field] = {}
+    describing = []
     for field in fields:
         # A remark that differs from value to value describes no series.
         per_value = field.role == "attribute" and len(field.labels) > max(len(time) / 2, 1)
         per_value = per_value and heading_key(field.heading) not in UNITS
         if field.spells_out or (per_value and not is_one_period and not table.across):
             continue
+        describing.append(field)
         trait = Trait(heading_key(field.heading), field.role)
         if field.is_key and field.role == "attribute" and trait.heading not in UNITS:
             trait = trait._replace(role="key")
         traits[trait._replace(heading=field.heading) if trait in traits else trait] = _spelled_out(
             field
         )
-    varying = [field for field in traits.values() if len(field.labels) > 1]
+    varying = [field for field in (*traits.values(), *table.about) if len(field.labels) > 1]
     ids = group_ids(values.codes(indicator), *map(values.codes, varying))
     first = first_positions(ids)
     # In the order of the file's labels, whether or not a series starts with a gap.
@@ -199,28 +233,9 @@ def _describe(
         trait: ["" if label in NOT_APPLICABLE else label for label in labels(field)]
         for trait, field in traits.items()
     }
+    evidence = statements_about(table, describing, firsts)
     borrowed = indicator.heading == BORROWED
     return ids, [
-        Description(subject, {trait: column[i] for trait, column in columns.items()}, borrowed)
+        Description(subject, {t: column[i] for t, column in columns.items()}, borrowed, evidence[i])
         for i, subject in enumerate(labels(indicator))
     ]
-
-
-def _projected(table: Table, values: Values, time: Indices) -> np.ndarray:
-    projected = values.forecast.copy()
-    for field in table.having("flag"):
-        flagged = np.array([bool(FORECAST_FLAG.fullmatch(label)) for label in field.labels])
-        if flagged.any():
-            projected |= flagged[values.codes(field)]
-    for field in table.having("last-actual"):
-        ends = np.array([_last_actual_month(label) for label in field.labels])
-        projected |= packed_periods.month(time) > ends[values.codes(field)]
-    return projected
-
-
-def _last_actual_month(label: str) -> float:
-    stamp = read_stamp(label)
-    if stamp is None or "/" in label:  # a fiscal year, such as FY2023/24, goes by its start
-        year = re.search(r"[12][0-9]{3}", label)
-        return int(year[0]) * 12 + 11 if year else np.inf
-    return stamp.year * 12 + stamp.month - 2 + MONTHS_IN.get(stamp.kind, 1)

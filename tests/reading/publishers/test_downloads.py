@@ -213,11 +213,13 @@ def test_weo_separates_units_and_leaves_out_projections():
     assert series(reading) == {
         ("USA", "Output (National currency)"): {"2000": 1234.5},
         ("USA", "Output (Percent change)"): {"2000": 1.25},
-        ("USA", "Jobless"): {"2001": 4},
         ("VEN", "Output (National currency)"): {"2001": 7},
     }
     assert not reading.warnings
-    assert len(read(file, include_projections=True).table) == 6
+    everything = series(read(file, include_projections=True))
+    assert sum(map(len, everything.values())) == 6
+    # With no last actual year of its own, it goes by the country's other series.
+    assert everything["USA", "Jobless"] == {"2001": 4}
 
 
 def test_imf_portal():

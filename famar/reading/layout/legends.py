@@ -1,0 +1,125 @@
+"""Sheets, files and title lines that list the series and say what each is."""
+
+import re
+from collections.abc import Collection, Sequence
+from dataclasses import replace
+
+from famar.reading.files.grid import Grid
+from famar.reading.layout.code_rows import named_transforms
+from famar.reading.layout.table import Field, Table
+from famar.reading.publishers.vocabulary import LEGEND_HEADINGS, heading_key, known_role
+from famar.reading.remarks import Remarks
+
+Legend = dict[str, dict[str, str]]  # a series' label in lower case → heading → text
+
+_MOST_CELLS = 500_000
+_SEARCHED_ROWS = 20  # for the headings
+_SEARCHED_COLUMNS = 40
+_RULE = re.compile(r"-{10,}[- ]*")
+_YES_NO = {"1": "Y", "yes": "Y", "true": "Y", "0": "N", "no": "N", "false": "N"}
+
+
+def series_labels(table: Table) -> set[str]:
+    """Whatever a legend may call the table's series by."""
+    return {label.casefold() for field in _naming_fields(table) for label in field.stated}
+
+
+def _naming_fields(table: Table) -> list[Field]:
+    return [each for field in table.having("indicator") for each in (field, field.names) if each]
+
+
+def read_legend(grid: Grid, labels: Collection[str], remarks: Remarks) -> Legend:
+    """What a sheet says about the series with these labels. Empty if it is no legend."""
+    if grid.codes.size > _MOST_CELLS or not labels:
+        return {}
+    rows = [grid.row(row)[:_SEARCHED_COLUMNS] for row in grid.filled_rows(0, len(grid.codes))]
+    return (
+        _from_columns(rows, labels, grid, remarks)
+        or _from_paragraphs(rows, labels, grid.separator)
+        or _from_lines(rows, labels)
+    )
+
+
+def lines_above(table: Table) -> Legend:
+    """FRED's older workbooks describe the series above the data."""
+    rows = table.grid.filled_rows(0, table.header)[-100:]
+    lines = [table.grid.row(row) for row in rows]
+    return _from_lines(lines, series_labels(table)) if lines else {}
+
+
+def _from_columns(
+    rows: list[list[str]], labels: Collection[str], grid: Grid, remarks: Remarks
+) -> Legend:
+    """A row of headings such as `Series, Description, Unit`, then one row per series."""
+    for start, cells in enumerate(rows[:_SEARCHED_ROWS]):
+        kinds = [LEGEND_HEADINGS.get(heading_key(cell), "") for cell in cells]
+        if not any(kinds) or "value" in map(known_role, cells):
+            continue
+        columns = list(zip(*rows[start + 1 :], strict=True))
+        found = [len({x for x in map(str.casefold, column) if x in labels}) for column in columns]
+        if not any(found):
+            return {}
+        key = found.index(max(found))
+        named = {kind: columns[j] for j, kind in reversed(list(enumerate(kinds))) if j != key}
+        named.pop("", None)
+        name = named.pop("name", None)
+        if name and "description" not in named:
+            named["description"] = name
+        if "transform" in named:
+            named["transform"] = tuple(named_transforms(named["transform"], "", grid, remarks))
+        if "adjustment" in named:
+            named["adjustment"] = tuple(_YES_NO.get(x.lower(), x) for x in named["adjustment"])
+        if named:
+            return _by_label(columns[key], named, labels)
+    return {}
+
+
+def _by_label(
+    keys: Sequence[str], columns: dict[str, tuple[str, ...]], labels: Collection[str]
+) -> Legend:
+    """Where a series is listed several times, say by country, only what agrees is kept."""
+    legend: Legend = {}
+    for row, key in enumerate(map(str.casefold, keys)):
+        if key in labels:
+            entry = {kind: column[row] for kind, column in columns.items()}
+            legend[key] = dict(entry.items() & legend.get(key, entry).items())
+    return legend
+
+
+def _from_lines(rows: list[list[str]], labels: Collection[str]) -> Legend:
+    """Lines with an id and then a description, as in FRED's README sheet."""
+    lines = ([cell for cell in row if cell] for row in rows)
+    return {
+        line[0].casefold(): {"description": line[1]}
+        for line in lines
+        if 1 < len(line) < 5 and line[0].casefold() in labels
+        if line[1].casefold() not in labels and re.search(r"[^\W\d_]{3}", line[1])
+    }
+
+
+def _from_paragraphs(rows: list[list[str]], labels: Collection[str], separator: str) -> Legend:
+    """FRED's README.txt: `Series ID`, `Title`, `Units` and so on, each over a rule and its text."""
+    lines = [f"{separator} ".join(filter(None, row)) for row in rows]
+    legend: Legend = {}
+    entry: dict[str, str] = {}
+    for heading, rule, text in zip(lines, lines[1:], lines[2:], strict=False):
+        if not _RULE.fullmatch(rule):
+            continue
+        text = re.split(r" {2,}", text)[0]  # the dates of validity may follow
+        if heading.startswith("Series ID"):
+            entry = legend.setdefault(text.casefold(), {}) if text.casefold() in labels else {}
+        elif kind := LEGEND_HEADINGS.get(heading_key(re.split(r" {2,}", heading)[0])):
+            entry[kind] = text
+    return legend
+
+
+def attach(table: Table, legends: Sequence[Legend]) -> None:
+    """Add to what is known about the table's series. Earlier legends win over later ones."""
+    for field in _naming_fields(table):
+        entries = [
+            {kind: text for legend in legends[::-1] for kind, text in legend.get(key, {}).items()}
+            for key in map(str.casefold, field.labels)
+        ]
+        for kind in sorted({kind for entry in entries for kind in entry}):
+            said = field.relabelled([entry.get(kind, "") for entry in entries])
+            table.about.append(replace(said, heading=kind, names=None))

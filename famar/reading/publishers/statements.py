@@ -1,0 +1,104 @@
+"""All that a file says about one series, in columns, titles and legends → its facts."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import fields, replace
+from functools import lru_cache
+from typing import Literal, NamedTuple
+
+from famar.reading.publishers.codes import detail_meaning
+from famar.reading.publishers.facts import Facts
+from famar.reading.publishers.labels import SUBJECTS, code_cues, facts_from, label_cues
+from famar.reading.publishers.vocabulary import ADJUSTMENTS, UNIT_NAMES
+from famar.reading.publishers.wording import NO_CUES, UNCLEAR, UNKNOWN, Cues, cues_in
+
+Kind = Literal[
+    "code",  # the publisher's own for the series
+    "description",  # of this very series
+    "title",  # of a table that holds this indicator alone
+    "detail",  # a unit, a price base or another dimension
+    "remark",  # text near the series, which may be about anything
+    "transform",
+]
+
+_SPANS = frozenset({"period", "year", "annualised"})
+_SEASONS = frozenset({"adjusted", "unadjusted"})
+_BASIS = _SEASONS | {"real", "nominal"}
+
+
+class Statement(NamedTuple):
+    kind: Kind
+    text: str
+    heading: str = ""  # as `heading_key` gives it
+    code: str = ""  # that `text` spells out
+
+
+def facts_of_series(label: str, statements: Sequence[Statement]) -> Facts:
+    cues, coded = label_cues(label), code_cues(label)
+    unit = transform = ""
+    added: set[str] = set()
+    for each in statements:
+        if each.kind == "code":
+            coded = coded or code_cues(each.text)
+        elif each.kind == "description":
+            cues = _described(cues, label_cues(each.text))
+        elif each.kind == "title":
+            cues = _titled(cues, cues_in(each.text))
+        elif each.kind == "transform":
+            transform = each.text
+        else:
+            added |= _detail_cues(each) if each.kind == "detail" else _remark_cues(each.text)
+            unit = unit or (each.text if each.heading in UNIT_NAMES else "")
+    cues = (_described(cues, coded) | added) - {UNKNOWN}
+    if "growth" in coded and coded & _SPANS:  # FRED keeps "annual rate" in the title of any change
+        cues = cues - _SPANS | coded
+    facts = facts_from(cues)
+    if transform in ("log", "log_diff", "log_diff2", "yoy") and facts.form in ("growth", "log"):
+        facts = replace(facts, form="", span="")  # the words may be of the series as transformed
+    return replace(facts, unit=unit, transform=transform) if unit or transform else facts
+
+
+def _described(cues: Cues, fuller: Cues) -> Cues:
+    """The fuller account settles what is measured, if it says."""
+    if fuller & SUBJECTS and UNCLEAR not in fuller:
+        return cues - SUBJECTS | fuller
+    return cues | fuller
+
+
+def _titled(cues: Cues, title: Cues) -> Cues:
+    same = cues & SUBJECTS and facts_from(cues).concept == facts_from(title).concept
+    return cues | title if same else cues
+
+
+@lru_cache(maxsize=65_536)
+def _detail_cues(detail: Statement) -> Cues:
+    meaning = detail_meaning(detail.heading, detail.code or detail.text)
+    cues = cues_in(meaning or detail.text)
+    if detail.heading in ADJUSTMENTS:  # "at annual rates" here is not about growth
+        return cues & _SEASONS | ({"adjusted"} if "says_adjusted" in cues else set())
+    return cues if cues >= {"gdp", "share"} else cues - SUBJECTS
+
+
+@lru_cache(maxsize=65_536)
+def _remark_cues(text: str) -> Cues:
+    """Only a remark that is nothing but a measure, such as `% on a year earlier`, counts."""
+    cues = cues_in((len(text) > 2 and detail_meaning("", text)) or text)
+    if not cues.isdisjoint({UNKNOWN, "part", *SUBJECTS}):
+        return NO_CUES
+    is_unit = "percent" in cues or cues & _SPANS or "growth" not in cues
+    return cues if is_unit else cues & _BASIS
+
+
+def shared_facts(each_country: Iterable[Facts]) -> Facts:
+    """The facts of an indicator: those that none of its series contradicts."""
+    distinct = list(dict.fromkeys(each_country))
+    if len(distinct) == 1:
+        return distinct[0]
+    stated = {
+        field.name: {getattr(facts, field.name) for facts in distinct} - {"", None}
+        for field in fields(Facts)
+    }
+    shared = Facts(**{name: min(values) for name, values in stated.items() if len(values) == 1})
+    if any(facts.currency != shared.currency for facts in distinct):
+        is_own = len(stated["currency"]) > 1 or shared.currency == "national"
+        shared = replace(shared, currency="national" if is_own else "")
+    return shared if shared.form == "growth" else replace(shared, span="")

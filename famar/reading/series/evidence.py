@@ -1,0 +1,96 @@
+"""Gather what a table says about each of its series, and draw each indicator's facts from it."""
+
+import re
+from collections import defaultdict
+from collections.abc import Sequence
+
+from famar.reading.layout.implied_labels import BORROWED
+from famar.reading.layout.table import Along, Field, Table
+from famar.reading.publishers.facts import Facts
+from famar.reading.publishers.labels import facts_of_label, name_of_code
+from famar.reading.publishers.statements import Kind, Statement, facts_of_series, shared_facts
+from famar.reading.publishers.vocabulary import (
+    DETAILS,
+    LEGEND_HEADINGS,
+    NOT_APPLICABLE,
+    heading_key,
+    known_role,
+)
+from famar.reading.series.value_cells import Values
+
+Evidence = tuple[Statement, ...]
+
+_OWN_KINDS: dict[str, Kind] = {
+    "code": "code",
+    "description": "description",
+    "transform": "transform",
+    "title": "title",
+    "remark": "remark",
+}
+
+
+def statements_about(table: Table, fields: Sequence[Field], firsts: Values) -> list[Evidence]:
+    """`fields` describe the series, and `firsts` holds one value of each series."""
+    indicator = table.having("indicator")[0]
+    kinds = [(field, _kind(field, indicator)) for field in fields]
+    kinds += [(field, _OWN_KINDS.get(field.heading, "detail")) for field in table.about]
+    columns = []
+    for field, kind in kinds:
+        if kind:
+            said = _statements(field, kind)
+            columns.append([said[code] for code in firsts.codes(field).tolist()])
+    if not columns:
+        return [()] * len(firsts.rows)
+    return [tuple(filter(None, each)) for each in zip(*columns, strict=True)]
+
+
+def _statements(field: Field, kind: Kind) -> list[Statement | None]:
+    heading = heading_key(field.heading) if kind == "detail" else ""
+    is_spelled = field.names is not None and kind != "code"
+    texts = field.beside(field.names) if field.names and is_spelled else field.labels
+    return [
+        Statement(kind, text or code, heading, code if is_spelled else "")
+        if code and code not in NOT_APPLICABLE
+        else None
+        for code, text in zip(field.labels, texts, strict=True)
+    ]
+
+
+def _kind(field: Field, indicator: Field) -> Kind | None:
+    heading = heading_key(field.heading)
+    if heading in DETAILS:
+        return "detail"
+    if field.is_key or re.search(r"(?i)(series|indicator|subject)[ _]?(code|id)$", field.heading):
+        return "code"
+    if field.role == "dimension":
+        return "detail"
+    if known_role(field.heading):
+        return None
+    is_per_series = len(field.labels) >= len(indicator.labels)
+    if is_per_series and LEGEND_HEADINGS.get(heading) in ("description", "name"):
+        return "description"
+    if is_per_series and field.along is not Along.NOTHING and _names_subjects(field):
+        is_unnamed = indicator.heading == BORROWED or field.along is Along.COLUMNS
+        return "description" if is_unnamed else "remark"
+    return "remark"
+
+
+def _names_subjects(field: Field) -> bool:
+    return any(facts_of_label(label).concept for label in field.stated[:200])
+
+
+def facts_and_names(
+    subjects: Sequence[str], evidence: Sequence[Evidence], labels: Sequence[str]
+) -> tuple[dict[str, Facts], dict[str, str]]:
+    """By indicator. Each series has a subject, its evidence and the label of its indicator."""
+    found: dict[str, list[Facts]] = defaultdict(list)
+    described: dict[str, set[str]] = defaultdict(set)
+    for subject, statements, label in dict.fromkeys(zip(subjects, evidence, labels, strict=True)):
+        found[label].append(facts_of_series(subject, statements))
+        described[label].update([s.text for s in statements if s.kind == "description"][-1:])
+    names = {
+        label: min(texts) if len(texts) == 1 and " " not in label else name_of_code(label)
+        for label, texts in described.items()
+    }
+    facts = {label: shared_facts(each) for label, each in found.items()}
+    return facts, {label: name for label, name in names.items() if name and name != label}

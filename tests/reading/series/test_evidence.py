@@ -1,0 +1,84 @@
+"""The facts that columns, titles and codes give to each indicator."""
+
+import pytest
+
+from famar.reading.publishers.facts import Facts
+from tests.reading.samples import read, text_file
+
+SDMX = (
+    "REF_AREA,TRANSACTION,ADJUSTMENT,UNIT_MEASURE,PRICE_BASE,TRANSFORMATION,TIME_PERIOD,OBS_VALUE"
+)
+
+
+def only_facts(*files, **options):
+    (facts,) = read(*files, **options).facts.values()
+    return facts
+
+
+@pytest.mark.parametrize(
+    ("codes", "facts"),
+    [
+        ("Y,XDC,L,N", Facts("gdp", "real", "level", "", True, "XDC", "national")),
+        ("Y,USD_PPP,LR,LA", Facts("gdp", "real", "level", "", True, "USD_PPP", "USD")),
+        ("N,XDC,V,N", Facts("gdp", "nominal", "level", "", False, "XDC", "national")),
+        ("Y,PC,L,G1", Facts("gdp", "real", "growth", "period", True, "PC")),
+        ("Y,PC,L,GY", Facts("gdp", "real", "growth", "year", True, "PC")),
+        ("Y,IX,DR,N", Facts("about_gdp", "", "level", "", True, "IX")),
+        ("Y,USD_PPP_PS,LR,N", Facts("gdp_per_head", "real", "", "", True, "USD_PPP_PS")),
+    ],
+)
+def test_constant_columns_count_though_the_label_leaves_them_out(codes, facts):
+    reading = read(f"{SDMX}\nFRA,B1GQ,{codes},2001-Q1,1.5\n")
+    assert reading.facts == {"B1GQ": facts}
+    assert reading.indicator_names == {"B1GQ": "Gross domestic product"}
+
+
+def test_countries_that_disagree_leave_the_fact_unsaid():
+    facts = only_facts(f"{SDMX}\nFRA,B1GQ,Y,XDC,L,N,2001,1\nUSA,B1GQ,Y,USD_PPP,L,N,2001,2\n")
+    assert (facts.prices, facts.unit, facts.currency) == ("real", "", "national")
+
+
+def test_annual_rates_of_levels_do_not_annualise_growth():
+    text = """
+        REF_DATE,GEO,Prices,Seasonal adjustment,Estimates,VALUE
+        2001,Canada,{},Seasonally adjusted at annual rates,Gross domestic product,1.5
+    """
+    level = read(text_file(text.format("Chained (2017) dollars"), "36.csv"))
+    assert level.facts == {"36": Facts("gdp", "real", "level", "", True)}
+    assert level.indicator_names == {"36": "Gross domestic product"}
+    growth = only_facts(text.format("Chained (2017) dollars percentage change"))
+    assert (growth.form, growth.span) == ("growth", "")
+
+
+def test_a_dataset_or_a_group_named_after_gdp_does_not_make_its_series_gdp():
+    long = """
+        STRUCTURE_NAME,geo,na_item,TIME_PERIOD,OBS_VALUE
+        Gross domestic product,ES,Wages,2001,1.5
+    """
+    assert only_facts(text_file(long, "gdp.csv")) == Facts()
+    grouped = read(",GDP,,Prices\nyear,c,i,p\n2001,1,2,3\n", as_country="USA")
+    assert {facts.concept for facts in grouped.facts.values()} == {""}
+
+
+def test_titles_and_heading_rows():
+    titled = only_facts("Real GDP\n% on a year earlier\n\nyear,France,Spain\n2001,1.5,2.5\n")
+    assert titled == Facts("gdp", "real", "growth", "year")
+    rows = "date,a1,a2\n,Real GDP,Policy rate\nUnit,Million euros,Percent\n2001,1,2\n"
+    reading = read(rows, as_country="FRA")
+    assert reading.facts["a1"] == Facts(
+        "gdp", "real", "level", unit="Million euros", currency="EUR"
+    )
+    assert reading.indicator_names == {"a1": "Real GDP", "a2": "Policy rate"}
+
+
+def test_a_code_says_what_its_name_does_not():
+    facts = only_facts("""
+        Country Code,Indicator Name,Indicator Code,2000,2001
+        FRA,GDP growth (annual %),NY.GDP.MKTP.KD.ZG,1.5,2.5
+    """)
+    assert facts == Facts("gdp", "real", "growth", "year")
+
+
+def test_plain_gdp_is_nominal_only_at_fred():
+    assert only_facts("observation_date,GDP\n2001,1\n", as_country="USA").prices == "nominal"
+    assert only_facts("year,GDP\n2001,1\n", as_country="USA").prices == ""
