@@ -6,20 +6,19 @@ from pathlib import Path
 from typing import Any
 
 from famar.cli.output import note
-from famar.cli.read_options import parse_pairs
+from famar.cli.pairs import parse_pairs
 from famar.errors import FamarError
 from famar.panel.assembly import to_panel
 from famar.panel.block import propose_block
 from famar.panel.bundled import bundled_panel, sources
 from famar.panel.panel import Panel
-from famar.panel.selection import find_indicators, find_target, select, within
+from famar.panel.selection import find_target, select, within
 from famar.reading import NamedBytes, Reading, read_files
 from famar.report.reopening import for_tidy_data, is_stored_data, open_settings
-from famar.settings.settings import Settings
-from famar.settings.text_form import parse_value, parse_weights
+from famar.settings.kinds import Kind, Table, WeightRows
+from famar.settings.settings import DECLARED, Settings, flag_of, overruled
+from famar.settings.text_form import parse_weights
 from famar.settings.toml_file import StoredData
-
-_NOT_SETTINGS = ("files", "settings", "bundled", "usable_block", "role", "transform_of")
 
 
 @dataclass
@@ -63,10 +62,6 @@ def load(given: dict[str, Any]) -> Inputs:
             f"The settings end the sample in {settings.end}, but the data go on. To use them "
             f"all, add --end {inputs.panel.periods[-1]}."
         )
-    if "transform_of" in given:
-        pairs = parse_pairs(given["transform_of"], "--transform-of") or {}
-        named = {find_indicators(inputs.panel, [key])[0]: name for key, name in pairs.items()}
-        inputs.settings = replace(inputs.settings, transforms={**settings.transforms, **named})
     if given.get("usable_block"):
         inputs.settings = _with_block(inputs.panel, inputs.settings)
     return inputs
@@ -81,19 +76,19 @@ def _read(path: Path, remedy: str = "Check the path.") -> NamedBytes:
 
 def _overruled(settings: Settings, given: dict[str, Any]) -> Settings:
     changes: dict[str, Any] = {}
-    # What was derived from a setting goes with it.
-    if "transform" in given:
-        changes["transforms"] = {}
-    if "window" in given or "preset" in given:
-        changes["pretrain"] = None
-    for name, value in given.items():
-        if name.endswith("_weights"):
-            changes[name] = parse_weights(_read(value).data, str(value))
-        elif name not in _NOT_SETTINGS:
-            changes[name] = parse_value(name, value) if isinstance(value, str) else value
-    if "role" in given:
-        changes["roles"] = {**settings.roles, **(parse_pairs(given["role"]) or {})}
-    return replace(settings, **changes)
+    for name in (name for name in DECLARED if name in given):
+        value = given[name]
+        match DECLARED[name].kind:
+            case WeightRows():
+                changes[name] = parse_weights(_read(value).data, str(value))
+            case Table(values=kind, item=item):
+                pairs = parse_pairs(value, flag_of(name)) or {}
+                added = {key: kind.read(item.format(key), text) for key, text in pairs.items()}
+                kept = getattr(overruled(settings, changes), name)
+                changes[name] = {k: v for k, v in kept.items() if k not in added} | added
+            case Kind() as kind:
+                changes[name] = kind.read(name, value) if isinstance(value, str) else value
+    return overruled(settings, changes)
 
 
 def _from_files(

@@ -1,4 +1,4 @@
-"""The options that several commands share, declared once."""
+"""The options that several commands share. Those of settings follow from their declarations."""
 
 import inspect
 from collections.abc import Callable
@@ -8,76 +8,67 @@ from typing import Annotated, Any
 
 import typer
 
-from famar.cli import read_options
-from famar.settings.choices import CHOICES, MODELS
+from famar.settings.declaration import Section
+from famar.settings.kinds import Switch, Table, WeightRows
+from famar.settings.reference import default_in_words, meaning
+from famar.settings.settings import DECLARED, flag_of
+
+_TYPED_AS: dict[type, Any] = {Switch: bool, Table: list[str], WeightRows: Path}
 
 
-def _option(section: str, metavar: str | None, text: str, kind: Any = str) -> Any:
-    option = typer.Option(help=text, metavar=metavar, show_default=False, rich_help_panel=section)
+def _option(flag: str, section: str, metavar: str | None, text: str, kind: Any = str) -> Any:
+    """An option that is None unless it was given."""
+    metavar = None if kind is bool else metavar
+    option = typer.Option(
+        flag, help=text, metavar=metavar, show_default=False, rich_help_panel=str(section)
+    )
     return Annotated[kind | None, option]
 
 
-def _choice(section: str, name: str, text: str) -> Any:
-    first, *others = CHOICES[name]
-    return _option(section, "NAME", f"{text}: {first} (default), {', '.join(others)}.")
+def options_for(*names: str) -> dict[str, Any]:
+    """The flags of these settings."""
+    options = {}
+    for name in names:
+        declared, typed_as = DECLARED[name], _TYPED_AS.get(type(DECLARED[name].kind), str)
+        text, default = meaning(declared), default_in_words(declared)
+        if isinstance(declared.kind, Table):
+            text += " May be repeated."
+        elif default and typed_as is not bool:
+            text += f" Default: {default}."
+        metavar = declared.kind.metavar
+        options[name] = _option(flag_of(name), declared.section, metavar, text, typed_as)
+    return options
 
 
-_PANEL, _GOAL, _MODEL = "Choosing the panel", "What to forecast", "Model"
-_TRANSFORMS = "none, diff, log_diff, log_diff2 or yoy"
+def options_in(*sections: Section) -> dict[str, Any]:
+    return options_for(*(name for name, d in DECLARED.items() if d.section in sections))
 
-DATA_OPTIONS = {
+
+_SOURCES = {
     "files": Annotated[
         list[Path] | None,
         typer.Argument(metavar="FILE", help="Downloads or tables of your own.", show_default=False),
     ],
     "settings": _option(
-        _PANEL, "FILE", "A settings.toml or a downloaded zip. Other options overrule it.", Path
+        "--settings",
+        Section.PANEL,
+        "FILE",
+        "A settings.toml or a downloaded zip. Other options overrule it.",
+        Path,
     ),
-    "bundled": _option(_PANEL, "NAME", "In place of files: oecd (default), pwt or simulated."),
-    "panel_countries": _option(_PANEL, "A,B", "Keep only these countries."),
-    "panel_indicators": _option(_PANEL, "A,B", 'Keep only these indicators; quote "a, b".'),
-    "start": _option(_PANEL, "PERIOD", "The first period to keep."),
-    "end": _option(_PANEL, "PERIOD", "The last period to keep."),
-    "usable_block": Annotated[
-        bool | None,
-        typer.Option(
-            "--usable-block",
-            help="Keep the well-covered block that the dashboard would propose.",
-            rich_help_panel=_PANEL,
-        ),
-    ],
-    "target": _option(_GOAL, "NAME", "The indicator to forecast; gdp unless told."),
-    "frequency": read_options.Frequency,
-    "aggregate": read_options.Aggregate,
-    "as_country": read_options.AsCountry,
-    "include_projections": read_options.IncludeProjections,
-    "decimal": read_options.Decimal,
-    "date_order": read_options.DateOrder,
-    "encoding": read_options.Encoding,
-    "role": read_options.Roles,
-}
-RUN_OPTIONS = DATA_OPTIONS | {
-    "transform": _option(_PANEL, "NAME", f"For every indicator: auto (default), {_TRANSFORMS}."),
-    "transform_of": _option(
-        _PANEL, "INDICATOR=NAME", "For one indicator; may be repeated.", list[str]
+    "bundled": _option(
+        "--bundled", Section.PANEL, "NAME", "In place of files: oecd (default), pwt or simulated."
     ),
-    "countries": _option(_GOAL, "A,B", "Whose target to forecast; all unless told."),
-    "horizon": _option(_GOAL, "H", "Periods ahead, 1 to 8."),
-    "models": _option(_GOAL, "A,B", f"Of {', '.join(MODELS)}. All but dfm unless told."),
-    "preset": _choice(_MODEL, "preset", "The set of defaults"),
-    "window": _option(_MODEL, "N", "Training pairs: 68, or half of a shorter sample."),
-    "window_type": _choice(_MODEL, "window_type", "Whether old periods drop out"),
-    "pretrain": _option(_MODEL, "N", "Pairs that only train the projections; 0 shares them all."),
-    "rank": _option(_MODEL, "K1,K2|auto", "Country and indicator factors; up to 4,4 unless told."),
-    "penalty": _choice(_MODEL, "penalty", "On B"),
-    "lambda_ratio": _option(_MODEL, "SHARE", "Fix λ at this share of λmax; 1 turns B off."),
-    "projection": _choice(_MODEL, "projection", "How factors are extracted"),
-    "alpha": _option(_MODEL, "NUMBER", "The α of α-PCA, from −1 (default) up."),
-    "country_weights": _option(_MODEL, "FILE", "Your own W1, as a CSV.", Path),
-    "indicator_weights": _option(_MODEL, "FILE", "Your own W2, as a CSV.", Path),
-    "averaging": _choice(_MODEL, "averaging", "Block averaging of the loadings"),
-    "solver": _choice(_MODEL, "solver", "For B"),
+    "usable_block": _option(
+        "--usable-block",
+        Section.PANEL,
+        None,
+        "Keep the well-covered block that the dashboard would propose.",
+        bool,
+    ),
 }
+DATA_OPTIONS = _SOURCES | options_in(Section.PANEL, Section.READING) | options_for("target")
+RUN_OPTIONS = DATA_OPTIONS | options_in(Section.TREATMENT, Section.GOAL, Section.MODEL)
 
 Command = Callable[..., None]
 

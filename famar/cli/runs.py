@@ -7,7 +7,7 @@ from typing import Annotated, Any
 import typer
 
 from famar.cli.output import files_read, make_folder, note, progress_bar, write_files
-from famar.cli.read_options import parse_pairs
+from famar.cli.pairs import parse_pairs
 from famar.cli.run_options import RUN_OPTIONS, taking
 from famar.errors import FamarError, listed
 

@@ -11,7 +11,6 @@ from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
 from famar.forecast.explanation import Explanation
 from famar.forecast.plan import Plan
 from famar.panel.panel import Panel
-from famar.settings.choices import CHOICES
 
 
 def bound(
@@ -36,13 +35,6 @@ def setting(widget: Callable[..., Any], label: str, name: str, current: Any, **o
         session().update(**{name: None if value in ([], "") else value})
 
     return bound(widget, label, name, current, store, **options)
-
-
-def named_choice(label: str, name: str, help: str) -> None:
-    names, current = CHOICES[name], getattr(session().settings, name)
-    setting(
-        st.selectbox, label, name, current, options=list(names), format_func=names.get, help=help
-    )
 
 
 def view_choice(

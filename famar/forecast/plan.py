@@ -20,8 +20,9 @@ from famar.panel.selection import find_countries, find_indicators, find_target, 
 from famar.panel.transform_choice import propose_transforms
 from famar.panel.transforms import TRANSFORMS, Transform
 from famar.periods import PERIOD_NOUNS, PERIODS_PER_YEAR
+from famar.settings.kinds import Weights
 from famar.settings.presets import PRESETS, RANK, WINDOW, Preset
-from famar.settings.settings import SHORTEST_WINDOW, Settings, Weights
+from famar.settings.settings import SHORTEST_WINDOW, Settings
 
 
 @dataclass(frozen=True, eq=False)

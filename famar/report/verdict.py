@@ -10,8 +10,10 @@ from famar.forecast.plan import Plan
 from famar.model.arrays import Mask
 from famar.periods import PERIOD_NOUNS
 from famar.report.tables import number
-from famar.settings.choices import CHOICES, MODELS
-from famar.settings.settings import Settings
+from famar.settings.choices import MODELS
+from famar.settings.declaration import Section
+from famar.settings.kinds import Choice
+from famar.settings.settings import DECLARED, Settings, labels_of
 from famar.tuning.comparison import Comparison
 
 FEWEST_DATES = 20
@@ -37,7 +39,7 @@ def describe(result: Backtest) -> str:
     return (
         f"{'simulated ' * plan.panel.simulated}{plan.panel.indicator_name(settings.target)} "
         f"({plan.unit}), {counted(plan.horizon, result)} ahead, {settings.window_type} window of "
-        f"{counted(plan.window, result)}, preset “{CHOICES['preset'][settings.preset]}”"
+        f"{counted(plan.window, result)}, preset “{labels_of('preset')[settings.preset]}”"
     )
 
 
@@ -60,7 +62,8 @@ def run_name(plan: Plan) -> str:
     parts += [f"λ {settings.lambda_ratio}"] * (settings.lambda_ratio is not None)
     parts += [f"α {settings.alpha:g}"] * (settings.alpha != defaults.alpha)
     parts += ["own weights"] * bool(settings.country_weights or settings.indicator_weights)
-    for name in CHOICES:
+    choices = (name for name, d in DECLARED.items() if isinstance(d.kind, Choice))
+    for name in (name for name in choices if DECLARED[name].section == Section.MODEL):
         if (value := getattr(settings, name)) != getattr(defaults, name):
             parts.append(f"{value} {name.removesuffix('_type')}")
     return ", ".join(parts)

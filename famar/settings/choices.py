@@ -21,21 +21,6 @@ TRANSFORMS = {
     "yoy": "Year on year",
 }
 
-CHOICES = {
-    "preset": {"recommended": "Recommended", "paper": "As in the paper"},
-    "window_type": {"rolling": "Rolling", "expanding": "Expanding"},
-    "penalty": {
-        "nuclear": "Nuclear (low rank)",
-        "lasso": "Lasso (single series)",
-        "rows": "Rows (whole countries)",
-        "columns": "Columns (whole indicators)",
-        "scad": "SCAD (single series)",
-        "mcp": "MCP (single series)",
-    },
-    "projection": {"pca": "α-PCA", "hadamard": "Hadamard"},
-    "averaging": {"weighted": "Weighted", "plain": "Plain", "none": "None"},
-    "solver": {"fast": "Fast", "reference": "The paper's Algorithm 1"},
-}
 SWEEPS = {
     "rank,window": "Window × rank",
     "lambda_ratio,window": "Window × λ",

@@ -1,9 +1,10 @@
 """The choices a user can make about how files are read."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
-from famar.errors import FamarError
+from famar.settings.declaration import Declared, Section, setting
+from famar.settings.kinds import Choice, Encoding, Kind, Switch, Table
 
 ROLES: Mapping[str, str] = {
     "country": "The country or area, as a code or a name.",
@@ -27,58 +28,61 @@ CHOICES: Mapping[str, tuple[str, ...]] = {
 
 
 @dataclass(frozen=True, kw_only=True)
-class ReadOptions:
+class ReadOptions(Declared):
     """`None` means: take it from the file, and ask where the file is ambiguous."""
 
-    frequency: str | None = None  # A, Q or M
-    aggregate: str = "mean"  # mean, sum or last
-    as_country: str | None = None
-    include_projections: bool = False
-    decimal: str | None = None  # point or comma
-    date_order: str | None = None  # dmy or mdy
-    encoding: str | None = None
-    roles: Mapping[str, str] = field(default_factory=dict)  # column heading → role
-
-    def __post_init__(self) -> None:
-        for name, choices in CHOICES.items():
-            given = getattr(self, name)
-            if given is not None or name == "aggregate":
-                object.__setattr__(self, name, _one_of(choices, given, name))
-        if self.as_country is not None and not (
-            isinstance(self.as_country, str) and self.as_country.strip()
-        ):
-            raise FamarError(
-                f"as_country must be a name or a code, such as USA, not {self.as_country!r}."
-            )
-        if not isinstance(self.include_projections, bool):
-            raise FamarError(
-                f"include_projections must be true or false, not {self.include_projections!r}."
-            )
-        if self.encoding is not None:
-            _check_encoding(self.encoding)
-        if not isinstance(self.roles, Mapping) or not all(isinstance(k, str) for k in self.roles):
-            raise FamarError(
-                "roles must give a role to each column heading, such as Land = country, "
-                f"not {self.roles!r}."
-            )
-        roles = {
-            heading: _one_of(tuple(ROLES), role, f"The role of column {heading}")
-            for heading, role in self.roles.items()
-        }
-        object.__setattr__(self, "roles", roles)
-
-
-def _one_of(choices: tuple[str, ...], given: object, subject: str) -> str:
-    for choice in choices:
-        if isinstance(given, str) and given.strip().lower() == choice.lower():
-            return choice
-    raise FamarError(f"{subject} must be one of {', '.join(choices)}, not {given!r}.")
-
-
-def _check_encoding(encoding: str) -> None:
-    try:
-        b"text".decode(encoding, "replace")
-    except (LookupError, TypeError, ValueError):
-        raise FamarError(
-            f"encoding must name a text encoding, such as utf-8 or cp1252, not {encoding!r}."
-        ) from None
+    frequency: str | None = setting(
+        Section.READING,
+        "Frequency",
+        "The frequency to run at, where the files mix several.",
+        Choice({"A": "Annual", "Q": "Quarterly", "M": "Monthly"}),
+        unless_told="the target's finest, up to quarterly",
+    )
+    aggregate: str = setting(
+        Section.READING,
+        "Combine finer periods by",
+        "How monthly series become quarterly ones, and quarterly series annual ones.",
+        Choice({"mean": "Mean", "sum": "Sum", "last": "Last value"}),
+        default="mean",
+    )
+    as_country: str | None = setting(
+        Section.READING,
+        "Country",
+        "The country of files that name none, such as USA.",
+        Kind(),
+    )
+    include_projections: bool = setting(
+        Section.READING,
+        "Include projections",
+        "Keep the values that a file marks as projections.",
+        Switch(),
+        default=False,
+    )
+    decimal: str | None = setting(
+        Section.READING,
+        "Decimal mark",
+        "The decimal mark, where 1,234 could be read both ways.",
+        Choice({"point": "Point", "comma": "Comma"}),
+        unless_told="from the file",
+    )
+    date_order: str | None = setting(
+        Section.READING,
+        "Order of dates",
+        "Whether the day or the month comes first, in dates like 01/02/1990.",
+        Choice({"dmy": "Day first", "mdy": "Month first"}),
+        unless_told="from the file",
+    )
+    encoding: str | None = setting(
+        Section.READING,
+        "Encoding",
+        "The encoding of text files, such as cp1250.",
+        Encoding(),
+        unless_told="from the file",
+    )
+    roles: Mapping[str, str] = setting(
+        Section.READING,
+        "Roles of columns",
+        "Overrules what a column is taken for.",
+        Table(Choice(ROLES), "The role of column {}", "COLUMN=ROLE"),
+        flag="--role",
+    )

@@ -1,156 +1,238 @@
 """The one set of settings behind the library, the command line, the URL and `settings.toml`."""
 
 import json
-import math
-from collections.abc import Collection, Iterable, Mapping
-from dataclasses import dataclass, field, fields
-from numbers import Integral, Real
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
 from typing import Any
 
-from famar.errors import FamarError
-from famar.periods import parse_period
-from famar.settings.choices import CHOICES, DEFAULT_MODELS, MAX_HORIZON, MODELS, TRANSFORMS
+from famar.settings.choices import DEFAULT_MODELS, MAX_HORIZON, MODELS, TRANSFORMS
+from famar.settings.declaration import Section, declarations, setting
+from famar.settings.kinds import (
+    Choice,
+    Kind,
+    Names,
+    Number,
+    Period,
+    Rank,
+    Table,
+    WeightRows,
+    Weights,
+    Whole,
+)
 from famar.settings.reading_options import ReadOptions
 
 SHORTEST_WINDOW = 8
-Weights = Mapping[str, tuple[float, ...]]
 
 
 @dataclass(frozen=True, kw_only=True)
 class Settings(ReadOptions):
-    """`None` leaves a choice to the preset or the data. docs/settings.md describes each field."""
+    """`None` leaves a choice to the preset or the data. docs/settings.md lists the fields."""
 
-    panel_countries: tuple[str, ...] | None = None
-    panel_indicators: tuple[str, ...] | None = None
-    start: str | None = None
-    end: str | None = None
-    transform: str = "auto"
-    transforms: Mapping[str, str] = field(default_factory=dict)
+    panel_countries: tuple[str, ...] | None = setting(
+        Section.PANEL,
+        "Countries in the panel",
+        "The countries that the model learns from.",
+        Names(),
+        unless_told="all",
+    )
+    panel_indicators: tuple[str, ...] | None = setting(
+        Section.PANEL,
+        "Indicators in the panel",
+        "The indicators that the model learns from.",
+        Names(),
+        unless_told="all",
+    )
+    start: str | None = setting(
+        Section.PANEL, "First period", "The first period to use.", Period(), unless_told="the first"
+    )
+    end: str | None = setting(
+        Section.PANEL, "Last period", "The last period to use.", Period(), unless_told="the last"
+    )
+    transform: str = setting(
+        Section.TREATMENT,
+        "Transform",
+        "How every indicator is freed of its trend.",
+        Choice({"auto": "Automatic"} | TRANSFORMS),
+        default="auto",
+        resets=("transforms",),
+    )
+    transforms: Mapping[str, str] = setting(
+        Section.TREATMENT,
+        "Transforms",
+        "The transform of one indicator.",
+        Table(Choice(TRANSFORMS), "The transform of {}", "INDICATOR=NAME"),
+        flag="--transform-of",
+    )
 
-    target: str = "gdp"
-    countries: tuple[str, ...] | None = None
-    horizon: int = 1
-    models: tuple[str, ...] = DEFAULT_MODELS
+    target: str = setting(
+        Section.GOAL,
+        "Target",
+        "The indicator to forecast. All the others help to forecast it.",
+        Kind(),
+        default="gdp",
+    )
+    countries: tuple[str, ...] | None = setting(
+        Section.GOAL,
+        "Countries",
+        "Whose forecasts to show. Every country in the panel still serves as a predictor.",
+        Names(),
+        unless_told="all",
+    )
+    horizon: int = setting(
+        Section.GOAL,
+        "Horizon",
+        "How many periods ahead the scored forecasts look.",
+        Whole(1, MAX_HORIZON),
+        default=1,
+        in_sidebar=True,
+    )
+    models: tuple[str, ...] = setting(
+        Section.GOAL,
+        "Models",
+        "The models to run.",
+        Names(Choice(MODELS), "A model"),
+        default=DEFAULT_MODELS,
+        unless_told="all but dfm",
+    )
 
-    preset: str = "recommended"
-    window: int | None = None
-    window_type: str = "rolling"
-    pretrain: int | None = None
-    rank: tuple[int, int] | str | None = None
-    penalty: str = "nuclear"
-    lambda_ratio: float | None = None
-    projection: str = "pca"
-    alpha: float = -1.0
-    country_weights: Weights = field(default_factory=dict)
-    indicator_weights: Weights = field(default_factory=dict)
-    averaging: str = "weighted"
-    solver: str = "fast"
-
-    def __post_init__(self) -> None:
-        super().__post_init__()
-        clean: dict[str, Any] = {
-            name: _choice(name, getattr(self, name), choices) for name, choices in CHOICES.items()
-        }
-        clean |= {
-            "transform": _choice("transform", self.transform, ("auto", *TRANSFORMS)),
-            "transforms": {
-                label: _choice(f"The transform of {label}", name, TRANSFORMS)
-                for label, name in _table("transforms", self.transforms).items()
-            },
-            "target": _name("target", self.target),
-            "horizon": _whole("horizon", self.horizon, 1, MAX_HORIZON),
-            "models": tuple(_choice("A model", m, MODELS) for m in _names("models", self.models)),
-            "alpha": _number("alpha", self.alpha, -1, 1e6),
-            "country_weights": _weights("country_weights", self.country_weights),
-            "indicator_weights": _weights("indicator_weights", self.indicator_weights),
-        }
-        for name, check in _OPTIONAL.items():
-            if (value := getattr(self, name)) is not None:
-                clean[name] = check(name, value)
-        for name, value in clean.items():
-            object.__setattr__(self, name, value)
+    preset: str = setting(
+        Section.MODEL,
+        "Preset",
+        "Recommended tames outliers and shrinks the coefficients. The paper's own settings do "
+        "neither, and usually lose to a plain average on real data.",
+        Choice({"recommended": "Recommended", "paper": "As in the paper"}),
+        default="recommended",
+        resets=("pretrain",),
+    )
+    window: int | None = setting(
+        Section.MODEL,
+        "Window",
+        "How many periods of history each forecast learns from. A longer window is steadier, and "
+        "leaves fewer forecasts to judge it by.",
+        Whole(SHORTEST_WINDOW),
+        unless_told="68, or half of a shorter sample",
+        resets=("pretrain",),
+    )
+    window_type: str = setting(
+        Section.MODEL,
+        "Window type",
+        "A rolling window forgets old periods. An expanding one keeps them.",
+        Choice({"rolling": "Rolling", "expanding": "Expanding"}),
+        default="rolling",
+        in_sidebar=True,
+    )
+    pretrain: int | None = setting(
+        Section.MODEL,
+        "Pre-training",
+        "The start of the window that is set aside for finding the factors. At 0 the whole window "
+        "does both jobs.",
+        Whole(0),
+        unless_told="by preset",
+    )
+    rank: tuple[int, int] | str | None = setting(
+        Section.MODEL,
+        "Rank",
+        "How many common patterns sum up the countries, and how many the indicators. With auto, "
+        "each window keeps the factors before the sharpest drop in the scree plot.",
+        Rank(),
+        unless_told="up to 4,4",
+    )
+    penalty: str = setting(
+        Section.MODEL,
+        "Penalty",
+        "What may add to the common factors: a few broad patterns, single series, whole countries "
+        "or whole indicators. SCAD and MCP shrink large effects less than the lasso.",
+        Choice(
+            {
+                "nuclear": "Nuclear (low rank)",
+                "lasso": "Lasso (single series)",
+                "rows": "Rows (whole countries)",
+                "columns": "Columns (whole indicators)",
+                "scad": "SCAD (single series)",
+                "mcp": "MCP (single series)",
+            }
+        ),
+        default="nuclear",
+        in_sidebar=True,
+    )
+    lambda_ratio: float | None = setting(
+        Section.MODEL,
+        "Penalty strength λ",
+        "How far single series are held back from adding to the common factors, as a share of "
+        "λmax. At 1 they add nothing.",
+        Number(0.001, 1),
+        unless_told="from the data known at each date",
+    )
+    projection: str = setting(
+        Section.MODEL,
+        "Projection",
+        "How series are averaged into factors: by principal components, or by fixed ±1 weights.",
+        Choice({"pca": "α-PCA", "hadamard": "Hadamard"}),
+        default="pca",
+        in_sidebar=True,
+    )
+    alpha: float = setting(
+        Section.MODEL,
+        "Weight on the mean, α",
+        "At −1 the principal components ignore average levels. Above it they count more. It "
+        "matters only for α-PCA with pre-training.",
+        Number(-1, 1e6),
+        default=-1.0,
+        in_sidebar=True,
+    )
+    country_weights: Weights = setting(
+        Section.MODEL,
+        "My own country weights",
+        "A CSV with a heading row, one row for each country, and one column of weights for each "
+        "factor. It replaces the projection W1.",
+        WeightRows(),
+        in_sidebar=True,
+    )
+    indicator_weights: Weights = setting(
+        Section.MODEL,
+        "My own indicator weights",
+        "A CSV with a heading row, one row for each indicator, and one column of weights for each "
+        "factor. It replaces the projection W2.",
+        WeightRows(),
+        in_sidebar=True,
+    )
+    averaging: str = setting(
+        Section.MODEL,
+        "Averaging of loadings",
+        "Weighted is the reliable way. Plain and none are there to compare with the paper.",
+        Choice({"weighted": "Weighted", "plain": "Plain", "none": "None"}),
+        default="weighted",
+        in_sidebar=True,
+    )
+    solver: str = setting(
+        Section.MODEL,
+        "Solver",
+        "Both give the same answer. The paper's is far slower.",
+        Choice({"fast": "Fast", "reference": "The paper's Algorithm 1"}),
+        default="fast",
+        in_sidebar=True,
+    )
 
     def __hash__(self) -> int:
-        return hash(json.dumps([getattr(self, f.name) for f in fields(self)], sort_keys=True))
+        return hash(json.dumps([getattr(self, name) for name in DECLARED], sort_keys=True))
 
 
-def _refuse(name: str, wanted: str, value: object) -> FamarError:
-    return FamarError(f"{name} must be {wanted}, not {repr(value)[:80]}.")
+DECLARED = declarations(Settings)
 
 
-def _choice(name: str, value: object, choices: Collection[str]) -> str:
-    if not isinstance(value, str) or value.lower() not in choices:
-        raise _refuse(name, f"one of {', '.join(choices)}", value)
-    return value.lower()
+def overruled(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """With these changes, and without what had been derived from their old values."""
+    defaults = Settings()
+    derived = {name: getattr(defaults, name) for key in changes for name in DECLARED[key].resets}
+    return replace(settings, **(derived | dict(changes)))
 
 
-def _name(name: str, value: object) -> str:
-    if not isinstance(value, str) or not value:
-        raise _refuse(name, "a name", value)
-    return value
+def labels_of(name: str) -> Mapping[str, str]:
+    """The values of a setting that is a choice, with the words that a reader sees."""
+    kind = DECLARED[name].kind
+    assert isinstance(kind, Choice)
+    return kind.labels
 
 
-def _names(name: str, value: object) -> tuple[str, ...]:
-    names = list(value) if isinstance(value, Iterable) and not isinstance(value, str) else [value]
-    if not names or not all(isinstance(item, str) and item for item in names):
-        raise _refuse(name, "a list of at least one name", value)
-    return tuple(dict.fromkeys(map(str, names)))
-
-
-def _whole(name: str, value: object, low: int, high: int = 100_000) -> int:
-    if isinstance(value, bool) or not isinstance(value, Integral) or not low <= int(value) <= high:
-        raise _refuse(name, f"a whole number from {low} to {high:,}", value)
-    return int(value)
-
-
-def _number(name: str, value: object, low: float, high: float) -> float:
-    if isinstance(value, bool) or not isinstance(value, Real) or not low <= value <= high:  # type: ignore[operator]
-        raise _refuse(name, f"a number from {low:g} to {high:g}", value)
-    return float(value)
-
-
-def _period(name: str, value: object) -> str:
-    try:
-        return str(parse_period(str(value)))
-    except FamarError:
-        raise _refuse(name, "a period such as 1990, 1990Q1 or 1990-01", value) from None
-
-
-def _rank(name: str, value: object) -> tuple[int, int] | str:
-    match value:
-        case "auto":
-            return "auto"
-        case [k1, k2]:
-            return _whole("Each rank", k1, 1, 1000), _whole("Each rank", k2, 1, 1000)
-    raise _refuse(name, "two whole numbers, such as 4,4, or auto", value)
-
-
-def _table(name: str, value: object) -> Mapping[str, Any]:
-    if not isinstance(value, Mapping) or not all(isinstance(key, str) for key in value):
-        raise _refuse(name, "a table of names and their values", value)
-    return value
-
-
-def _weights(name: str, value: object) -> Weights:
-    table = _table(name, value)
-    try:
-        rows = {label: tuple(map(float, row)) for label, row in table.items()}
-    except (TypeError, ValueError, OverflowError):
-        raise _refuse(name, "a list of numbers for each name", value) from None
-    widths = {len(row) for row in rows.values()}
-    if len(widths) > 1 or 0 in widths or not all(math.isfinite(sum(r)) for r in rows.values()):
-        raise _refuse(name, "equally many finite numbers for each name", value)
-    return rows
-
-
-_OPTIONAL = {
-    "panel_countries": _names,
-    "panel_indicators": _names,
-    "countries": _names,
-    "start": _period,
-    "end": _period,
-    "window": lambda name, value: _whole(name, value, SHORTEST_WINDOW),
-    "pretrain": lambda name, value: _whole(name, value, 0),
-    "rank": _rank,
-    "lambda_ratio": lambda name, value: _number(name, value, 0.001, 1),
-}
+def flag_of(name: str) -> str:
+    return DECLARED[name].flag or "--" + name.replace("_", "-")

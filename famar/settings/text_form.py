@@ -4,51 +4,23 @@ import csv
 import io
 import json
 import shlex
-from collections.abc import Callable, Mapping, Sequence
-from dataclasses import fields
+from collections.abc import Mapping, Sequence
 from typing import Any
 
 from famar.errors import FamarError
-from famar.settings.settings import Settings, Weights
-
-
-def _names(text: str) -> list[str]:
-    """Separated by commas; a name that holds one goes in double quotes."""
-    return [name.strip() for name in next(csv.reader([text], skipinitialspace=True), [])]
-
-
-def _rank(text: str) -> str | list[int]:
-    return "auto" if text.strip() == "auto" else [int(k) for k in text.split(",")]
-
-
-def _truth(text: str) -> bool:
-    return {"true": True, "false": False}[text.lower()]
-
-
-_LIST = _names, "names separated by commas"
-_TABLE = json.loads, "a JSON object"
-_PARSERS: dict[str, tuple[Callable[[str], Any], str]] = {
-    **dict.fromkeys(("panel_countries", "panel_indicators", "countries", "models"), _LIST),
-    **dict.fromkeys(("roles", "transforms", "country_weights", "indicator_weights"), _TABLE),
-    **dict.fromkeys(("horizon", "window", "pretrain"), (int, "a whole number")),
-    **dict.fromkeys(("lambda_ratio", "alpha"), (float, "a number")),
-    "rank": (_rank, "two whole numbers, such as 4,4, or auto"),
-    "include_projections": (_truth, "true or false"),
-}
+from famar.settings.kinds import Kind, Switch, Table, WeightRows, Weights
+from famar.settings.settings import DECLARED, Settings, flag_of
 
 
 def parse_value(name: str, text: str) -> Any:
-    parse, wanted = _PARSERS.get(name, (str, "text"))
-    try:
-        return parse(text)
-    except (ValueError, KeyError, csv.Error, RecursionError):
-        raise FamarError(f"{name} must be {wanted}, not {text[:80]!r}.") from None
+    """An unknown name passes, for `settings_from` to refuse with a suggestion."""
+    return (DECLARED[name].kind if name in DECLARED else Kind()).read(name, text)
 
 
 def to_texts(settings: Settings) -> dict[str, str]:
     """Those that differ from their defaults."""
     defaults = Settings()
-    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    values = {name: getattr(settings, name) for name in DECLARED}
     return {
         name: _text(value) for name, value in values.items() if value != getattr(defaults, name)
     }
@@ -68,14 +40,16 @@ def command_line(command: str, settings: Settings, files: Sequence[str]) -> str:
     """What to type to run these settings. `command` and `files` may hold flags of their own."""
     words = ["famar", *command.split(), *files]
     for name, text in to_texts(settings).items():
-        flag = "--" + name.replace("_", "-")
-        if name in ("roles", "transforms"):
-            flag = "--role" if name == "roles" else "--transform-of"
-            words += [w for pair in getattr(settings, name).items() for w in (flag, "=".join(pair))]
-        elif name.endswith("_weights"):
-            words += [flag, f"{name}.csv"]
-        else:
-            words += [flag] if name == "include_projections" else [flag, text]
+        flag, value = flag_of(name), getattr(settings, name)
+        match DECLARED[name].kind:
+            case Table():
+                words += [w for key, v in value.items() for w in (flag, f"{key}={_text(v)}")]
+            case WeightRows():
+                words += [flag, f"{name}.csv"]
+            case Switch():
+                words += [flag]
+            case _:
+                words += [flag, text]
     return shlex.join([*words, "--out", "results"])
 
 

@@ -3,13 +3,13 @@
 import difflib
 import tomllib
 from collections.abc import Mapping
-from dataclasses import dataclass, fields
+from dataclasses import dataclass
 from typing import Any
 
 import tomli_w
 
 from famar.errors import FamarError
-from famar.settings.settings import Settings
+from famar.settings.settings import DECLARED, Settings
 
 FORMAT_VERSION = 1
 
@@ -25,7 +25,7 @@ class StoredData:
 
 
 def to_toml(settings: Settings, data: StoredData | None = None) -> str:
-    values = {field.name: getattr(settings, field.name) for field in fields(settings)}
+    values = {name: getattr(settings, name) for name in DECLARED}
     given = {name: value for name, value in values.items() if value is not None and value != {}}
     return tomli_w.dumps(
         {"format_version": FORMAT_VERSION} | given | ({"data": vars(data)} if data else {})
@@ -54,10 +54,9 @@ def from_toml(content: bytes, source: str = "settings.toml") -> tuple[Settings, 
 
 
 def settings_from(values: Mapping[str, Any]) -> Settings:
-    known = [field.name for field in fields(Settings)]
     for name in values:
-        if name not in known:
-            close = difflib.get_close_matches(name, known, 1)
+        if name not in DECLARED:
+            close = difflib.get_close_matches(name, DECLARED, 1)
             remedy = f"Did you mean {close[0]}?" if close else "Remove it."
             raise FamarError(f"There is no setting named {name[:80]}. {remedy}")
     return Settings(**values)

@@ -92,7 +92,7 @@ def own_history(target: Scaled, clipped: Array, training: slice) -> Array:
 def pair_weights(ordinary: Array, unseen: Mask, horizon: int) -> Array:
     """A pair counts as far as both of its periods are ordinary, and not without its outcome."""
     both = ordinary[:-horizon] * ordinary[horizon:]
-    return ~unseen * np.maximum(both, _LEAST_WEIGHT)[..., None]
+    return np.maximum(both, _LEAST_WEIGHT)[..., None] * ~unseen
 
 
 def discount(pairs: int, window: int, half_life: float | None) -> Array:

@@ -1,0 +1,75 @@
+"""A widget for any setting, made from its declaration."""
+
+from collections.abc import Callable
+from typing import Any
+
+import streamlit as st
+
+from famar.dashboard.controls import bound
+from famar.dashboard.state import session
+from famar.errors import FamarError
+from famar.settings.kinds import Choice, Number, Switch, WeightRows, Whole
+from famar.settings.settings import DECLARED, Settings
+from famar.settings.text_form import parse_weights
+
+
+def setting(
+    widget: Callable[..., Any],
+    name: str,
+    current: Any,
+    *,
+    unit: str = "",
+    key: str = "",
+    **options: Any,
+) -> Any:
+    """For a setting whose range or current value depends on the panel."""
+    declared = DECLARED[name]
+
+    def store(value: Any) -> None:
+        # A choice of the visitor's own stays, except where it belonged to another preset.
+        derived = declared.resets if isinstance(declared.kind, Choice) else ()
+        defaults = {other: getattr(Settings(), other) for other in derived}
+        session().update(**{name: None if value in ([], "") else value}, **defaults)
+
+    label = f"{declared.label} ({unit})" if unit else declared.label
+    return bound(widget, label, key or name, current, store, help=declared.help, **options)
+
+
+def plain_setting(name: str) -> None:
+    current = getattr(session().settings, name)
+    match DECLARED[name].kind:
+        case Choice(labels):
+            setting(st.selectbox, name, current, options=list(labels), format_func=labels.get)
+        case Whole(low, high):
+            setting(st.slider, name, current, min_value=low, max_value=high)
+        case Number(low, high, step):
+            limits: dict[str, Any] = {"min_value": float(low), "max_value": float(high)}
+            setting(st.number_input, name, current, step=step, **limits)
+        case Switch():
+            setting(st.toggle, name, current)
+        case WeightRows():
+            _weights_file(name)
+        case _:
+            setting(st.text_input, name, current or "")
+
+
+def _weights_file(name: str) -> None:
+    state, declared = session(), DECLARED[name]
+    if getattr(state.settings, name):
+        st.button(
+            f"Drop {declared.label.lower()}",
+            on_click=lambda: state.update(**{name: {}}),
+            help="Go back to the projection chosen above.",
+        )
+        return
+
+    def store() -> None:
+        try:
+            if file := st.session_state[name]:
+                state.update(**{name: parse_weights(file.getvalue(), file.name)})
+        except FamarError as error:
+            state.problem = str(error)
+
+    st.file_uploader(
+        declared.label, key=name, on_change=store, max_upload_size=1, help=declared.help
+    )
