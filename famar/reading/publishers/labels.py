@@ -1,13 +1,11 @@
 """What a series' label or code says that it is."""
 
-import re
 from functools import lru_cache
 
 from famar.reading.publishers.codes import detail_meaning, series_meaning
 from famar.reading.publishers.facts import Concept, Facts, Form, Span
 from famar.reading.publishers.wording import UNCLEAR, Cues, cues_in
 
-_BRACKETED = re.compile(r"(.+?) ?[(\[]([^()\[\]]+)[)\]]")
 SUBJECTS = frozenset({"gdp", "interest_rate", "price_index", "population", "other", UNCLEAR})
 _CURRENCIES = frozenset({"USD", "EUR", "national"})
 
@@ -20,29 +18,34 @@ def facts_of_label(label: str) -> Facts:
 
 def name_of_code(label: str) -> str:
     """A readable name for a well-known code, and nothing for any other label."""
-    both = _BRACKETED.fullmatch(label)
-    name = series_meaning(both[1] if both else label).partition(";")[0]
-    return f"{name} ({both[2]})" if name and both else name
+    code, bracketed = _parted(label)
+    name = series_meaning(code).partition(";")[0]
+    return f"{name} ({bracketed})" if name and bracketed else name
 
 
+def _parted(label: str) -> tuple[str, str]:
+    """The label less the brackets at its end, and what stands in them."""
+    if not label.endswith((")", "]")):
+        return label, ""
+    before, _, inside = label[:-1].rpartition("(" if label[-1] == ")" else "[")
+    return (before.rstrip(), inside) if before.strip() else (label, "")
+
+
+@lru_cache(maxsize=65_536)
 def label_cues(label: str) -> Cues:
     """Also of labels that the reader has put together, like `B1GQ (CLV10_MEUR; SCA)`."""
-    if meaning := series_meaning(label):
-        return cues_in(meaning)
-    both = _BRACKETED.fullmatch(label[:400])
-    if not both:
-        return cues_in(label)
-    cues = cues_in(series_meaning(both[1]) or both[1])
-    for part in both[2].split("; "):
+    subject, bracketed = _parted(label)
+    cues = cues_in(series_meaning(subject) or subject)
+    for part in bracketed.split("; ") if bracketed else ():
         meaning = detail_meaning("", part) or series_meaning(part)
         cues |= cues_in(meaning or part) - (SUBJECTS - {"gdp"} if cues & SUBJECTS else set())
     return cues
 
 
 def code_cues(label: str) -> Cues:
-    """Only what a known code says, be it the whole label or in brackets at its end."""
-    both = _BRACKETED.fullmatch(label[:400]) if label.endswith(")") else None
-    return cues_in(series_meaning(both[2] if both and "." in both[2] else label))
+    """Only what a known code says, be it the whole label or a key in brackets at its end."""
+    bracketed = _parted(label)[1]
+    return cues_in(series_meaning(bracketed if "." in bracketed else label))
 
 
 @lru_cache(maxsize=4096)
@@ -68,6 +71,8 @@ def _concept(cues: Cues) -> Concept:
             return "about_gdp"
         if "per_head" in cues:
             return "gdp_per_head"
+        if "difference" in cues and cues.isdisjoint({"growth", "log", "percent"}):
+            return ""
         return "" if cues & {UNCLEAR, "population", "relative", "cumulative"} else "gdp"
     if "interest_rate" in cues:
         return "interest_rate"
@@ -86,6 +91,8 @@ def _form(cues: Cues, concept: Concept) -> Form:
     is_compared = "percent" in cues and not cues.isdisjoint({"period", "year"})
     if "growth" in cues or is_compared:
         return "growth"
+    if "difference" in cues and "percent" not in cues:
+        return "growth" if "log" in cues else ""
     if "log" in cues:
         return "log"
     if "percent" in cues and concept in ("gdp", "gdp_per_head", "price_index"):

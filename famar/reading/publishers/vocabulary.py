@@ -25,7 +25,11 @@ UNIT_NAMES = _names(
 ADJUSTMENTS = _names("adjustment, s adj, s adjustment, seasonal adjustment, seasonality, sa")
 # Headings of whatever says how a series is measured.
 DETAILS = frozenset(
-    (*UNIT_NAMES, *ADJUSTMENTS, *MEASURES, *_names("measure, currency, icp suffix, eer type"))
+    UNIT_NAMES
+    + ADJUSTMENTS
+    + MEASURES
+    + _names("measure, prices, price type, currency, icp suffix, eer type, subject, expenditure")
+    + _names("sector, institutional sector, ref sector, activity, economic activity, nace r2")
 )
 TRANSFORMS = _names(
     """transform, transformation, transformations, tcode, t code, tcodes, transf, trans, trf,

@@ -15,7 +15,7 @@ UNKNOWN = "unknown"  # some words are not known
 UNCLEAR = "unclear"  # such words stand right beside GDP, as in `ca_gdp`
 
 _LONGEST_TEXT = 400
-_SIGNS = (("%", " percent "), ("$", " dollars "), ("€", " euros "), ("£", " pounds "))
+_SIGNS = {"%": " percent ", "$": " dollars ", "€": " euros ", "£": " pounds ", "Δ": " delta "}
 _HUNDRED = re.compile(r"= ?100\b")
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=GDP)(?=[A-Z][a-z])")  # RealGDP, but not YoY
 _WORD = re.compile(r"[a-z0-9]+|[,;:()\[\]|]| - ")
@@ -46,7 +46,7 @@ def _phrases() -> _Phrases:
 def _words(text: str) -> list[str]:
     """Plain words, and the marks that part clauses."""
     text = _HUNDRED.sub(" hundred ", _HUMP.sub(" ", text[:_LONGEST_TEXT]))
-    for sign, word in _SIGNS:
+    for sign, word in _SIGNS.items():
         text = text.replace(sign, word)
     if not text.isascii():
         letters = unicodedata.normalize("NFKD", text.replace("–", "-"))
@@ -80,7 +80,8 @@ def cues_in(text: str) -> Cues:
                 found.add("gdp")
                 names_gdp = True
         elif not word[0].isalnum():
-            names_gdp = is_odd = is_place = False
+            # After a colon comes a part of GDP, such as an industry, as often as a unit.
+            names_gdp, is_odd, is_place = names_gdp and word == ":", False, False
         elif word == "for":  # Real GDP for Germany
             is_place = names_gdp
         else:

@@ -62,10 +62,8 @@ def _kind(field: Field, indicator: Field) -> Kind | None:
         return "detail"
     if field.is_key or re.search(r"(?i)(series|indicator|subject)[ _]?(code|id)$", field.heading):
         return "code"
-    if field.role == "dimension":
-        return "detail"
     if known_role(field.heading):
-        return None
+        return "remark" if field.role == "dimension" else None
     is_per_series = len(field.labels) >= len(indicator.labels)
     if is_per_series and LEGEND_HEADINGS.get(heading) in ("description", "name"):
         return "description"

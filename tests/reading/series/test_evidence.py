@@ -82,3 +82,13 @@ def test_a_code_says_what_its_name_does_not():
 def test_plain_gdp_is_nominal_only_at_fred():
     assert only_facts("observation_date,GDP\n2001,1\n", as_country="USA").prices == "nominal"
     assert only_facts("year,GDP\n2001,1\n", as_country="USA").prices == ""
+
+
+def test_the_words_of_other_dimensions_do_not_make_gdp_a_component():
+    facts = only_facts("""
+        REF_AREA,Transaction,Accounting entry,Activity,Transformation,TIME_PERIOD,OBS_VALUE
+        FRA,Gross domestic product,Balance (credits minus debits),Total,Non transformed data,2001,1
+    """)
+    assert facts == Facts("gdp")
+    by_activity = read("geo,na_item,Activity,time,value\nFR,GDP,Manufacturing,2001,1\n")
+    assert by_activity.facts["GDP"].concept == "about_gdp"
