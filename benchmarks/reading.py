@@ -1,4 +1,4 @@
-"""Reading SDMX-CSV against a bare `pandas.read_csv`."""
+"""Reading long and wide CSV files against a bare `pandas.read_csv`."""
 
 import multiprocessing
 import tempfile
@@ -14,6 +14,7 @@ from benchmarks.common import peak_megabytes
 from famar.reading import read_files
 
 SIZES = (100_000, 1_000_000)
+WIDE = (20_000, 64)  # series, years
 REPEATS = 5
 
 
@@ -44,6 +45,24 @@ def write_sdmx(path: Path, rows: int) -> None:
     ).to_csv(path, index=False)
 
 
+def write_wide(path: Path, decimals: int, missing: float) -> int:
+    """As the World Bank lays it out, with 100 indicators a country. Returns the count of values."""
+    generator = np.random.default_rng(0)
+    values = generator.lognormal(3, 3, WIDE).round(decimals)
+    values[generator.random(WIDE) < missing] = np.nan
+    countries = list(pycountry.countries)
+    labels = pd.DataFrame(
+        [
+            (country.name, country.alpha_3, f"Measure number {i} (% of total)", f"XX.M{i}.ZS")
+            for country in countries[: WIDE[0] // 100]
+            for i in range(100)
+        ],
+        columns=["Country Name", "Country Code", "Indicator Name", "Indicator Code"],
+    )
+    labels.join(pd.DataFrame(values, columns=1960 + np.arange(WIDE[1]))).to_csv(path, index=False)
+    return int(np.isfinite(values).sum())
+
+
 def _read(path: Path, bare: bool) -> int:
     return len(pd.read_csv(path) if bare else read_files([path]).table)
 
@@ -59,31 +78,39 @@ def _memory_in_fresh_process(path: Path, bare: bool) -> float:
         return pool.submit(_memory, path, bare).result()
 
 
-def _seconds(path: Path, rows: int) -> np.ndarray:
+def _seconds(path: Path, values: int) -> np.ndarray:
     """Median (elapsed, processor) time of each reader. They take turns, to share any noise."""
     runs = np.zeros((REPEATS, 2, 2))
     for repeat, reader in np.ndindex(REPEATS, 2):
         start = time.perf_counter(), time.process_time()
         count = _read(path, bare=reader == 0)
         runs[repeat, reader] = np.subtract((time.perf_counter(), time.process_time()), start)
-        if count != rows:
-            raise RuntimeError(f"Read {count} rows of {rows}.")
+        if reader == 1 and count != values:
+            raise RuntimeError(f"Read {count} values of {values}.")
     return np.median(runs, axis=0)
 
 
+def _compared(name: str, path: Path, values: int) -> list[str]:
+    elapsed, processor = _seconds(path, values).T
+    memory = [_memory_in_fresh_process(path, bare) for bare in (True, False)]
+    return [
+        f"| {name} | {measure} | {form.format(bare)} | {form.format(own)} | {own / bare:.1f} × |"
+        for measure, (bare, own), form in (
+            ("elapsed time", elapsed, "{:.2f} s"),
+            ("processor time", processor, "{:.2f} s"),
+            ("peak memory added", memory, "{:.0f} MB"),
+        )
+    ]
+
+
 def run() -> list[str]:
-    lines = ["| rows | measure | `pandas.read_csv` | FAMAR | ratio |", "|--:|---|--:|--:|--:|"]
+    lines = ["| file | measure | `pandas.read_csv` | FAMAR | ratio |", "|---|---|--:|--:|--:|"]
     with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder) / "sdmx.csv"
+        path = Path(folder) / "data.csv"
         for rows in SIZES:
             write_sdmx(path, rows)
-            elapsed, processor = _seconds(path, rows).T
-            memory = [_memory_in_fresh_process(path, bare) for bare in (True, False)]
-            for measure, (bare, own), form in (
-                ("elapsed time", elapsed, "{:.2f} s"),
-                ("processor time", processor, "{:.2f} s"),
-                ("peak memory added", memory, "{:.0f} MB"),
-            ):
-                figures = f"{form.format(bare)} | {form.format(own)} | {own / bare:.1f} ×"
-                lines.append(f"| {rows:,} | {measure} | {figures} |")
+            lines += _compared(f"SDMX, {rows:,} rows", path, rows)
+        for decimals, missing in ((12, 0.4), (2, 0.0)):
+            name = f"{WIDE[0]:,} series × {WIDE[1]} years, {decimals} decimals, {missing:.0%} empty"
+            lines += _compared(name, path, write_wide(path, decimals, missing))
     return lines

@@ -19,7 +19,12 @@ def combined(*columns: ArrayLike) -> Indices:
             size = len(distinct)
         size *= levels
         kind = np.int32 if size < 2**31 else np.int64
-        key = np.add(key.astype(kind, copy=False) * levels, column, dtype=kind, casting="unsafe")
+        if len(key) != len(column):
+            key = column.astype(kind)
+        elif levels > 1:
+            key = key.astype(kind, copy=False)
+            key *= levels
+            np.add(key, column, out=key, casting="unsafe")
     return key
 
 
@@ -36,17 +41,21 @@ def group_ids(*columns: ArrayLike) -> Indices:
 
 def renumbered(key: Indices) -> tuple[Indices, Indices]:
     """As `pandas.factorize`, but by a lookup table where the range is small, which is quicker."""
+    if len(key) >= _LONG and 8 * np.count_nonzero(changes := key[1:] != key[:-1]) < len(key):
+        starts = np.r_[0, np.flatnonzero(changes) + 1]  # long runs are numbered as one value
+        ids, distinct = pd.factorize(key[starts])
+        return np.repeat(ids.astype(np.int32), np.diff(starts, append=len(key))), distinct
     if len(key) < _LONG or key.min() < 0 or (size := int(key.max()) + 1) > len(key):
         return pd.factorize(key, size_hint=1024)
     # Only the top, and the starts of runs of values not seen there, need hashing.
     lookup, distinct = np.full(size, -1, np.int32), pd.unique(key[:_LONG])
     lookup[distinct] = np.arange(len(distinct))
-    ids = lookup[key]
+    ids = lookup.take(key)
     if ids.min() < 0:
         late = key[ids < 0]
         distinct = np.r_[distinct, pd.unique(late[np.r_[True, late[1:] != late[:-1]]])]
         lookup[distinct] = np.arange(len(distinct))
-        ids = lookup[key]
+        ids = lookup.take(key)
     return ids, distinct
 
 
@@ -56,8 +65,19 @@ def first_positions(ids: Indices) -> Indices:
     return np.searchsorted(highest, np.arange(highest[-1] + 1 if len(ids) else 0, dtype=ids.dtype))
 
 
+def is_sorted(key: Indices) -> bool:
+    return bool((key[1:] >= key[:-1]).all())
+
+
 def sorting_order(key: Indices) -> Indices:
     """As `argsort`, which is several times slower than sorting with the position attached."""
+    if is_sorted(key):
+        return np.arange(len(key))
+    if key.max() < 4 * len(key):  # keys that are distinct and dense only need putting in place
+        slots = np.full(key.max() + 1, -1, np.int32)
+        slots[key] = np.arange(len(key), dtype=np.int32)
+        if len(order := slots[slots >= 0]) == len(key):
+            return order
     bits = len(key).bit_length()
     if key.max(initial=0) >= 2 ** (62 - bits):
         return np.argsort(key)

@@ -7,8 +7,14 @@ import pyarrow as pa
 import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from famar.parallel import LONG, THREADS, in_parallel
-from famar.reading.cells.arrow_text import byte_lengths, matches, rewrite_non_ascii
+from famar.parallel import LONG, in_parallel
+from famar.reading.cells.arrow_text import (
+    byte_lengths,
+    matches,
+    only_figures,
+    raw_bytes,
+    rewrite_non_ascii,
+)
 
 BLANK, MISSING, NUMBER, TEXT = range(4)
 
@@ -49,8 +55,7 @@ class Numbers:
 
 def read_numbers(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
     """`exact` marks numbers that the file stored as numbers, which no locale can alter."""
-    size = max(LONG, len(texts) // THREADS + 1)
-    spans = [slice(start, start + size) for start in range(0, len(texts), size)]
+    spans = [slice(start, start + LONG) for start in range(0, len(texts), LONG)]
     parts = in_parallel(lambda span: _read_part(texts[span], exact[span]), spans, len(texts))
     numbers = Numbers(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
     numbers.kinds[0] = BLANK
@@ -58,7 +63,40 @@ def read_numbers(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
 
 
 def _read_part(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
-    with_point, with_comma = np.full((2, len(texts)), np.nan)
+    numbers = _read_plain(texts) or _read_any(texts)
+    numbers.with_comma[exact] = numbers.with_point[exact]
+    return numbers
+
+
+def _read_plain(texts: pa.Array) -> Numbers | None:
+    """The quick way, for the bulk of a large table: texts that are all like 12 or -3.25."""
+    if not only_figures(texts).all():
+        return None
+    try:
+        with_point = pc.cast(texts, pa.float64()).to_numpy()
+    except pa.ArrowInvalid:
+        return None
+    data, starts = raw_bytes(texts)
+    length = np.diff(starts) - (data[starts[:-1]] == ord("-"))
+    has_three_decimals = (length > 3) & (data.take(starts[1:] - 4, mode="clip") == ord("."))
+    with_comma = _as_thousands(with_point, length, has_three_decimals)
+    whole = np.flatnonzero(with_point == np.floor(with_point))
+    bare = whole[pc.find_substring(texts.take(whole), ".").to_numpy() < 0]
+    with_comma[bare] = with_point[bare]
+    kinds = np.full(len(texts), NUMBER, np.uint8)
+    return Numbers(kinds, with_point, with_comma, np.zeros(len(texts), bool))
+
+
+def _as_thousands(
+    values: NDArray[np.float64], length: NDArray[np.int32], has_three_decimals: NDArray[np.bool_]
+) -> NDArray[np.float64]:
+    """1.234 as 1234, where one to three digits and no zero lead. `length` is without the sign."""
+    least = np.array([np.inf, 1, 10, 100, np.inf]).take(length - len(".000"), mode="clip")
+    return np.where(has_three_decimals & (np.abs(values) >= least), np.rint(values * 1000), np.nan)
+
+
+def _read_any(texts: pa.Array) -> Numbers:
+    with_point = np.full(len(texts), np.nan)
     forecast = np.zeros(len(texts), bool)
     kinds = np.full(len(texts), TEXT, np.uint8)
 
@@ -69,9 +107,8 @@ def _read_part(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
     is_plain = (tail == 0) | pc.equal(pc.ascii_rtrim(fraction, _DIGITS), ".").to_numpy(False)
     is_plain &= (length > tail) & (byte_lengths(texts) <= length + 1)
     with_point[is_plain] = pc.cast(texts.filter(is_plain), pa.float64()).to_numpy()
+    with_comma = _as_thousands(with_point, length, tail == len(".000"))
     np.copyto(with_comma, with_point, where=tail == 0)
-    grouped = is_plain & (tail == len(".000"))
-    with_comma[grouped] = _floats(texts.filter(grouped), _WITH_COMMA, r"\.")
 
     rest = texts.filter(~is_plain)
     bare = _undecorated(rest)
@@ -81,7 +118,6 @@ def _read_part(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
     is_missing = matches(rest, _MISSING) | matches(rest, SPREADSHEET_ERROR)
     kinds[~is_plain] = np.where(is_missing, MISSING, TEXT)
 
-    with_comma[exact] = with_point[exact]
     kinds[~(np.isnan(with_point) & np.isnan(with_comma))] = NUMBER
     return Numbers(kinds, with_point, with_comma, forecast)
 

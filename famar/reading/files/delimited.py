@@ -87,8 +87,8 @@ def _head(sample: str, separator: str) -> list[list[str]]:
 
 def _usual_length(rows: list[list[str]]) -> int:
     """The length of the rows that hold most cells. In a short file that is the heading's."""
-    cells = Counter(len(row) for row in rows for _ in row[:50])
-    return max(cells, key=lambda length: cells[length], default=1)
+    counts = Counter(len(row) for row in rows if row)
+    return max(counts, key=lambda length: counts[length] * min(length, 50), default=1)
 
 
 def _fitness(sample: str, separator: str) -> tuple[int, int, int]:

@@ -15,7 +15,7 @@ import pyarrow.compute as pc
 from numpy.typing import NDArray
 
 from famar.parallel import in_parallel
-from famar.reading.cells.arrow_text import byte_lengths, rewrite_non_ascii
+from famar.reading.cells.arrow_text import byte_lengths, only_figures, rewrite_non_ascii
 from famar.reading.cells.numbers import Numbers, read_numbers
 from famar.reading.files import limits
 from famar.reading.grouping import Indices
@@ -67,7 +67,7 @@ class Grid:
         return self.codes[np.ix_(rows, np.asarray(columns, int))]
 
     def kinds(self, rows: Indices, columns: Indices | Sequence[int]) -> NDArray[np.uint8]:
-        return self.numbers.kinds[self.cells(rows, columns)]
+        return self.numbers.kinds.take(self.cells(rows, columns).T).T
 
     def used_columns(self, start: int, stop: int) -> NDArray[np.bool_]:
         return np.count_nonzero(self.codes[start:stop], axis=0) > 0
@@ -113,13 +113,14 @@ def clean(codes: np.ndarray, texts: pa.Array) -> tuple[np.ndarray, pa.Array, Ind
 
     Long figures are left as they are: they are many, and seldom equal.
     """
-    is_figure = byte_lengths(texts) > 5
-    is_figure &= byte_lengths(pc.ascii_ltrim(texts, "0123456789.-")) == 0
-    words = pc.utf8_trim(texts.filter(~is_figure), _PADDING)
+    is_figure = (byte_lengths(texts) > 5) & only_figures(texts)
+    written = pc.dictionary_encode(texts.filter(~is_figure))
+    words = pc.utf8_trim(written.dictionary, _PADDING)
     words = rewrite_non_ascii(words, lambda text: unicodedata.normalize("NFC", text))
     distinct = pc.dictionary_encode(words)
-    renumbered = np.cumsum(is_figure, dtype=np.int32) + (len(distinct.dictionary) - 1)
-    renumbered[~is_figure] = distinct.indices.to_numpy()
+    renumbered = np.cumsum(is_figure, dtype=np.int32)
+    renumbered += len(distinct.dictionary) - 1
+    renumbered[np.flatnonzero(~is_figure)] = distinct.indices.take(written.indices).to_numpy()
     in_parallel(
         lambda column: renumbered.take(column, out=column, mode="clip"), codes.T, len(codes)
     )

@@ -12,7 +12,7 @@ from famar.parallel import in_parallel
 
 _MOST_ODD_ROWS = 1000
 _BLOCK = 1 << 20
-_FIGURE = re.compile(r"-?[0-9]+(\.[0-9]+)?")
+_FIGURE = re.compile(r"^-?[0-9]+(?:\.[0-9]+)?$", re.MULTILINE)
 
 
 def count_lines(data: bytes) -> int:
@@ -66,7 +66,7 @@ def _share_repeats(column: pa.ChunkedArray) -> pa.Array:
     """Hashing every cell is slow, and needless if they are nearly all equal or all different."""
     sample = column[:200].to_pylist()
     distinct = set(sample[1:])
-    if 2 * sum(bool(_FIGURE.fullmatch(cell)) for cell in distinct) > len(sample):
+    if 2 * len(_FIGURE.findall("\n".join(distinct))) > len(sample):
         return column.combine_chunks()
     if len(distinct) > 1:
         return column.dictionary_encode().combine_chunks()

@@ -21,19 +21,23 @@ def follow_spacing(merged: Merged, remarks: Remarks) -> None:
     """
     frame = merged.frame
     time = frame["time"].to_numpy()
-    labelled, months = packed_periods.step(time), packed_periods.month(time)
+    labelled = packed_periods.step(time).astype(np.int8)
+    if labelled.min() > 3:
+        return
+    months = packed_periods.month(time)
     country, indicator = frame["country"].to_numpy(), frame["indicator"].to_numpy()
     finest, steps = labelled.copy(), labelled.copy()
     for label in (1, 3):
         rows = np.flatnonzero(labelled == label)
         if not len(rows):
             continue
-        shared = _steps_of_groups(np.zeros(len(rows), np.int32), months[rows], label)
+        held = np.flatnonzero(np.bincount(months[rows]))
+        shared = int(_steps_of_groups(np.zeros_like(held), held, label)[0])
         finest[rows] = steps[rows] = shared
         rows = rows[_among_gaps(country[rows], indicator[rows], months[rows] // shared)]
         if len(rows):
             finest[rows], steps[rows] = _own_steps(
-                country[rows], indicator[rows], months[rows], int(shared[0])
+                country[rows], indicator[rows], months[rows], shared
             )
     moved = steps != labelled
     if not moved.any():
@@ -90,9 +94,7 @@ def _own_steps(
 
 def _steps_of_groups(groups: Indices, months: Indices, least: int) -> Indices:
     """For each value, the step in months that all of its group keep, or else `least`."""
-    keys = combined(groups, months)
-    distinct = np.unique(keys) if groups.any() else np.flatnonzero(np.bincount(keys))
-    group, month = np.divmod(distinct, int(months.max()) + 1)
+    group, month = np.divmod(np.unique(combined(groups, months)), int(months.max()) + 1)
     starts = first_positions(group)
     counts = np.diff(starts, append=len(group))
     gaps = np.diff(month, prepend=0)
