@@ -62,7 +62,8 @@ def _read(
         drop_remote_years(merged, remarks)
     drop_repeats(merged, tables, remarks)
     if not as_labelled:
-        follow_spacing(merged, remarks)
+        stated = [i for i, table in enumerate(tables) if table.having("frequency")]
+        follow_spacing(merged, stated, remarks)
     layouts = tuple(map(describe, tables))
     report_layouts(tables, remarks)
     _report_unused_roles(tables, [c.heading for x in layouts for c in x.columns], options, remarks)

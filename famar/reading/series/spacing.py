@@ -13,11 +13,12 @@ _FEWEST = 4  # evenly spaced values that show a frequency
 _FEWEST_UNEVEN = 8  # the same with gaps among them, or for one end of a series
 
 
-def follow_spacing(merged: Merged, remarks: Remarks) -> None:
+def follow_spacing(merged: Merged, stated: list[int], remarks: Remarks) -> None:
     """Give months and quarters the periods that their spacing shows.
 
-    Where a series changes its frequency, the frame gains the column `finest`: the step of the
-    series' finest part, which holds its parts together.
+    `stated` are the tables that name their frequency. There, a survey held each spring is not
+    taken for the whole year. Where a series changes its frequency, the frame gains the column
+    `finest`: the step of the series' finest part, which holds its parts together.
     """
     frame = merged.frame
     time = frame["time"].to_numpy()
@@ -39,6 +40,8 @@ def follow_spacing(merged: Merged, remarks: Remarks) -> None:
             finest[rows], steps[rows] = _own_steps(
                 country[rows], indicator[rows], months[rows], shared
             )
+    if stated and (kept := (finest > 3) & frame["table"].isin(stated).to_numpy()).any():
+        finest[kept] = steps[kept] = labelled[kept]
     moved = steps != labelled
     if not moved.any():
         return
@@ -86,9 +89,8 @@ def _own_steps(
     order = sorting_order(combined(series, months))
     forwards = series[order], months[order]
     backwards = series.max() - forwards[0][::-1], -1 - forwards[1][::-1]
-    for step in (3, 12):
-        at_an_end = _in_coarse_start(*forwards, step) | _in_coarse_start(*backwards, step)[::-1]
-        steps[order[at_an_end]] = steps[order[at_an_end]].clip(step)
+    at_an_end = order[_in_quarterly_start(*forwards) | _in_quarterly_start(*backwards)[::-1]]
+    steps[at_an_end] = steps[at_an_end].clip(3)
     return finest, steps
 
 
@@ -105,12 +107,12 @@ def _steps_of_groups(groups: Indices, months: Indices, least: int) -> Indices:
     return np.where(shown & (steps % 3 == 0), steps, least)[groups]
 
 
-def _in_coarse_start(series: Indices, months: Indices, step: int) -> np.ndarray:
-    """Of sorted values, those in a long first stretch that has one value in each step."""
+def _in_quarterly_start(series: Indices, months: Indices) -> np.ndarray:
+    """Of sorted values, those in a long first stretch that has one value in each quarter."""
     starts = first_positions(series)
     never = months.max() + 12
-    off_step = (months - months[starts][series]) % step != 0
-    change = np.minimum.reduceat(np.where(off_step, months // step * step, never), starts)
+    off_step = (months - months[starts][series]) % 3 != 0
+    change = np.minimum.reduceat(np.where(off_step, months // 3 * 3, never), starts)
     early = months < change[series]
     is_long = np.add.reduceat(early.astype(int), starts) >= _FEWEST_UNEVEN
     return early & (is_long & (change < never))[series]
@@ -130,9 +132,9 @@ def _report(
             remarks.notes.append(
                 f"{count} with one value every {step} months read as {ADJECTIVES[step]}: {shown}."
             )
-        if (part := (steps == step) & (finest != step)).any():
-            count, shown = names(part)
-            remarks.notes.append(
-                f"{count} read as {ADJECTIVES[step]} for the stretch with one value every "
-                f"{step} months, and as finer for the rest: {shown}."
-            )
+    if (part := steps != finest).any():
+        count, shown = names(part)
+        remarks.notes.append(
+            f"{count} read as quarterly for the stretch with one value every 3 months, and as "
+            f"monthly for the rest: {shown}."
+        )

@@ -145,3 +145,11 @@ def test_a_series_that_turns_quarterly_keeps_its_latest_values():
 def test_a_published_quarter_goes_before_one_in_a_monthly_sheet():
     reading = read(HEAD + rows("gdp", months("2000-03", 4, 3)) + "USA,gdp,2000Q2,50\n")
     assert list(series(reading)["USA", "gdp"].values()) == [1, 50, 3, 4]
+
+
+def test_a_survey_held_each_spring_stays_in_its_quarter():
+    springs = quarters("1991Q2", 9, 4)
+    later = springs + quarters("2000Q1", 4)
+    assert periods_of(read(HEAD + rows("jobs", later)), "jobs") == later
+    stated = "country,indicator,frequency,period,value\n" + rows("jobs,Q", springs)
+    assert periods_of(read(stated), "jobs") == springs
