@@ -31,6 +31,13 @@ def test_options_reach_the_reader_and_notes_stay_off_the_table(tidy):
     assert "made quarterly" in err
 
 
+def test_mixed_frequencies_are_printed_as_they_are(tidy):
+    text = "country,indicator,period,value\nUSA,cpi,2000-01,1.5\nUSA,gdp,2000Q1,2.5\n"
+    status, out, err = tidy(text)
+    assert (status, out) == (0, text)
+    assert "each series is printed at its own frequency" in err
+
+
 def test_projections_are_kept_on_request(tidy):
     text = "country,year,value,flag\nUSA,2000,1,\nUSA,2001,2,f\n"
     assert ",2001," not in tidy(text)[1]
