@@ -126,10 +126,10 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp | None]]] = [
     for pattern, build in (
         (rf"{_YEAR}(?:\.0+|-?a1?)?", lambda y: Stamp("A", int(y))),
         (rf"{_YEAR}[-/_](\d\d?)", lambda y, m: _part_of(y, f"m{m}")),
-        (rf"{_YEAR}[.:]?(\d\d)", lambda y, m: _part_of(y, f"m{m}")),
+        (rf"{_YEAR}[.:]?(\d\d)(?:(?<=\d{{6}})\.0+)?", lambda y, m: _part_of(y, f"m{m}")),
         (rf"(\d\d?)[-/.]{_YEAR}", lambda m, y: _part_of(y, f"m{m}")),
         (rf"{_YEAR}[-/.m](\d\d?)[-/.d](\d\d?)", _date),
-        (rf"{_YEAR}(\d\d)(\d\d)", _date),
+        (rf"{_YEAR}(\d\d)(\d\d)(?:\.0+)?", _date),
         (r"(\d{4} ?[-/_] ?\d+)", _two_years),
         (r"fy ?'?(\d\d)", lambda y: Stamp("A", _year(y))),
         (rf"{_YEAR}-?w(\d\d?)", _week),

@@ -96,14 +96,19 @@ def _fiscal_years(labels: Sequence[str]) -> Stamps | None:
 
 def _quarters_in_two_digits(labels: Sequence[str]) -> Stamps | None:
     """199504 is followed by 199601. Written 1995-04, that has to happen more than once."""
-    found = [match for label in labels if (match := _YEAR_AND_TWO_DIGITS.fullmatch(label))]
-    if not found or len(found) < len(labels):
+    matches = [_YEAR_AND_TWO_DIGITS.fullmatch(label) for label in labels]
+    found = [match for match in matches if match]
+    years = sum(len(label) == 4 and label.isdecimal() for label in labels)
+    if not found or len(found) + years < len(labels):
         return None
     quarters = {(int(match[1]), int(match[3])) for match in found}
     turns = sum(quarter == 4 and (year + 1, 1) in quarters for year, quarter in quarters)
     if turns < (2 if found[0][2] == "-" else 1) or len({quarter for _, quarter in quarters}) < 3:
         return None
-    return [Stamp("Q", int(match[1]), 3 * int(match[3]) - 2) for match in found]
+    return [
+        Stamp("Q", int(match[1]), 3 * int(match[3]) - 2) if match else read_stamp(label)
+        for label, match in zip(labels, matches, strict=True)
+    ]
 
 
 def _fractions_of_years(labels: Sequence[str]) -> Stamps | None:
