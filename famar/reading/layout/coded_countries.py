@@ -34,7 +34,7 @@ def split_fred_labels(tables: Sequence[Table], as_country: str | None) -> dict[s
     countries = {country for country, _, _ in known.values()}
     if as_country and (len(countries) < 2 or len(known) < len(labels)):
         return {}
-    if all(FRED_MD_DATE in table.headings for table in tables):
+    if all(FRED_MD_DATE in map(str.lower, table.headings) for table in tables):
         return {label: ("USA", label) for label in labels}
     if 2 * len(known) < len(labels):
         return {}

@@ -4,6 +4,8 @@ import re
 from collections.abc import Collection, Sequence
 from dataclasses import replace
 
+import numpy as np
+
 from famar.reading.files.grid import Grid
 from famar.reading.layout.code_rows import named_transforms
 from famar.reading.layout.table import Field, Table
@@ -33,6 +35,10 @@ def read_legend(grid: Grid, labels: Collection[str], remarks: Remarks) -> Legend
     if grid.codes.size > _MOST_CELLS or not labels:
         return {}
     rows = [grid.row(row)[:_SEARCHED_COLUMNS] for row in grid.filled_rows(0, len(grid.codes))]
+    # Data that could not be read must get their error, and not pass for a legend.
+    numbers = grid.numbers.with_point[grid.codes]
+    if 2 * (numbers > np.floor(numbers)).sum() >= len(rows) or "value" in map(known_role, rows[0]):
+        return {}
     return (
         _from_columns(rows, labels, grid, remarks)
         or _from_paragraphs(rows, labels, grid.separator)

@@ -174,7 +174,7 @@ def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks)
     def where(label: int) -> str:
         return table.where_is(periods, int(np.argmax(periods.codes == used[label])))
 
-    order = options.date_order or ("mdy" if periods.heading == FRED_MD_DATE else None)
+    order = options.date_order or ("mdy" if periods.heading.lower() == FRED_MD_DATE else None)
     read = read_periods([periods.labels[i] for i in used], order, where, remarks)
     stamps = dict(zip(used.tolist(), read, strict=True))
     packed = [

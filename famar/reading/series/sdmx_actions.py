@@ -12,7 +12,8 @@ _ACTIONS = set("IAMRD")  # information, append, merge, replace, delete
 def withdrawn_rows(table: Table) -> Indices:
     """The rows of the grid whose values no longer hold."""
     grid, headings = table.grid, [heading.upper() for heading in table.headings]
-    if table.across or "ACTION" not in headings or not headings[0].startswith("STRUCTURE"):
+    is_sdmx = any(heading.startswith("STRUCTURE") for heading in headings)
+    if table.across or "ACTION" not in headings or not is_sdmx:
         return table.rows[:0]
     # A row that deletes a whole series has no period, and so is not among the table's.
     rows = grid.filled_rows(table.header + 1, len(grid.codes))

@@ -73,7 +73,7 @@ def test_fred_describes_its_series_in_three_ways():
         assert facts == {"OUT1_PCH": Facts("gdp", "real", "growth", "period", True)}
 
 
-@pytest.mark.parametrize("rows", ["factors,0,1,1\ntransform,1,2,3", "Transform:,1,2,3"])
+@pytest.mark.parametrize("rows", ["factors,0,1,1\ntransform,1,2,3", "Transform:,1.0,2.0E+00,3"])
 def test_fred_md_and_qd(rows):
     reading = read(f"sasdate,A1,B1,C1\n{rows}\n3/1/2001,1,2,3\n6/1/2001,4,5,6\n9/1/2001,7,8,9\n")
     assert transforms(reading) == ["none", "diff", "diff2"]
@@ -117,3 +117,17 @@ def test_haver_has_its_names_and_stamps_in_rows():
         ("Japan", "Real GDP"): {"2001Q1": 2.5, "2001Q2": 4.5},
     }
     assert reading.facts == {"Real GDP": Facts("gdp", "real", "level", "", True)}
+
+
+@pytest.mark.parametrize(
+    "faulty",
+    ["indicator,unit,then,now\ny1,Euros,1.5,2.5\n", "indicator,country,value\ny1,Peru,1\n"],
+)
+def test_unreadable_data_do_not_pass_for_a_legend(faulty):
+    with pytest.raises(FamarError, match="no periods"):
+        read(workbook({"data": DATA}), faulty, as_country="USA")
+
+
+def test_transforms_in_words():
+    reading = read("year,a,b,c\ntransform,% q/q,Log-diff,YoY\n2001,1,2,3\n", as_country="USA")
+    assert transforms(reading) == ["log_diff", "log_diff", "yoy"]
