@@ -10,7 +10,8 @@ from famar.reading.cells.numbers import NUMBER, TEXT
 from famar.reading.cells.period_labels import could_be_period
 from famar.reading.files.grid import Grid
 from famar.reading.grouping import Indices, renumbered
-from famar.reading.layout import code_rows, margin_labels
+from famar.reading.layout import margin_labels
+from famar.reading.layout.metadata import code_rows
 from famar.reading.layout.table import Table, chosen_roles, headings_in
 from famar.reading.layout.table_finder import Frame
 from famar.reading.publishers.vocabulary import (

@@ -13,7 +13,8 @@ from famar.reading.files.encodings import NotText
 from famar.reading.files.file_types import read_grids
 from famar.reading.files.grid import Grid
 from famar.reading.files.sources import NamedBytes, Source, Unpacker, load
-from famar.reading.layout import code_rows, implied_labels, legends, side_sheets
+from famar.reading.layout import implied_labels, side_sheets
+from famar.reading.layout.metadata import code_rows, legends
 from famar.reading.layout.periods_across import read_across
 from famar.reading.layout.periods_down import read_down
 from famar.reading.layout.roles import assign_roles

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 
 from famar.reading.files.grid import Grid
-from famar.reading.layout.code_rows import named_transforms
+from famar.reading.layout.metadata.code_rows import named_transforms
 from famar.reading.layout.table import Field, Table
 from famar.reading.publishers.vocabulary import LEGEND_HEADINGS, heading_key, known_role
 from famar.reading.remarks import Remarks

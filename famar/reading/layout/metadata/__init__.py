@@ -1,0 +1,1 @@
+"""Rows and sheets that describe the series and hold no data."""
