@@ -16,6 +16,7 @@ NAMES = (
     "reading",
     "redraw",
     "shared_use",
+    "memory",
 )
 TAKE_PANELS = ("accuracy", "backtest")
 

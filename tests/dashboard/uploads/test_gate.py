@@ -1,0 +1,44 @@
+import asyncio
+from concurrent.futures import ThreadPoolExecutor
+
+import pytest
+
+from famar.dashboard.uploads import gate
+from famar.dashboard.uploads.store import Limits, Store
+
+
+@pytest.mark.parametrize(
+    ("lengths", "admitted"),
+    [([b"400000"] * 3, 2), ([b"1000001", b"500000"], 1), ([None, b"1"], 1)],
+    ids=["together too large", "one too large", "length unknown"],
+)
+def test_files_sent_at_once_reach_streamlit_only_while_they_fit(monkeypatch, lengths, admitted):
+    limits = Limits(files=10**6, visitor=10**7, server=10**7)
+    monkeypatch.setattr(gate.host, "limits", lambda: limits)
+    monkeypatch.setattr(gate, "STORE", store := Store(lambda: limits))
+    monkeypatch.setattr(gate, "REFUSALS", {})
+    reached = []
+
+    async def streamlit(scope, *_):
+        reached.append(scope)
+        await asyncio.sleep(0)  # so that the other files start meanwhile
+
+    async def receive():
+        return {"type": "http.request", "body": b"data"}
+
+    async def send(_):
+        pass
+
+    def put(length):
+        headers = [(b"content-length", length)] if length else []
+        path = "/famar/_stcore/upload_file/tab/file"
+        scope = {"type": "http", "method": "PUT", "path": path, "headers": headers}
+        return gate.Gate(streamlit)(scope, receive, send)
+
+    async def put_all():
+        await asyncio.gather(*map(put, lengths))
+
+    with ThreadPoolExecutor() as thread:  # Playwright may be running a loop on this one
+        thread.submit(asyncio.run, put_all()).result()
+    assert len(reached) == admitted and "1 MB of files" in gate.REFUSALS["tab"]
+    assert store.held() == (0, 0)
