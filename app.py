@@ -46,7 +46,9 @@ with page("Overview"):
     with right:
         st.subheader("Track record", anchor=False)
         st.caption("Out-of-sample R²: 0 is as good as the past average, and 1 is perfect.")
-        display.table(with_average(result.r2_table(dates)), "r2", panel, mark_best=True)
+        display.table(
+            with_average(result.r2_table(dates), result.plan), "r2", panel, mark_best=True
+        )
         st.caption(
             "The diffusion index forecasts from three principal components, and ridge from every "
             "series at once."

@@ -20,6 +20,10 @@ class FamarWarning(UserWarning):
     """The result stands, but the user should know something about it."""
 
 
+class FamarNote(FamarWarning):
+    """Says what was done or skipped, and casts no doubt on the result."""
+
+
 def listed(names: Sequence[str], most: int = 8) -> str:
     """Names for a message, cut short where there are many."""
     shown = ", ".join(names[:most])

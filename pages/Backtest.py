@@ -49,7 +49,7 @@ with page("Backtest"):
         )
     )
     r2 = result.r2_table(dates)
-    display.table(with_average(r2), "r2", panel, mark_best=True)
+    display.table(with_average(r2, result.plan), "r2", panel, mark_best=True)
     if "factors_only" in r2 and "famar" in r2 and r2["famar"].equals(r2["factors_only"]):
         st.caption("FAMAR equals Factors only here, because single series were given no weight.")
 

@@ -2,9 +2,10 @@ import streamlit as st
 
 from famar.dashboard import display
 from famar.dashboard.frame import link, page, panel_with_sidebar
-from famar.dashboard.sections import panel_choice, upload
+from famar.dashboard.sections import panel_choice, transforms, upload
+from famar.dashboard.sections.assumptions import show_assumptions
 from famar.dashboard.state import UPLOAD, session
-from famar.forecast.plan import prepare, recorded
+from famar.panel.preparation import recorded
 from famar.report.tables import to_csv
 from famar.settings.toml_file import to_toml
 
@@ -14,10 +15,12 @@ with page("Data"):
     if state.source == UPLOAD and state.upload and not upload.show_reading(state.upload):
         st.stop()
     whole = panel_with_sidebar()
+    data = show_assumptions(whole)
 
     st.subheader("What goes into the panel", anchor=False)
     panel_choice.choose_part(whole)
-    data = prepare(whole, state.settings)
+    if data is None:
+        st.stop()
     levels = data.levels
     st.caption(
         f"In use: {len(levels.countries)} of {len(whole.countries)} countries and "
@@ -27,11 +30,11 @@ with page("Data"):
 
     st.subheader("Transforms", anchor=False)
     st.caption(
-        "The model needs series without a trend. These were proposed from each indicator's name "
-        "and its earliest values; change any that look wrong."
+        "The model needs series without a trend. These were proposed from what the files say of "
+        "each indicator and from its earliest values; change any that look wrong."
     )
-    panel_choice.choose_transforms(data)
-    panel_choice.before_and_after(data)
+    transforms.choose_transforms(data)
+    transforms.before_and_after(data)
 
     warnings = st.container()
     with st.container(horizontal=True, vertical_alignment="center"):
@@ -49,4 +52,4 @@ with page("Data"):
             "Every choice made here. Upload it with the same files to restore them.",
         )
     with warnings:
-        panel_choice.warn_of_patterns(data.panel)
+        transforms.warn_of_trends(data.panel)

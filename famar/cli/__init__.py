@@ -8,7 +8,7 @@ import typer
 
 from famar.cli import app, runs, simulate, sweep, tidy
 from famar.cli.output import note
-from famar.errors import FamarError, FamarWarning
+from famar.errors import FamarError, FamarNote, FamarWarning
 
 commands = typer.Typer(
     help="GDP forecasts across countries by Factor-Augmented Matrix Regression.",
@@ -29,13 +29,17 @@ for command in (
     commands.command()(command)
 
 
+def _show(message: Warning | str, *_: object, **__: object) -> None:
+    note(message, "Note" if isinstance(message, FamarNote) else "Warning")
+
+
 def main() -> None:
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):  # a redirected Windows stream has no λ
             stream.reconfigure(errors="replace")
     with warnings.catch_warnings():
         warnings.simplefilter("default", FamarWarning)
-        warnings.showwarning = lambda message, *_, **__: note(message)
+        warnings.showwarning = _show
         try:
             commands(prog_name="famar")
         except FamarError as error:

@@ -1,6 +1,7 @@
 """From the options of a command to its data and its settings."""
 
-from dataclasses import dataclass, replace
+import sys
+from dataclasses import dataclass
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -8,12 +9,14 @@ from typing import Any
 from famar.cli.output import note
 from famar.cli.pairs import parse_pairs
 from famar.errors import FamarError
-from famar.panel.assembly import to_panel
-from famar.panel.block import propose_block
+from famar.panel.assembly import at_one_frequency, to_panel
+from famar.panel.assumptions import assumptions
 from famar.panel.bundled import bundled_panel, sources
 from famar.panel.panel import Panel
-from famar.panel.selection import find_target, select, within
+from famar.panel.preparation import prepare
+from famar.panel.selection import within
 from famar.reading import NamedBytes, Reading, read_files
+from famar.report.descriptions import restored
 from famar.report.reopening import for_tidy_data, is_stored_data, open_settings
 from famar.settings.kinds import Kind, Table, WeightRows
 from famar.settings.settings import DECLARED, Settings, flag_of, overruled
@@ -23,26 +26,49 @@ from famar.settings.toml_file import StoredData
 
 @dataclass
 class Inputs:
-    """`paths` are the files that were read, which no output may replace."""
+    """`notes` tell how the data were come by, and wait for `report`."""
 
     settings: Settings
     data: Reading | Panel
     credit: str
-    paths: list[Path]
-    simulated: bool = False
+    stored: StoredData | None = None
+    notes: tuple[str, ...] = ()
 
     @cached_property
     def panel(self) -> Panel:
         if isinstance(self.data, Panel):
             return self.data
-        return replace(to_panel(self.data), simulated=self.simulated)
+        options = for_tidy_data(self.settings) if self.stored else self.settings
+        self.data = at_one_frequency(self.data, options.target, options.aggregate)
+        panel = to_panel(self.data, options.target, options.aggregate)
+        return restored(panel, self.stored) if self.stored else panel
+
+    def report(self) -> None:
+        reading = self.data if isinstance(self.data, Reading) else None
+        for message in (*self.notes, *(reading.notes if reading else ())):
+            note(message)
+        for message in reading.warnings if reading else ():
+            note(message, "Warning")
 
 
 def load(given: dict[str, Any]) -> Inputs:
+    """Opens the command with what was assumed, and then with how the files were read."""
+    inputs = read_inputs(given)
+    try:
+        for line in assumptions(prepare(inputs.panel, inputs.settings), inputs.settings):
+            print(line, file=sys.stderr)
+    finally:
+        inputs.report()
+    return inputs
+
+
+def read_inputs(given: dict[str, Any]) -> Inputs:
     settings, stored, packed = Settings(), None, None
     if "settings" in given:
         settings, stored, packed = open_settings(_read(given["settings"]))
-    settings = _overruled(settings, given)
+    settings = _overruled(
+        settings, given | ({"block": "usable"} if "usable_block" in given else {})
+    )
     paths: list[Path] = list(given.get("files", ()))
     if paths and "bundled" in given:
         raise FamarError("Give either files or --bundled, not both.")
@@ -50,20 +76,15 @@ def load(given: dict[str, Any]) -> Inputs:
         inputs = _from_files(paths, settings, stored, packed, given.get("settings"))
     else:
         name = given.get("bundled", "oecd")
-        inputs = Inputs(settings, bundled_panel(name), sources()[name].credit, [])
-        note(f"Using the bundled panel “{name}” ({inputs.credit}).")
-
-    if (
-        settings.end
-        and "end" not in given
-        and not within(inputs.panel.periods, None, settings.end)[-1]
-    ):
-        note(
-            f"The settings end the sample in {settings.end}, but the data go on. To use them "
-            f"all, add --end {inputs.panel.periods[-1]}."
-        )
-    if given.get("usable_block"):
-        inputs.settings = _with_block(inputs.panel, inputs.settings)
+        inputs = Inputs(settings, bundled_panel(name), sources()[name].credit)
+        inputs.notes += (f"Using the bundled panel “{name}” ({inputs.credit}).",)
+    if settings.end and "end" not in given:
+        periods = inputs.panel.periods
+        if not within(periods, None, settings.end)[-1]:
+            inputs.notes += (
+                f"The settings end the sample in {settings.end}, but the data go on. To use them "
+                f"all, add --end {periods[-1]}.",
+            )
     return inputs
 
 
@@ -107,20 +128,5 @@ def _from_files(
     elif not (stored and len(paths) == 1 and is_stored_data([_read(paths[0])], stored)):
         stored = None
     reading = read_files(files, for_tidy_data(settings) if stored else settings)
-    for message in reading.notes:
-        note(message)
-    for message in reading.warnings:
-        note(message, "Warning")
-    if stored:
-        return Inputs(settings, reading, stored.credit, paths, stored.simulated)
-    return Inputs(settings, reading, ", ".join(path.name for path in paths), paths)
-
-
-def _with_block(panel: Panel, settings: Settings) -> Settings:
-    part = select(
-        panel, settings.panel_countries, settings.panel_indicators, settings.start, settings.end
-    )
-    block = propose_block(part, find_target(part, settings.target))
-    for _, name, reason in block.left_out:
-        note(f"Left out {name}. {reason}.")
-    return replace(settings, **block.selection)
+    credit = stored.credit if stored else ", ".join(path.name for path in paths)
+    return Inputs(settings, reading, credit, stored)

@@ -63,7 +63,7 @@ _SOURCES = {
         "--usable-block",
         Section.PANEL,
         None,
-        "Keep the well-covered block that the dashboard would propose.",
+        "The same as --block usable.",
         bool,
     ),
 }

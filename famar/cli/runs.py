@@ -33,7 +33,11 @@ def backtest(given: dict[str, Any], out: Out) -> None:
         out, files | {"r2.tex": exports.r2_latex(result, result.summary())}, files_read(given)
     )
     print(f"Out-of-sample R² of {describe(result)}")
-    print(with_average(result.summary()).round(3).to_string(index=False, na_rep="undefined"))
+    print(
+        with_average(result.summary(), result.plan)
+        .round(3)
+        .to_string(index=False, na_rep="undefined")
+    )
     if "famar" in result.run.tracks:
         judged = verdict(result)
         print(judged.headline, judged.details)

@@ -27,7 +27,7 @@ def sweep(
     """Backtest a grid of settings on common dates, as the Tuning page does."""
     from famar.cli.inputs import load
     from famar.forecast.backtest import Backtest
-    from famar.forecast.plan import recorded
+    from famar.panel.preparation import recorded
     from famar.report.exports import csv_files, record_files
     from famar.report.tables import marked, number
     from famar.report.verdict import common_ground

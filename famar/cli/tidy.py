@@ -16,26 +16,32 @@ _ROWS_AT_ONCE = 100_000
 @taking(DATA_OPTIONS)
 def tidy(given: dict[str, Any]) -> None:
     """Print files as one tidy CSV: country, indicator, period, value."""
-    from famar.cli.inputs import load
+    from famar.cli.inputs import read_inputs
     from famar.cli.output import note
+    from famar.panel.preparation import choose_part
     from famar.panel.selection import select
     from famar.periods import FREQUENCY_ADJECTIVES
     from famar.reading import Reading
 
-    inputs = load(given)
+    inputs = read_inputs(given)
     settings = inputs.settings
     cuts = settings.panel_countries, settings.panel_indicators, settings.start, settings.end
-    # Without a selection no dense panel is needed, so any number of series can pass.
-    if isinstance(inputs.data, Reading) and not any(cuts):
-        if not inputs.data.frequency:
-            held = " and ".join(FREQUENCY_ADJECTIVES[each] for each in inputs.data.frequencies)
-            note(
-                f"The data are {held}, and each series is printed at its own frequency. "
-                "To bring them all to one, add --frequency."
-            )
-        _print_csv(inputs.data.table)
-    else:
-        _print_csv(select(inputs.panel, *cuts).to_tidy())
+    try:
+        if settings.block == "usable":
+            table = choose_part(inputs.panel, settings)[0].to_tidy()
+        elif any(cuts) or not isinstance(inputs.data, Reading):
+            table = select(inputs.panel, *cuts).to_tidy()
+        else:  # no dense panel is needed, so any number of series can pass
+            table = inputs.data.table
+    finally:
+        inputs.report()
+    if isinstance(inputs.data, Reading) and not inputs.data.frequency:
+        held = " and ".join(FREQUENCY_ADJECTIVES[each] for each in inputs.data.frequencies)
+        note(
+            f"The data are {held}, and each series is printed at its own frequency. "
+            "To bring them all to one, add --frequency."
+        )
+    _print_csv(table)
 
 
 def _cell(label: str) -> str:

@@ -28,15 +28,6 @@ def bound(
     return current
 
 
-def setting(widget: Callable[..., Any], label: str, name: str, current: Any, **options: Any) -> Any:
-    """An empty list or text means that nothing was chosen."""
-
-    def store(value: Any) -> None:
-        session().update(**{name: None if value in ([], "") else value})
-
-    return bound(widget, label, name, current, store, **options)
-
-
 def view_choice(
     widget: Callable[..., Any],
     label: str,
@@ -113,8 +104,7 @@ def chosen_window(result: Backtest) -> tuple[Explanation, bool]:
             "Mute noise",
             "mute",
             "Refits the model on 100 resamples of the window. A cell within two standard errors "
-            "of zero loses its colour and shows in brackets. It is a rough guide: the errors of "
-            "impacts tend to be a little too small.",
+            "of zero loses its colour and shows in brackets.",
         )
     return runs.explanation(result, origins.index(origin), mute), mute
 

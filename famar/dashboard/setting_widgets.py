@@ -26,8 +26,8 @@ def setting(
     declared = DECLARED[name]
 
     def store(value: Any) -> None:
-        # A choice of the visitor's own stays, except where it belonged to another preset.
-        derived = declared.resets if isinstance(declared.kind, Choice) else ()
+        # Moving a slider leaves the visitor's other choices alone.
+        derived = () if isinstance(declared.kind, Whole) else declared.resets
         defaults = {other: getattr(Settings(), other) for other in derived}
         session().update(**{name: None if value in ([], "") else value}, **defaults)
 
@@ -39,7 +39,9 @@ def plain_setting(name: str) -> None:
     current = getattr(session().settings, name)
     match DECLARED[name].kind:
         case Choice(labels):
-            setting(st.selectbox, name, current, options=list(labels), format_func=labels.get)
+            if DECLARED[name].default is None:
+                labels = {"": "As detected", **labels}
+            setting(st.selectbox, name, current or "", options=list(labels), format_func=labels.get)
         case Whole(low, high):
             setting(st.slider, name, current, min_value=low, max_value=high)
         case Number(low, high, step):

@@ -8,11 +8,15 @@ from famar.dashboard.controls import bound
 from famar.dashboard.setting_widgets import plain_setting, setting
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.forecast.plan import default_pretrain, default_rank, default_window
+from famar.forecast.plan import default_rank
+from famar.panel.countries import groups_with_members
 from famar.panel.panel import Panel
-from famar.panel.selection import find_countries, find_target, select
+from famar.panel.preparation import choose_part
+from famar.panel.selection import find_countries
+from famar.panel.target_choice import find_target
 from famar.periods import PERIOD_NOUNS
-from famar.settings.settings import DECLARED, SHORTEST_WINDOW
+from famar.settings.presets import SHORTEST_WINDOW, default_pretrain, default_window
+from famar.settings.settings import DECLARED
 
 _AUTOMATIC = "Automatic"
 _LAMBDAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
@@ -20,18 +24,16 @@ _LAMBDAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
 
 def chosen_part(whole: Panel) -> Panel:
     """The whole panel stands in where the choice is impossible."""
-    settings = session().settings
     with suppress(FamarError):
-        return select(
-            whole, settings.panel_countries, settings.panel_indicators, settings.start, settings.end
-        )
+        return choose_part(whole, session().settings)[0]
     return whole
 
 
 def draw(whole: Panel) -> None:
     state, panel = session(), chosen_part(whole)
     with st.sidebar:
-        _what_to_forecast(panel)
+        target_choice(whole, panel)
+        _countries(panel)
         _model(panel)
         with st.expander("More settings"):
             for name, declared in DECLARED.items():
@@ -57,19 +59,21 @@ def window_slider(panel: Panel, key: str) -> int:
     return window
 
 
-def _what_to_forecast(panel: Panel) -> None:
-    settings, target, countries = session().settings, None, []
+def target_choice(whole: Panel, panel: Panel, key: str = "target") -> None:
+    """Any indicator is on offer, since the automatic cut keeps whichever is the target."""
+    settings, target = session().settings, None
     with suppress(FamarError):
         target = find_target(panel, settings.target)
-    with suppress(FamarError):
-        countries = list(find_countries(panel, settings.countries or ()))
+    offered = whole.indicators if settings.panel_indicators is None else panel.indicators
     setting(
-        st.selectbox,
-        "target",
-        target,
-        options=panel.indicators,
-        format_func=panel.indicator_name,
+        st.selectbox, "target", target, key=key, options=offered, format_func=whole.indicator_name
     )
+
+
+def _countries(panel: Panel) -> None:
+    countries = []
+    with suppress(FamarError):
+        countries = list(find_countries(panel, session().settings.countries or ()))
     setting(
         st.multiselect,
         "countries",
@@ -114,7 +118,9 @@ def _model(panel: Panel) -> None:
 def _rank(panel: Panel, pairs: int) -> None:
     state = session()
     rank, automatic = state.settings.rank, state.settings.rank == "auto"
-    k1, k2 = rank if isinstance(rank, tuple) else default_rank(panel, state.settings.preset, pairs)
+    groups = groups_with_members(panel).sum() if state.settings.aggregates == "apart" else 0
+    sizes = len(panel.countries) - int(groups), len(panel.indicators)
+    k1, k2 = rank if isinstance(rank, tuple) else default_rank(*sizes, state.settings.preset, pairs)
     left, right = st.columns(2)
     for column, side, current, size, store in (
         (left, "Country", k1, len(panel.countries), lambda k: state.update(rank=(k, k2))),

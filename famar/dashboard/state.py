@@ -1,6 +1,5 @@
 """What one visitor has chosen. Widgets and the URL mirror it, so it survives page changes."""
 
-import hashlib
 import secrets
 from collections.abc import Mapping, Sequence
 from copy import copy
@@ -13,10 +12,8 @@ from famar.dashboard.uploads import host
 from famar.dashboard.uploads.store import NoRoom, Store, Tab
 from famar.dashboard.uploads.upload import Upload
 from famar.errors import FamarError
-from famar.panel.block import propose_block
 from famar.panel.bundled import bundled_panel, sources
 from famar.panel.panel import Panel
-from famar.panel.selection import gdp_candidates
 from famar.reading import NamedBytes
 from famar.report.reopening import is_stored_data
 from famar.settings.reading_options import ReadOptions
@@ -48,7 +45,6 @@ class Session:
     received: dict[str, NamedBytes] = field(default_factory=dict)  # what the uploader lists, by id
     uploader: str = field(default_factory=_new_ticket)  # a new key empties the uploader
     _settings_by_source: dict[str, Settings] = field(default_factory=dict)
-    _proposed_for: str = ""
 
     def update(self, **changes: Any) -> None:
         try:
@@ -76,7 +72,7 @@ class Session:
         self.lost = False
         self.switch_to(UPLOAD)
         if earlier is None or [f.name for f in earlier.files] != [f.name for f in files]:
-            self.settings, self._proposed_for = Settings(), ""
+            self.settings = Settings()
 
     def _require_room_for_tables(self) -> None:
         with STORE.lock:
@@ -121,29 +117,19 @@ class Session:
 
     def use_settings(self, settings: Settings, stored: StoredData | None) -> None:
         self.settings = settings
-        if self.source == UPLOAD and self.upload:
-            self.upload.settled = True
-            if is_stored_data(self.upload.files, stored):
-                self.upload = replace(self.upload, stored=stored, _read=None)
+        if self.source == UPLOAD and self.upload and is_stored_data(self.upload.files, stored):
+            self.upload = replace(self.upload, stored=stored, _read=None)
 
     def reset(self) -> None:
         """Back to the defaults, but files stay read as they were."""
         reading = {name: getattr(self.settings, name) for name in vars(ReadOptions())}
-        self.settings, self._proposed_for = Settings(**reading), ""
+        self.settings = Settings(**reading)
 
     def panel(self) -> Panel:
-        """The whole panel. A new upload gets a target and a usable block proposed."""
+        """The whole panel, before any setting cuts it."""
         if self.source != UPLOAD or self.upload is None:
             return bundled_panel(self.source)
-        panel = self.upload.read(self.settings)[1]
-        labels = repr((panel.countries, panel.indicators, panel.periods[0], panel.periods[-1]))
-        shape = hashlib.sha256(labels.encode()).hexdigest()
-        if shape != self._proposed_for and not self.upload.settled:
-            self.reset()
-            target = (gdp_candidates(panel) or panel.indicators)[0]
-            self.update(target=target, **propose_block(panel, target).selection)
-        self._proposed_for, self.upload.settled = shape, False
-        return panel
+        return self.upload.read(self.settings)[1]
 
     @property
     def credit(self) -> str:

@@ -7,7 +7,7 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, FamarWarning, listed
+from famar.errors import FamarError, FamarNote, FamarWarning, listed
 from famar.evaluation.bands import half_widths
 from famar.evaluation.scores import CONTAIN_AR1, SCORES, forecast_errors, r_squared, score
 from famar.forecast.fitting import MATRIX_MODELS
@@ -15,6 +15,8 @@ from famar.forecast.loop import run_models
 from famar.forecast.plan import Plan, make_plan
 from famar.forecast.tracks import Run
 from famar.model.arrays import Array, Mask
+from famar.panel.assumptions import assumptions, seasonal_in_latest_window, series_in_words
+from famar.panel.doubts import doubts
 from famar.panel.panel import Panel
 from famar.panel.selection import within
 from famar.progress import Progress
@@ -25,7 +27,7 @@ PANDEMIC_YEARS = (2020, 2021)
 
 
 class Backtest:
-    """Public: `forecasts`, `scores`, `settings`, `notes`, `score()` and `summary()`.
+    """Public: `forecasts`, `scores`, `settings`, `notes`, `assumptions`, `score()`, `summary()`.
 
     `plan`, `run` and the arrays, all (origins, countries), serve the rest of the package.
     """
@@ -74,7 +76,9 @@ class Backtest:
     ) -> pd.DataFrame:
         """Scores over the forecast periods from `start` to `end`; NaN where undefined."""
         plan, dates = self.plan, self.dates(start, end, without_2020_21)
-        changes = (self.run.actual - plan.target_values[plan.origins.start :])[dates]
+        # Calling a seasonal rise or fall is no skill.
+        at_origin = plan.target_values[plan.origins.start :] - self.run.origin_season
+        changes = (self.run.actual - self.run.season - at_origin)[dates]
         errors = {model: self.errors(model)[dates] for model in self.run.tracks}
         has_own = plan.preset.own_ridge is not None
         rows = [
@@ -101,20 +105,34 @@ class Backtest:
         return self.r2_table(self.dates())
 
     @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        return doubts(self.plan)
+
+    @cached_property
     def notes(self) -> tuple[str, ...]:
-        """What was skipped or failed."""
-        plan, notes = self.plan, list(self.plan.notes)
+        """What is in doubt, and what was skipped or failed."""
+        plan, notes = self.plan, list(self.doubts)
         usable = self.run.usable[:, plan.shown]
         if short := [plan.panel.countries[c] for c in plan.shown[~usable.all(axis=0)]]:
             notes.append(
                 f"Some windows hold too few values of the target for {listed(short)}, so those "
                 "forecasts were not made."
             )
+        if (earlier := self.run.seasonal & ~seasonal_in_latest_window(plan, self.settings)).any():
+            notes.append(
+                "Earlier windows, but not the latest, removed a seasonal pattern from "
+                f"{series_in_words(plan, earlier)}."
+            )
         for model in self.settings.models:
             failures = self.run.tracks[model].failures.items()
             reasons = Counter(reason for (_, c), reason in failures if c in plan.shown)
             notes += [f"{n} fits of {MODELS[model]} failed. {why}" for why, n in reasons.items()]
         return tuple(notes)
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        """The choices behind the run, a line each."""
+        return tuple(map(str, assumptions(self.plan, self.settings)))
 
     def errors(self, model: str) -> Array:
         return forecast_errors(self.run.actual, self.run.tracks[model].forecast)
@@ -130,8 +148,12 @@ class Backtest:
         inside = within(self.periods, start, end) & (self.periods <= self.plan.panel.periods[-1])
         return inside & ~(without_2020_21 & np.isin(self.periods.year, PANDEMIC_YEARS))
 
-    def r2_table(self, dates: Mask, models: tuple[str, ...] = ()) -> pd.DataFrame:
-        shown, baseline = self.plan.shown, self.errors("mean")[dates]
+    def r2_table(
+        self, dates: Mask, models: tuple[str, ...] = (), groups: bool = True
+    ) -> pd.DataFrame:
+        """Without `groups`, only the countries that count towards an average."""
+        shown = self.plan.shown if groups else self.plan.averaged
+        baseline = self.errors("mean")[dates]
         models = models or self.settings.models
         return pd.DataFrame(
             {m: r_squared(self.errors(m)[dates], baseline)[shown] for m in models},
@@ -145,5 +167,5 @@ def backtest(
     """Forecast from every origin with what was known then. `progress` gets (done, total)."""
     result = Backtest(make_plan(panel, settings or Settings()), progress)
     for note in result.notes:
-        warnings.warn(note, FamarWarning, stacklevel=2)
+        warnings.warn(note, FamarWarning if note in result.doubts else FamarNote, stacklevel=2)
     return result

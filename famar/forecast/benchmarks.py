@@ -46,12 +46,13 @@ def ridge(windows: Window, target: int) -> Array:
         gram = weighted @ centred[:-1] + penalty[w] * np.eye(len(weighted))
         on_targets = normalised(weights) + np.linalg.solve(gram, centred[-1]) @ weighted
         forecast[w, countries] = windows.y[w, countries] @ on_targets
-    return windows.y_centre + windows.y_scale * forecast
+    return windows.in_units(forecast)
 
 
 def dynamic_factors(windows: Window, target: int) -> Array:
     """statsmodels' DynamicFactorMQ with three factors, refitted by EM."""
-    return np.array([_dynamic_factors(windows[w])[:, target] for w in range(len(windows.z))])
+    adjusted = [_dynamic_factors(windows[w])[:, target] for w in range(len(windows.z))]
+    return np.array(adjusted) + windows.y_season
 
 
 def _dynamic_factors(window: Window) -> Array:
@@ -81,7 +82,7 @@ def _least_squares(windows: Window, regressors: Array) -> Array:
     slopes = weighted_slopes(regressors[:, :, :-1], windows.y, weights, no_ridge)
     fitted = (regressors @ slopes[..., None])[..., 0]
     intercept = ((windows.y - fitted[..., :-1]) * weights).sum(axis=-1)
-    return windows.y_centre + windows.y_scale * (intercept + fitted[..., -1])
+    return windows.in_units(intercept + fitted[..., -1])
 
 
 BENCHMARKS: dict[str, Callable[[Window, int], Array]] = {

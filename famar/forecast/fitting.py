@@ -27,6 +27,7 @@ class FitRules:
     fitted: Indices  # the countries that get a fit
     penalty: str = "nuclear"
     solver: str = "fast"
+    members: Mask | bool = True  # the countries that are pooled
 
 
 @dataclass(frozen=True)
@@ -77,14 +78,14 @@ def fit_model(
         slopes = a[..., 1:]
 
     solved = wanted & ~np.isnan(B[..., 0])
-    members = solved & (windows.y_scale > 0)
+    members = solved & (windows.y_scale > 0) & rules.members
     if share := rules.preset.pooling:
         slopes = (1 - share) * slopes + share * _mean_over(slopes, members[..., None])
     fitted = (G[..., 1:] @ slopes[..., None])[..., 0] + B @ flat(U).mT
     intercept = np.where(solved, ((y - fitted[..., :-1]) * weights).sum(axis=-1), np.nan)
     if share:
         intercept += _level_shift(windows, members)
-    forecast = windows.y_centre + windows.y_scale * (intercept + fitted[..., -1])
+    forecast = windows.in_units(intercept + fitted[..., -1])
     A, own = np.split(slopes, [F.shape[-1]], axis=-1)
     return Fit(intercept, A, own, B, forecast, ratios, too_few_pairs, wanted & ~solved)
 

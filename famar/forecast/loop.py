@@ -1,6 +1,7 @@
 """The rolling loop: every model's forecast from every origin."""
 
 from collections.abc import Mapping, Sequence
+from dataclasses import replace
 
 import numpy as np
 
@@ -25,6 +26,7 @@ Job = tuple[str, float | None]  # a model, and its λ/λmax
 def run_models(plan: Plan, models: Sequence[str], progress: Progress | None = None) -> Run:
     origins = len(plan.origins)
     loop = _Loop(plan, _fits_slowly(plan, models), Tally(progress))
+    run = loop.run
     searches = {m: LambdaSearch(m, origins, plan.horizon) for m in models if _searches(plan, m)}
     fixed = [(model, plan.settings.lambda_ratio) for model in models if model not in searches]
 
@@ -33,12 +35,12 @@ def run_models(plan: Plan, models: Sequence[str], progress: Progress | None = No
         while going := {model: search for model, search in searches.items() if search.wanted}:
             for model, search in going.items():
                 fitted = [tracks[model, ratio] for ratio in search.wanted]
-                search.advance(fitted, loop.actual, loop.scale)
+                search.advance(fitted, np.where(plan.members, run.actual, np.nan), run.scale)
             tracks |= loop.fit(_wanted(going))
 
     chosen = {model: tracks[model, ratio] for model, ratio in fixed}
     chosen |= {model: search.chosen() for model, search in searches.items()}
-    return Run({model: chosen[model] for model in models}, loop.actual, loop.scale, loop.usable)
+    return replace(run, tracks={model: chosen[model] for model in models})
 
 
 def _searches(plan: Plan, model: str) -> bool:
@@ -70,24 +72,38 @@ class _Loop:
         )
         self._rules, self._target, self._tally = plan.fit_rules, plan.target, tally
         shape = len(plan.origins), len(plan.panel.countries)
-        self.actual = np.full(shape, np.nan)
-        self.actual[: -plan.horizon] = plan.target_values[plan.origins.start + plan.horizon :]
-        self.scale, self.usable = np.zeros(shape), np.zeros(shape, bool)
+        actual = np.full(shape, np.nan)
+        actual[: -plan.horizon] = plan.target_values[plan.origins.start + plan.horizon :]
+        self.run = Run(
+            tracks={},
+            actual=actual,
+            scale=np.zeros(shape),
+            usable=np.zeros(shape, bool),
+            season=np.zeros(shape),
+            origin_season=np.zeros(shape),
+            seasonal=np.zeros(plan.panel.values.shape[1:], bool),
+        )
 
     def fit(self, wanted: Mapping[Job, int]) -> dict[Job, Track]:
         """Each job in its first so many windows."""
-        shape, longest = self.actual.shape, max(wanted.values(), default=0)
+        shape, longest = self.run.actual.shape, max(wanted.values(), default=0)
         tracks = {job: Track(np.full(shape, np.nan), np.ones(shape)) for job in wanted}
         self._tally.expect(longest)
         for span, batches in self._batches.covering(longest):
             for batch in batches:
-                self.scale[batch.rows] = batch.windows.y_scale
-                self.usable[batch.rows] = batch.windows.usable
+                self._note(batch)
                 for job, count in wanted.items():
                     if span.start < count:
                         self._record(batch, *job, tracks[job])
             self._tally.advance(len(span))
         return tracks
+
+    def _note(self, batch: Batch) -> None:
+        run, rows, windows = self.run, batch.rows, batch.windows
+        run.scale[rows], run.usable[rows] = windows.y_scale, windows.usable
+        run.season[rows] = windows.y_season
+        run.origin_season[rows] = windows.origin_season[..., self._target]
+        run.seasonal[windows.seasonal.any(axis=0)] = True
 
     def _record(self, batch: Batch, model: str, ratio: float | None, track: Track) -> None:
         rows, windows, factors = batch.rows, batch.windows, batch.factors

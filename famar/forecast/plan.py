@@ -1,7 +1,7 @@
 """Fixes every open choice before a run, and refuses settings that the panel cannot meet."""
 
 from collections.abc import Callable, Sequence
-from dataclasses import dataclass, replace
+from dataclasses import dataclass, fields, replace
 from functools import cached_property
 
 import numpy as np
@@ -16,27 +16,12 @@ from famar.forecast.windows.window import Window
 from famar.model.arrays import Array, Indices
 from famar.model.projections import checked_projection
 from famar.panel.panel import Panel
-from famar.panel.selection import find_countries, find_indicators, find_target, select
-from famar.panel.transform_choice import propose_transforms
+from famar.panel.preparation import Data, prepare, recorded
+from famar.panel.selection import find_countries, find_indicators
 from famar.panel.transforms import TRANSFORMS, Transform
-from famar.periods import PERIOD_NOUNS, PERIODS_PER_YEAR
 from famar.settings.kinds import Weights
-from famar.settings.presets import PRESETS, RANK, WINDOW, Preset
-from famar.settings.settings import SHORTEST_WINDOW, Settings
-
-
-@dataclass(frozen=True, eq=False)
-class Data:
-    """The chosen part of a panel, before (`levels`) and after (`panel`) its transforms."""
-
-    levels: Panel
-    panel: Panel
-    transforms: dict[str, str]
-    notes: tuple[str, ...]
-
-    def unit_of(self, indicator: str) -> str:
-        unit = TRANSFORMS[self.transforms[indicator]].unit
-        return unit.format(period=PERIOD_NOUNS[self.panel.frequency])
+from famar.settings.presets import PRESETS, RANK, SHORTEST_WINDOW, Preset, default_pretrain
+from famar.settings.settings import Settings
 
 
 @dataclass(frozen=True, eq=False)
@@ -44,7 +29,6 @@ class Plan(Data):
     """`settings` leaves nothing open, so it reproduces the run. `weights` are supplied W1, W2."""
 
     settings: Settings
-    window: int
     pretrain: int
     weights: tuple[Array | None, Array | None]
 
@@ -55,10 +39,6 @@ class Plan(Data):
     @property
     def horizon(self) -> int:
         return self.settings.horizon
-
-    @property
-    def target(self) -> int:
-        return self.panel.indicators.index(self.settings.target)
 
     @property
     def target_values(self) -> Array:
@@ -75,13 +55,23 @@ class Plan(Data):
     @property
     def change_unit(self) -> str:
         """The unit of a difference between two forecasts."""
-        return "percentage points" if self.target_transform.logs else "the target's units"
+        return (
+            "percentage points"
+            if self.unit.startswith("%") or self.target_transform.logs
+            else "the target's units"
+        )
 
     @cached_property
     def shown(self) -> Indices:
         """The countries that were asked for."""
         wanted = self.settings.countries or self.panel.countries
         return np.array([self.panel.countries.index(country) for country in wanted])
+
+    @property
+    def averaged(self) -> Indices:
+        """Those shown that count towards an average: not the groups, unless all are groups."""
+        countries = self.shown[self.members[self.shown]]
+        return countries if len(countries) else self.shown
 
     @property
     def fitted(self) -> Indices:
@@ -107,6 +97,8 @@ class Plan(Data):
             expanding=self.settings.window_type == "expanding",
             robust=self.preset.robust,
             half_life=self.preset.half_life,
+            seasons=self.per_year if self.settings.seasons == "remove" else 1,
+            members=None if self.members.all() else self.members,
         )
 
     @cached_property
@@ -123,7 +115,9 @@ class Plan(Data):
 
     @cached_property
     def fit_rules(self) -> FitRules:
-        return FitRules(self.preset, self.fitted, self.settings.penalty, self.settings.solver)
+        return FitRules(
+            self.preset, self.fitted, self.settings.penalty, self.settings.solver, self.members
+        )
 
     def history(self, origin: int) -> Array:
         return self.window_rules.history(self.panel.values, origin)
@@ -132,73 +126,15 @@ class Plan(Data):
         return build_window(self.window_rules, self.history(origin))
 
 
-def default_window(periods: int, preset: str) -> int:
-    if PRESETS[preset].fits_short_samples:
-        return max(SHORTEST_WINDOW, min(WINDOW, periods // 2))
-    return WINDOW
-
-
-def default_pretrain(window: int, preset: str) -> int:
-    return round(window * PRESETS[preset].pretrain_share)
-
-
-def default_rank(panel: Panel, preset: str, pairs: int) -> tuple[int, int]:
-    k1, k2 = (max(1, min(RANK, size - 1)) for size in panel.values.shape[1:])
+def default_rank(countries: int, indicators: int, preset: str, pairs: int) -> tuple[int, int]:
+    k1, k2 = (max(1, min(RANK, size - 1)) for size in (countries, indicators))
     return rank_within(k1, k2, pairs) if PRESETS[preset].fits_short_samples else (k1, k2)
-
-
-def prepare(panel: Panel, settings: Settings) -> Data:
-    if not isinstance(panel, Panel):
-        raise FamarError(f"Expected a Panel, not {type(panel).__name__}. Use famar.read_panel.")
-    levels = select(
-        panel, settings.panel_countries, settings.panel_indicators, settings.start, settings.end
-    )
-    window = settings.window or default_window(len(levels.periods), settings.preset)
-    overruled = {find_indicators(panel, [k])[0]: name for k, name in settings.transforms.items()}
-    names = dict.fromkeys(levels.indicators, settings.transform)
-    if settings.transform == "auto" and not set(names) <= set(overruled):
-        names = propose_transforms(levels, window + 1)
-    names = {label: overruled.get(label, name) for label, name in names.items()}
-
-    per_year = PERIODS_PER_YEAR[levels.frequency]
-    transforms = [TRANSFORMS[name] for name in names.values()]
-    lost = max(transform.periods_lost(per_year) for transform in transforms)
-    if lost >= len(levels.periods):
-        raise FamarError(
-            f"The panel has only {len(levels.periods)} periods, and its transforms use up {lost}. "
-            "Use a longer sample."
-        )
-    values = np.stack(
-        [t.apply(levels.values[:, :, j], per_year) for j, t in enumerate(transforms)], axis=2
-    )
-    notes = [
-        f"{levels.indicator_name(label)} has {count} values of zero or less, which have no "
-        "logarithm and count as gaps. Choose the transform 'diff' or 'none' to keep them."
-        for j, label in enumerate(levels.indicators)
-        if transforms[j].logs and (count := (levels.values[:, :, j] <= 0).sum())
-    ]
-    transformed = replace(levels, values=values[lost:], periods=levels.periods[lost:])
-    return Data(levels, transformed, names, tuple(notes))
-
-
-def recorded(settings: Settings, data: Data) -> Settings:
-    """With the series, dates and transforms written out."""
-    return replace(
-        settings,
-        panel_countries=data.levels.countries,
-        panel_indicators=data.levels.indicators,
-        start=str(data.levels.periods[0]),
-        end=str(data.levels.periods[-1]),
-        transforms=data.transforms,
-    )
 
 
 def make_plan(panel: Panel, settings: Settings, scored: bool = True) -> Plan:
     """With `scored`, at least one forecast must have its outcome in the panel."""
     data = prepare(panel, settings)
-    levels = data.levels
-    target = find_target(levels, settings.target)
-    window = settings.window or default_window(len(levels.periods), settings.preset)
+    levels, window = data.levels, data.window
     _require_periods(len(data.panel.periods), window, settings.horizon, scored)
     pretrain = settings.pretrain
     if pretrain is None:
@@ -214,17 +150,15 @@ def make_plan(panel: Panel, settings: Settings, scored: bool = True) -> Plan:
     )
     resolved = replace(
         recorded(settings, data),
-        target=target,
         countries=settings.countries and find_countries(levels, settings.countries),
         window=window,
         pretrain=pretrain,
-        rank=_rank(settings, levels, weights, window - pretrain),
+        rank=_rank(settings, data, weights, window - pretrain),
         country_weights=_labelled(weights[0], levels.countries),
         indicator_weights=_labelled(weights[1], levels.indicators),
     )
-    return Plan(
-        levels, data.panel, data.transforms, data.notes, resolved, window, pretrain, weights
-    )
+    prepared = {item.name: getattr(data, item.name) for item in fields(Data)}
+    return Plan(**prepared, settings=resolved, pretrain=pretrain, weights=weights)
 
 
 def _require_periods(periods: int, window: int, horizon: int, scored: bool) -> None:
@@ -243,12 +177,12 @@ def _require_periods(periods: int, window: int, horizon: int, scored: bool) -> N
 
 
 def _rank(
-    settings: Settings, panel: Panel, weights: Sequence[Array | None], pairs: int
+    settings: Settings, data: Data, weights: Sequence[Array | None], pairs: int
 ) -> tuple[int, int] | str:
     if isinstance(settings.rank, str):
         return settings.rank
-    sizes = len(panel.countries), len(panel.indicators)
-    rank = settings.rank or default_rank(panel, settings.preset, pairs)
+    sizes = len(data.panel.countries), len(data.panel.indicators)
+    rank = settings.rank or default_rank(int(data.members.sum()), sizes[1], settings.preset, pairs)
     k1, k2 = (k if W is None else W.shape[1] for k, W in zip(rank, weights, strict=True))
     if k1 > sizes[0] or k2 > sizes[1]:
         raise FamarError(

@@ -20,3 +20,6 @@ class Run:
     actual: Array
     scale: Array  # the target's spread in each window
     usable: Mask
+    season: Array  # the seasonal part of every model's forecast
+    origin_season: Array  # that of the target at the origin
+    seasonal: Mask  # (countries, indicators): the series that any window treated

@@ -3,17 +3,21 @@
 import warnings
 from collections import Counter
 from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from famar.errors import ChoiceNeeded, FamarError, FamarWarning
+from famar.errors import FamarError, FamarWarning
 from famar.panel.panel import Panel
-from famar.periods import FREQUENCY_ADJECTIVES, parse_period
+from famar.panel.target_choice import AUTOMATIC, likeliest_gdp
+from famar.periods import parse_period
 from famar.reading import Reading, read_files
 from famar.reading.cells.countries import country_name
 from famar.reading.files.sources import Source
+from famar.reading.publishers.labels import facts_of_label
 from famar.settings.reading_options import ReadOptions
 
 MAX_PANEL_CELLS = 50_000_000
@@ -24,30 +28,46 @@ def read_panel(
     frequency: str | None = None,
     aggregate: str = "mean",
     as_country: str | None = None,
+    target: str = AUTOMATIC,
     **options: Any,
 ) -> Panel:
     """Read files into one panel.
 
-    The keywords are the fields of `ReadOptions`. Whatever needs a look, such as a file that is
-    cut off, is reported as a `FamarWarning`.
+    The keywords are the fields of `ReadOptions`. Files that mix frequencies come at that of
+    `target`. Whatever needs a look, such as a file that is cut off, is a `FamarWarning`.
     """
     chosen = ReadOptions(frequency=frequency, aggregate=aggregate, as_country=as_country, **options)
-    reading = read_files(files, chosen)
+    reading = at_one_frequency(read_files(files, chosen), target, aggregate)
     for message in reading.warnings:
         warnings.warn(message, FamarWarning, stacklevel=2)
-    return to_panel(reading)
+    return to_panel(reading, target, aggregate)
 
 
-def to_panel(reading: Reading) -> Panel:
-    if not reading.frequency:
-        held = " and ".join(FREQUENCY_ADJECTIVES[each] for each in reading.frequencies)
-        choices = tuple("AQM"[: "AQM".index(reading.frequencies[-1]) + 1])
-        raise ChoiceNeeded(
-            f"The data are {held}. Choose the frequency to work at "
-            f"(--frequency {' or '.join(choices)}).",
-            "frequency",
-            choices,
-        )
+def to_panel(reading: Reading, target: str = AUTOMATIC, aggregate: str = "mean") -> Panel:
+    """Mixed frequencies become the target's, and monthly series stay beside a quarterly panel."""
+    settled = at_one_frequency(reading, target, aggregate)
+    panel = _dense(settled)
+    if panel.frequency == "Q" and "M" in reading.frequencies:
+        with suppress(FamarError):  # too large, or without a whole month: no nowcast, that is all
+            return replace(panel, monthly=_dense(reading.at("M", aggregate)))
+    return panel
+
+
+def at_one_frequency(reading: Reading, target: str, aggregate: str) -> Reading:
+    """Where the files mix several: the target's finest, up to quarterly."""
+    if reading.frequency:
+        return reading
+    labels = list(reading.frequencies_of)
+    named = [i for i in labels if target in (i, reading.indicator_names.get(i))]
+    if not named and target.lower() == AUTOMATIC:
+        named = likeliest_gdp(labels, lambda i: reading.facts.get(i) or facts_of_label(i))
+    named = named or [label for label in labels if label.casefold() == target.casefold()]
+    # With no target in sight, the coarsest frequency keeps every series on offer.
+    found = {f for i in named for f in reading.frequencies_of[i]} or {reading.frequencies[0]}
+    return reading.at("A" if found == {"A"} else "Q", aggregate)
+
+
+def _dense(reading: Reading) -> Panel:
     rows, countries = pd.factorize(reading.table["country"])
     columns, indicators = pd.factorize(reading.table["indicator"])
     dates, texts = pd.factorize(reading.table["period"])
@@ -63,7 +83,15 @@ def to_panel(reading: Reading) -> Panel:
     values = np.full(shape, np.nan)
     values[periods.get_indexer(observed)[dates], rows, columns] = reading.table["value"]
     labels = tuple(countries)
-    return Panel(values, labels, tuple(indicators), periods, _distinct_names(reading, labels))
+    return Panel(
+        values,
+        labels,
+        tuple(indicators),
+        periods,
+        _distinct_names(reading, labels),
+        {i: reading.indicator_names[i] for i in indicators if i in reading.indicator_names},
+        facts={i: reading.facts[i] for i in indicators if i in reading.facts},
+    )
 
 
 def _distinct_names(reading: Reading, labels: Sequence[str]) -> dict[str, str]:

@@ -10,6 +10,8 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from famar.errors import FamarError
+from famar.reading.publishers.facts import Facts
+from famar.reading.publishers.labels import facts_of_label
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -17,7 +19,9 @@ class Panel:
     """Countries × indicators over consecutive periods.
 
     `values` is (periods, countries, indicators), with NaN where nothing was observed.
-    `country_names` and `indicator_names` hold readable names for labels that are codes.
+    `country_names` and `indicator_names` hold readable names for labels that are codes, and
+    `facts` what the files said of each indicator. A quarterly panel from files that also held
+    monthly series keeps those, as they were published, in `monthly`.
     """
 
     values: NDArray[np.float64]
@@ -27,6 +31,8 @@ class Panel:
     country_names: Mapping[str, str] = field(default_factory=dict)
     indicator_names: Mapping[str, str] = field(default_factory=dict)
     simulated: bool = False
+    facts: Mapping[str, Facts] = field(default_factory=dict)
+    monthly: "Panel | None" = None
 
     def __post_init__(self) -> None:
         values = np.array(self.values, dtype=float, order="C")
@@ -75,6 +81,8 @@ class Panel:
             sorted(self.country_names.items()),
             sorted(self.indicator_names.items()),
             self.simulated,
+            [self.facts_of(indicator) for indicator in self.indicators],
+            self.monthly and self.monthly.digest,
         )
         return hashlib.sha256(repr(labels).encode() + self.values.tobytes()).hexdigest()
 
@@ -84,13 +92,20 @@ class Panel:
     def indicator_name(self, indicator: str) -> str:
         return self.indicator_names.get(indicator, indicator)
 
+    def facts_of(self, indicator: str) -> Facts:
+        """What the files said of it, or else what its name says."""
+        if indicator in self.facts:
+            return self.facts[indicator]
+        by_name = facts_of_label(self.indicator_name(indicator))
+        return by_name if by_name != Facts() else facts_of_label(indicator)
+
     def take(
         self,
         countries: Sequence[str] | None = None,
         indicators: Sequence[str] | None = None,
         periods: slice = slice(None),
     ) -> "Panel":
-        """The part with exactly these labels, in this order."""
+        """The part with exactly these labels, in this order, and without `monthly`."""
         countries = self.countries if countries is None else tuple(countries)
         indicators = self.indicators if indicators is None else tuple(indicators)
         rows, columns = (
@@ -103,6 +118,7 @@ class Panel:
             countries=countries,
             indicators=indicators,
             periods=self.periods[periods],
+            monthly=None,
         )
 
     def to_tidy(self) -> pd.DataFrame:

@@ -1,6 +1,5 @@
 """Finds what the user named in a panel, and cuts the panel down to it."""
 
-import re
 from collections.abc import Callable, Sequence
 
 import numpy as np
@@ -12,10 +11,6 @@ from famar.panel.panel import Panel
 from famar.periods import parse_period
 from famar.reading.cells.countries import country_key
 
-_GDP = re.compile(r"gdp|gross domestic product|\bb1[ _]?g[qe]\b")
-_NOT_GDP = re.compile(r"deflator|(of|to) gdp|price index|implicit|\bgap\b")
-_REAL = re.compile(r"real|volume|constant|chain|growth|clv|rgdp|\bngdp_r\b")
-
 
 def find_countries(panel: Panel, names: Sequence[str]) -> tuple[str, ...]:
     """The panel's own labels, whether they were asked for by code or by name."""
@@ -24,33 +19,6 @@ def find_countries(panel: Panel, names: Sequence[str]) -> tuple[str, ...]:
 
 def find_indicators(panel: Panel, names: Sequence[str]) -> tuple[str, ...]:
     return _find(names, panel.indicators, panel.indicator_name, str.casefold, "indicator")
-
-
-def gdp_candidates(panel: Panel) -> list[str]:
-    """Indicators whose names say GDP, the likeliest to be real GDP first."""
-    names = {label: f"{label} {panel.indicator_name(label)}".lower() for label in panel.indicators}
-    found = [key for key, name in names.items() if _GDP.search(name) and not _NOT_GDP.search(name)]
-    return sorted(
-        found,
-        key=lambda key: (
-            key.lower() != "gdp",
-            "capita" in names[key],
-            not _REAL.search(names[key]),
-        ),
-    )
-
-
-def find_target(panel: Panel, name: str) -> str:
-    """`gdp` also finds the only indicator whose name says GDP."""
-    if name.lower() == "gdp" and len(candidates := gdp_candidates(panel)) == 1:
-        return candidates[0]
-    try:
-        return find_indicators(panel, [name])[0]
-    except FamarError:
-        raise FamarError(
-            f"The panel has no indicator named {name} to forecast. Set the target to one of: "
-            f"{listed(panel.indicators, 20)}."
-        ) from None
 
 
 def _find(

@@ -1,61 +1,66 @@
-"""Proposes each indicator's transform from its name and its earliest values."""
+"""Proposes an indicator's transform from what it is and from its earliest values."""
 
-import re
 import statistics
 
 import numpy as np
 
-from famar.panel.panel import Panel
-from famar.panel.transforms import Array
-from famar.periods import PERIODS_PER_YEAR
+from famar.panel.meaning import Meaning, looks_logged, typical
+from famar.panel.transforms import TRANSFORMS, Array
+from famar.reading.publishers.facts import Facts
 
-_ALREADY_A_CHANGE = re.compile(
-    r"growth|(percent(age)?|%) change|\bchange\b|inflation|\breturns?\b|\b(yoy|qoq|mom|pch)\b"
-)
-_A_RATE = re.compile(
-    r"(?<!exchange )\brates?\b|%|percent|per cent|\b(share|ratio|ir)\b(?! price)"
-    r"|yield|spread|interest|unemp|balance"
-)
-_A_PRICE_LEVEL = re.compile(
-    r"\b(cpi|hicp|ppi)\b|deflator|(consumer|producer) price|price (index|level)"
-)
 # The variance of changes over that of levels is 2(1 − ρ) for an AR(1); this is ρ ≈ 0.85.
 _PERSISTENT = 0.3
 _FEWEST_VALUES = 6
+_BEFORE_FIRST_USE = 5  # values that a predictor has by the first window that can use it
+_LARGEST_RATE = 30.0
 
 
-def propose_transforms(panel: Panel, periods: int) -> dict[str, str]:
-    """Only the first `periods` are looked at, so that no later value shapes an early forecast."""
-    per_year = PERIODS_PER_YEAR[panel.frequency]
-    return {
-        indicator: _propose(
-            f"{indicator} {panel.indicator_name(indicator)}", panel.values[:periods, :, j], per_year
-        )
-        for j, indicator in enumerate(panel.indicators)
-    }
+def earliest(values: Array, window: int, is_target: bool) -> Array:
+    """Of (periods, countries), the rows that were known before any forecast drew on them.
+
+    That is the first window. A series that starts late gives its own first values instead.
+    """
+    first = int((~np.isnan(values)).any(axis=1).argmax())
+    own = max(_BEFORE_FIRST_USE, window // 3 if is_target else 0)
+    return values[first : max(window + 1, first + own)]
 
 
-def _propose(name: str, values: Array, per_year: int) -> str:
-    name = name.lower().replace("_", " ")
-    if _ALREADY_A_CHANGE.search(name):
+def propose_transform(
+    facts: Facts, meaning: Meaning, values: Array, per_year: int, keeps_seasons: bool = False
+) -> str:
+    if facts.transform in TRANSFORMS:
+        return facts.transform
+    if meaning.form == "growth":
         return "none"
-    rate = bool(_A_RATE.search(name))
+    if meaning.form == "log":
+        return "diff"
     roughness, yearly = _roughness(values, 1), _roughness(values, per_year)
-    if np.isnan(roughness):  # too little to go by, and a difference suits any sign
-        return "diff"
-    positive = bool(np.nanmin(values) > 0)
-    if positive and not rate and yearly < min(roughness, 2 * _PERSISTENT):
+    # NaN, for too few values, counts as persistent: a difference does a series the least harm.
+    persistent = not min(roughness, yearly) >= _PERSISTENT
+    if not _grows_by_percentages(meaning, values, per_year, persistent):
+        return "diff" if persistent else "none"
+    if keeps_seasons and yearly < min(roughness, 2 * _PERSISTENT):
         return "yoy"
+    inflation = np.diff(np.log(np.where(values > 0, values, np.nan)), axis=0)
+    drifts = facts.concept == "price_index" and _roughness(inflation, 1) < 2 * _PERSISTENT
+    return "log_diff2" if drifts else "log_diff"
+
+
+def _grows_by_percentages(meaning: Meaning, values: Array, per_year: int, persistent: bool) -> bool:
+    seen = values[~np.isnan(values)]
+    if meaning.form == "rate" or len(seen) == 0:
+        return False
+    if meaning.form == "level":
+        return bool((seen > 0).mean() > 0.98)  # a stray zero is a gap, not a sign
+    if seen.min() <= 0 or looks_logged(values, per_year):
+        return False
+    logs = np.log(values)
+    yearly = logs[per_year:] - logs[:-per_year]
+    rises = (yearly > 0).sum() > 0.7 * (~np.isnan(yearly)).sum()
+    if typical(values) < _LARGEST_RATE and not rises:  # it may be a rate under an unknown code
+        return False
     # A volume can stagnate, but its changes stay small beside its level.
-    steady = positive and not rate and np.nanmedian(np.abs(np.diff(np.log(values), axis=0))) < 0.05
-    if roughness >= _PERSISTENT and not steady:
-        return "none"
-    if rate or not positive:
-        return "diff"
-    inflation = np.diff(np.log(values), axis=0)
-    if _A_PRICE_LEVEL.search(name) and _roughness(inflation, 1) < 2 * _PERSISTENT:
-        return "log_diff2"
-    return "log_diff"
+    return persistent or typical(np.diff(logs, axis=0)) < 0.05 or bool(rises)
 
 
 def _roughness(values: Array, lag: int) -> float:

@@ -1,9 +1,14 @@
 """Transforms that make a series stationary, and their inverses."""
 
-from dataclasses import dataclass
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 
 import numpy as np
 from numpy.typing import NDArray
+
+from famar.errors import FamarError
+from famar.panel.panel import Panel
+from famar.periods import PERIODS_PER_YEAR
 
 Array = NDArray[np.float64]
 
@@ -12,7 +17,6 @@ Array = NDArray[np.float64]
 class Transform:
     """A difference of the series, or of 100 × its logarithm."""
 
-    unit: str
     logs: bool = False
     order: int = 0
     seasonal: bool = False
@@ -44,9 +48,25 @@ class Transform:
 
 
 TRANSFORMS = {
-    "none": Transform("in the data's own units"),
-    "diff": Transform("change on the previous {period}", order=1),
-    "log_diff": Transform("% on the previous {period}", logs=True, order=1),
-    "log_diff2": Transform("change in growth, % points", logs=True, order=2),
-    "yoy": Transform("% on a year earlier", logs=True, seasonal=True),
+    "none": Transform(),
+    "diff": Transform(order=1),
+    "log_diff": Transform(logs=True, order=1),
+    "log_diff2": Transform(logs=True, order=2),
+    "yoy": Transform(logs=True, seasonal=True),
+    "log": Transform(logs=True),
+    "diff2": Transform(order=2),
+    "yoy_diff": Transform(seasonal=True),
 }
+
+
+def transformed(levels: Panel, transforms: Sequence[Transform]) -> Panel:
+    """With one transform for each indicator, less the periods that the longest uses up."""
+    per_year = PERIODS_PER_YEAR[levels.frequency]
+    lost = max(transform.periods_lost(per_year) for transform in transforms)
+    if lost >= len(levels.periods):
+        raise FamarError(
+            f"The panel has only {len(levels.periods)} periods, and its transforms use up {lost}. "
+            "Use a longer sample."
+        )
+    columns = [t.apply(levels.values[:, :, j], per_year) for j, t in enumerate(transforms)]
+    return replace(levels, values=np.stack(columns, axis=2)[lost:], periods=levels.periods[lost:])

@@ -50,7 +50,7 @@ def report_html(result: Backtest, ahead: Outlook, credit: str) -> str:
     parts += [
         _tag("h2", "Out-of-sample R²"),
         _tag("p", "Zero is as good as the window's mean, and one is perfect."),
-        to_html(with_names(with_average(result.summary()), panel), mark_best=True),
+        to_html(with_names(with_average(result.summary(), result.plan), panel), mark_best=True),
         _figure(timeline.backtest_gain(result, result.plan.shown, result.dates())),
         _tag("h2", "What moves together"),
         _figure(heatmaps.loadings_map(explained, "country")),

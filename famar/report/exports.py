@@ -12,6 +12,7 @@ from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import BREAKDOWNS, Explanation, selection_shares
 from famar.forecast.outlook.outlook import Outlook
 from famar.panel.panel import Panel
+from famar.report.descriptions import described
 from famar.report.reopening import DATA_FILE, SETTINGS_FILE
 from famar.report.tables import marked, to_csv, to_latex, with_average, with_names
 from famar.report.verdict import describe
@@ -55,7 +56,7 @@ def record_files(levels: Panel, settings: Settings, credit: str) -> dict[str, by
     """The data and the settings, which together reproduce a run."""
     data = to_csv(levels.to_tidy())
     stored = StoredData(DATA_FILE, hashlib.sha256(data).hexdigest(), levels.simulated, credit)
-    return {DATA_FILE: data, SETTINGS_FILE: to_toml(settings, stored).encode()}
+    return {DATA_FILE: data, SETTINGS_FILE: to_toml(settings, described(stored, levels)).encode()}
 
 
 def template_csv() -> bytes:
@@ -65,7 +66,9 @@ def template_csv() -> bytes:
 
 
 def r2_latex(result: Backtest, r2: pd.DataFrame) -> bytes:
-    return to_latex(with_names(with_average(r2), result.plan.panel), describe(result)).encode()
+    return to_latex(
+        with_names(with_average(r2, result.plan), result.plan.panel), describe(result)
+    ).encode()
 
 
 def report_files(result: Backtest, ahead: Outlook, credit: str) -> dict[str, bytes]:
@@ -73,7 +76,9 @@ def report_files(result: Backtest, ahead: Outlook, credit: str) -> dict[str, byt
 
     simulated = result.plan.panel.simulated
     tables = (
-        {"r2": with_average(result.summary())} | outlook_tables(ahead) | backtest_tables(result)
+        {"r2": with_average(result.summary(), result.plan)}
+        | outlook_tables(ahead)
+        | backtest_tables(result)
     )
     tables |= explanation_tables(ahead.results[0], ahead.explanation(1))
     about = pd.DataFrame(

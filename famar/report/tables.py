@@ -3,6 +3,7 @@
 import html
 import re
 from collections.abc import Mapping
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,9 @@ import pandas as pd
 from famar.panel.panel import Panel
 from famar.reading.cells.formula_guard import guard
 from famar.settings.choices import MODELS
+
+if TYPE_CHECKING:
+    from famar.forecast.plan import Plan
 
 HEADINGS = {
     "r2": "R²",
@@ -93,14 +97,13 @@ def with_names(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     return table.assign(**{k: table[k].map(name) for k, name in lookups.items() if k in table})
 
 
-def with_average(r2: pd.DataFrame) -> pd.DataFrame:
-    """An R² table with its countries as a column, and their average as the last row."""
+def with_average(r2: pd.DataFrame, plan: "Plan") -> pd.DataFrame:
+    """An R² table with its countries as a column, and their average, less groups, as a last row."""
     table = r2.reset_index()
-    if len(r2) == 1:
+    if len(plan.averaged) == 1:
         return table
-    return pd.concat(
-        [table, pd.DataFrame([{"country": "Average", **r2.mean()}])], ignore_index=True
-    )
+    average = r2.loc[[plan.panel.countries[c] for c in plan.averaged]].mean()
+    return pd.concat([table, pd.DataFrame([{"country": "Average", **average}])], ignore_index=True)
 
 
 def to_html(

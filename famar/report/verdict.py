@@ -71,7 +71,7 @@ def run_name(plan: Plan) -> str:
 
 def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
     dates = result.dates(without_2020_21=without_2020_21)
-    r2 = result.r2_table(dates, tuple(result.run.tracks))
+    r2 = result.r2_table(dates, tuple(result.run.tracks), groups=False)
     gains = _gains_over_ar1(result, dates)
     count, average = len(gains), r2.mean()
     if count == 0 or np.isnan(average["famar"]):
@@ -93,7 +93,7 @@ def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
         details.append(f"{MODELS[rivals.idxmax()]} does better, with {number(rivals.max(), 3)}.")
     calm = result.dates(without_2020_21=True)
     if calm.any() and (calm != dates).any():
-        other = result.r2_table(calm, ("famar", "ar1")).mean()
+        other = result.r2_table(calm, ("famar", "ar1"), groups=False).mean()
         details.append(
             f"Without 2020–21, FAMAR has {number(other['famar'], 3)} and AR(1) "
             f"{number(other['ar1'], 3)}."
@@ -120,7 +120,7 @@ def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
 def _gains_over_ar1(result: Backtest, dates: Mask) -> np.ndarray:
     """One number per date, since countries err together. Each counts as it does in R²."""
     ours, theirs, mean = (
-        np.ma.masked_invalid(result.errors(model)[np.ix_(dates, result.plan.shown)]) ** 2
+        np.ma.masked_invalid(result.errors(model)[np.ix_(dates, result.plan.averaged)]) ** 2
         for model in ("famar", "ar1", "mean")
     )
     return (

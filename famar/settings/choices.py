@@ -19,6 +19,9 @@ TRANSFORMS = {
     "log_diff": "Log difference",
     "log_diff2": "Second log difference",
     "yoy": "Year on year",
+    "log": "Logarithm",
+    "diff2": "Second difference",
+    "yoy_diff": "Difference over a year",
 }
 
 SWEEPS = {

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-WINDOW = 68
+SHORTEST_WINDOW, WINDOW = 8, 68
 RANK = 4
 
 
@@ -32,3 +32,13 @@ PRESETS = {
         cross_validates=False,
     ),
 }
+
+
+def default_window(periods: int, preset: str) -> int:
+    if PRESETS[preset].fits_short_samples:
+        return max(SHORTEST_WINDOW, min(WINDOW, periods // 2))
+    return WINDOW
+
+
+def default_pretrain(window: int, preset: str) -> int:
+    return round(window * PRESETS[preset].pretrain_share)

@@ -19,13 +19,6 @@ ROLES: Mapping[str, str] = {
     "ignore": "Not read.",
 }
 
-CHOICES: Mapping[str, tuple[str, ...]] = {
-    "frequency": ("A", "Q", "M"),
-    "aggregate": ("mean", "sum", "last"),
-    "decimal": ("point", "comma"),
-    "date_order": ("dmy", "mdy"),
-}
-
 
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(Declared):
@@ -41,8 +34,15 @@ class ReadOptions(Declared):
     aggregate: str = setting(
         Section.READING,
         "Combine finer periods by",
-        "How monthly series become quarterly ones, and quarterly series annual ones.",
-        Choice({"mean": "Mean", "sum": "Sum", "last": "Last value"}),
+        "How monthly series become quarterly ones, and quarterly series annual ones. Only "
+        "complete periods count.",
+        Choice(
+            {
+                "mean": "Average, as for rates and indices",
+                "sum": "Sum, as for flows",
+                "last": "Last value, as for stocks",
+            }
+        ),
         default="mean",
     )
     as_country: str | None = setting(
@@ -62,7 +62,7 @@ class ReadOptions(Declared):
         Section.READING,
         "Decimal mark",
         "The decimal mark, where 1,234 could be read both ways.",
-        Choice({"point": "Point", "comma": "Comma"}),
+        Choice({"point": "Point: 1,234.5", "comma": "Comma: 1.234,5"}),
         unless_told="from the file",
     )
     date_order: str | None = setting(

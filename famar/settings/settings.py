@@ -19,9 +19,8 @@ from famar.settings.kinds import (
     Weights,
     Whole,
 )
+from famar.settings.presets import SHORTEST_WINDOW
 from famar.settings.reading_options import ReadOptions
-
-SHORTEST_WINDOW = 8
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -43,10 +42,27 @@ class Settings(ReadOptions):
         unless_told="all",
     )
     start: str | None = setting(
-        Section.PANEL, "First period", "The first period to use.", Period(), unless_told="the first"
+        Section.PANEL,
+        "First period",
+        "The first period to use.",
+        Period(),
+        unless_told="the target's",
     )
     end: str | None = setting(
-        Section.PANEL, "Last period", "The last period to use.", Period(), unless_told="the last"
+        Section.PANEL,
+        "Last period",
+        "The last period to use.",
+        Period(),
+        unless_told="the target's",
+    )
+    block: str = setting(
+        Section.PANEL,
+        "Automatic cut",
+        "What is left out unasked. Auto keeps the target's dates and up to 2,000 series, usable "
+        "keeps a smaller block with few gaps, and whole leaves nothing out.",
+        Choice({"auto": "Automatic", "usable": "Well-covered block", "whole": "None"}),
+        default="auto",
+        in_format_1="whole",
     )
     transform: str = setting(
         Section.TREATMENT,
@@ -63,6 +79,41 @@ class Settings(ReadOptions):
         Table(Choice(TRANSFORMS), "The transform of {}", "INDICATOR=NAME"),
         flag="--transform-of",
     )
+    target_form: str = setting(
+        Section.TREATMENT,
+        "The target's values are",
+        "What the target's numbers are, where the file does not say or was misjudged. Growth is "
+        "on the period before, and yoy on a year before.",
+        Choice(
+            {
+                "auto": "As the file says",
+                "level": "A level or an index",
+                "log": "A logarithm",
+                "rate": "A rate or a share",
+                "growth": "Growth on the period before",
+                "annualised": "Growth at an annual rate",
+                "yoy": "Growth on a year before",
+            }
+        ),
+        default="auto",
+    )
+    seasons: str = setting(
+        Section.TREATMENT,
+        "Seasonal patterns",
+        "Whether a series that shows a seasonal pattern has it removed inside each window.",
+        Choice({"remove": "Remove where found", "keep": "Leave in"}),
+        default="remove",
+        in_format_1="keep",
+    )
+    aggregates: str = setting(
+        Section.TREATMENT,
+        "Groups such as World",
+        "Whether groups of countries stay out of the factors, the pooling and the average when "
+        "their members are there too. They are forecast either way.",
+        Choice({"apart": "Keep apart", "together": "Treat as countries"}),
+        default="apart",
+        in_format_1="together",
+    )
 
     target: str = setting(
         Section.GOAL,
@@ -70,6 +121,8 @@ class Settings(ReadOptions):
         "The indicator to forecast. All the others help to forecast it.",
         Kind(),
         default="gdp",
+        unless_told="the series named gdp, or else real GDP",
+        resets=("target_form",),
     )
     countries: tuple[str, ...] | None = setting(
         Section.GOAL,

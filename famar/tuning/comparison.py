@@ -10,7 +10,7 @@ from famar.errors import FamarError
 from famar.evaluation.arrivals import known_by_then
 from famar.evaluation.scores import average, r_squared
 from famar.forecast.backtest import Backtest
-from famar.model.arrays import Array
+from famar.model.arrays import Array, Mask
 
 # The settings that change the model and not what is being forecast.
 TUNABLE = (
@@ -40,6 +40,7 @@ class Comparison:
     baseline_errors: Array
     baseline: str
     chosen_errors: Array  # of the run that had done best before each origin
+    averaged: Mask  # the countries that count towards an average
 
     @property
     def r2(self) -> Array:
@@ -48,11 +49,11 @@ class Comparison:
 
     @property
     def average_r2(self) -> Array:
-        return np.array([average(row) for row in self.r2])
+        return np.array([average(row[self.averaged]) for row in self.r2])
 
     @property
     def chosen_r2(self) -> float:
-        return average(r_squared(self.chosen_errors, self.baseline_errors))
+        return average(r_squared(self.chosen_errors, self.baseline_errors)[self.averaged])
 
 
 def compare(results: Sequence[Backtest], without_2020_21: bool = False) -> Comparison:
@@ -67,7 +68,8 @@ def compare(results: Sequence[Backtest], without_2020_21: bool = False) -> Compa
     if lacking[dates].all():
         raise FamarError("These runs have no scored date in common. Shorten the longest window.")
 
-    scale = longest.run.scale[:, plan.shown]
+    averaged = np.isin(plan.shown, plan.averaged)
+    scale = longest.run.scale[:, plan.shown] * averaged
     losses = np.nansum((errors / np.where(scale > 0, scale, np.nan)) ** 2, axis=2).T
     earlier = known_by_then(losses * dates[:, None], plan.horizon)
     informed = known_by_then(dates & ~lacking.all(axis=1), plan.horizon) >= FEWEST_ERRORS_TO_CHOOSE
@@ -81,4 +83,5 @@ def compare(results: Sequence[Backtest], without_2020_21: bool = False) -> Compa
         baseline[dates],
         f"the mean of {span}",
         chosen[dates],
+        averaged,
     )

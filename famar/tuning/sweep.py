@@ -10,10 +10,12 @@ import pandas as pd
 
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
-from famar.forecast.plan import Plan, make_plan, prepare
+from famar.forecast.plan import Plan, make_plan
 from famar.panel.panel import Panel
+from famar.panel.preparation import prepare
 from famar.progress import Progress, part_of
-from famar.settings.settings import SHORTEST_WINDOW, Settings
+from famar.settings.presets import SHORTEST_WINDOW
+from famar.settings.settings import Settings
 from famar.tuning.comparison import Comparison
 
 Cell = tuple[int, int]

@@ -21,7 +21,7 @@ def test_backtest_writes_what_the_library_gives(run, tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv("a/forecasts.csv"), expected.forecasts)
     assert list(pd.read_csv("a/scores.csv"))[:4] == ["country", "horizon", "model", "r2"]
     stored = tomllib.loads((tmp_path / "a/settings.toml").read_text())
-    assert (stored["format_version"], stored["transforms"]["gdp"]) == (1, "log_diff")
+    assert (stored["format_version"], stored["transforms"]["gdp"]) == (2, "log_diff")
 
 
 def test_stored_settings_reproduce_the_numbers_however_they_are_given(run, tmp_path):
@@ -94,7 +94,7 @@ def test_tidy_makes_the_same_selection(run):
 
 def test_simulated_results_stay_marked_when_reproduced(run):
     run("famar backtest --bundled simulated --models mean --out a")
-    assert "simulated gdp" in run("famar backtest --settings a/settings.toml --out b")[1]
+    assert "simulated GDP growth" in run("famar backtest --settings a/settings.toml --out b")[1]
     assert set(pd.read_csv("b/scores.csv")["data"]) == {"simulated"}
 
 

@@ -5,6 +5,8 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from famar import FamarError, Settings
+from famar.resources import ROOT
+from famar.settings.reference import markdown_tables
 from famar.settings.text_form import parse_value, parse_weights, to_texts
 from famar.settings.toml_file import StoredData, from_toml, settings_from, to_toml
 
@@ -23,6 +25,10 @@ EVERYTHING = Settings(
     end="2020",
     transform="none",
     transforms={"a=b": "yoy"},
+    block="usable",
+    target_form="yoy",
+    seasons="keep",
+    aggregates="together",
     target="a=b",
     countries=("日本",),
     horizon=3,
@@ -88,6 +94,10 @@ def test_format_1_opens(encoding):
         rank=(1, 4),
         lambda_ratio=0.5,
         transforms={"gdp": "log_diff"},
+        # Later treatments stay off, so that the run gives the forecasts that it gave.
+        block="whole",
+        seasons="keep",
+        aggregates="together",
     )
     assert data == StoredData("tidy-data.csv", "00", False, "OECD")
 
@@ -103,7 +113,7 @@ def test_format_1_opens(encoding):
         (b"lambda_ratio = nan", "from 0.001 to 1"),
         (b"rank = [1]", "two whole numbers"),
         (b"horizon = 9", "from 1 to 8"),
-        (b"format_version = 2", "Upgrade"),
+        (b"format_version = 3", "Upgrade"),
         (b"data = 3", "must give a file"),
     ],
 )
@@ -131,6 +141,14 @@ def test_any_value_is_refused_or_can_be_stored(name, value):
         except FamarError:
             continue
         assert from_toml(to_toml(accepted).encode())[0] == accepted
+
+
+def test_a_file_without_a_version_gets_todays_defaults():
+    assert from_toml(b"window = 40")[0] == Settings(window=40)
+
+
+def test_the_manual_holds_the_declared_tables():
+    assert markdown_tables() in (ROOT / "docs" / "settings.md").read_text(encoding="utf-8")
 
 
 def test_weights_come_from_a_csv():

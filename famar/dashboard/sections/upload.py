@@ -5,48 +5,21 @@ from collections.abc import Sequence
 import streamlit as st
 
 from famar.dashboard import display
-from famar.dashboard.controls import bound, setting
+from famar.dashboard.controls import bound
 from famar.dashboard.display import literal
 from famar.dashboard.sections import uploader
+from famar.dashboard.setting_widgets import plain_setting, setting
 from famar.dashboard.state import UPLOAD, session
 from famar.dashboard.uploads.upload import Upload
 from famar.errors import ChoiceNeeded, FamarError, listed
 from famar.panel.bundled import sources
 from famar.reading import Layout
 from famar.report.exports import template_csv
-from famar.settings.reading_options import CHOICES, ROLES
+from famar.settings.reading_options import ROLES, ReadOptions
+from famar.settings.settings import labels_of
 
 _MOST_COLUMNS = 60
-_WORDS = {
-    "A": "Annual",
-    "Q": "Quarterly",
-    "M": "Monthly",
-    "mean": "Average, as for rates and indices",
-    "sum": "Sum, as for flows",
-    "last": "Last value, as for stocks",
-    "point": "Point: 1,234.5",
-    "comma": "Comma: 1.234,5",
-    "dmy": "Day first",
-    "mdy": "Month first",
-    "": "As detected",
-}
-_OPTIONS = {
-    "frequency": (
-        "Frequency",
-        "Series at this frequency are used as they are, and finer ones are aggregated.",
-    ),
-    "aggregate": (
-        "Aggregate finer series by",
-        "How months become quarters or years. Only complete periods count.",
-    ),
-    "as_country": ("Country", "For a file that does not say which country it describes."),
-    "decimal": ("Decimal mark", "For numbers like 1,234 that could be read both ways."),
-    "date_order": ("Dates", "For dates like 01/02/1990 that could be read both ways."),
-    "encoding": (
-        "Text encoding",
-        "If accented letters look wrong, name the code page, such as cp1250.",
-    ),
-}
+_OPTIONS = [name for name in vars(ReadOptions()) if name != "roles"]
 
 
 def choose_source() -> None:
@@ -91,19 +64,12 @@ def show_reading(upload: Upload) -> bool:
         if isinstance(error, ChoiceNeeded) and error.option in _OPTIONS:
             asked = error.option
             st.info(literal(error))
-            _option(asked, error.choices)
+            _answer(asked, error.choices)
         else:
             st.error(literal(error))
     with st.expander("Correct the reading", expanded=not (readable or asked)):
         for name in display.grid((name for name in _OPTIONS if name != asked), 3):
-            _option(name, CHOICES.get(name, ()))
-        setting(
-            st.toggle,
-            "Include projections",
-            "include_projections",
-            session().settings.include_projections,
-            help="Keep the values that the publisher marks as its own forecasts.",
-        )
+            plain_setting(name)
         _roles(layouts)
     return readable
 
@@ -116,21 +82,15 @@ def _main_columns(layouts: Sequence[Layout]) -> str:
     return f"Columns: {'; '.join(parts)}."
 
 
-def _option(name: str, choices: Sequence[str]) -> None:
-    (label, text), current = _OPTIONS[name], getattr(session().settings, name) or ""
+def _answer(name: str, choices: Sequence[str]) -> None:
+    """The one option that the files leave open, with only the values that could work."""
     if not choices:
-        setting(st.text_input, label, name, current, help=text, width=320)
+        plain_setting(name)
         return
-    offered = [*([] if name == "aggregate" else [""]), *choices, current]
+    current = getattr(session().settings, name)
+    offered = list(dict.fromkeys([*choices, *filter(None, [current])]))
     setting(
-        st.selectbox,
-        label,
-        name,
-        current,
-        options=list(dict.fromkeys(offered)),
-        format_func=lambda choice: _WORDS.get(choice, choice),
-        help=text,
-        width=320,
+        st.selectbox, name, current, options=offered, format_func=labels_of(name).get, width=320
     )
 
 

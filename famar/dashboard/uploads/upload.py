@@ -2,14 +2,15 @@
 
 import secrets
 from collections.abc import Callable
-from dataclasses import dataclass, field, replace
+from dataclasses import dataclass, field
 
 import streamlit as st
 
 from famar.errors import FamarError
-from famar.panel.assembly import to_panel
+from famar.panel.assembly import at_one_frequency, to_panel
 from famar.panel.panel import Panel
 from famar.reading import NamedBytes, Reading, read_files
+from famar.report.descriptions import restored
 from famar.report.reopening import for_tidy_data
 from famar.settings.reading_options import ReadOptions
 from famar.settings.settings import Settings
@@ -22,27 +23,35 @@ class Upload:
 
     files: tuple[NamedBytes, ...]
     stored: StoredData | None = None
-    settled: bool = False  # the settings came with the files, so nothing is proposed
     check_room: Callable[[], None] = lambda: None  # raises if what was read is too much to keep
     id: str = field(default_factory=secrets.token_hex)  # marks the results made from it
-    _read: tuple[ReadOptions, tuple[Reading, Panel] | FamarError] | None = None
+    _read: tuple[tuple[ReadOptions, str], tuple[Reading, Panel] | FamarError] | None = None
 
     def read(self, settings: Settings) -> tuple[Reading, Panel]:
         settings = for_tidy_data(settings) if self.stored else settings
         options = ReadOptions(**{name: getattr(settings, name) for name in vars(ReadOptions())})
-        if self._read is None or self._read[0] != options:
+        wanted = options, settings.target
+        if self._read is None or not self._still_holds(*wanted):
             with st.spinner("Reading your files"):
-                self._read = options, self._outcome(options)
+                self._read = wanted, self._outcome(*wanted)
                 self.check_room()
         if isinstance(outcome := self._read[1], FamarError):
             raise outcome.with_traceback(None)
         return outcome
 
-    def _outcome(self, options: ReadOptions) -> tuple[Reading, Panel] | FamarError:
+    def _still_holds(self, options: ReadOptions, target: str) -> bool:
+        """The target matters only where it decides between several frequencies."""
+        if self._read is None or self._read[0][0] != options:
+            return False
+        outcome = self._read[1]
+        unmixed = isinstance(outcome, tuple) and len(outcome[0].frequencies) == 1
+        return unmixed or self._read[0][1] == target
+
+    def _outcome(self, options: ReadOptions, target: str) -> tuple[Reading, Panel] | FamarError:
         try:
-            reading = read_files(self.files, options)
-            simulated = self.stored is not None and self.stored.simulated
-            return reading, replace(to_panel(reading), simulated=simulated)
+            reading = at_one_frequency(read_files(self.files, options), target, options.aggregate)
+            panel = to_panel(reading, target, options.aggregate)
+            return reading, restored(panel, self.stored) if self.stored else panel
         except FamarError as error:
             # The tracebacks would keep every table that the reader had open.
             error.__cause__ = error.__context__ = None
@@ -55,4 +64,5 @@ class Upload:
         if read is None or isinstance(read[1], FamarError):
             return {}
         reading, panel = read[1]
-        return {id(reading): int(reading.table.memory_usage().sum()) + panel.values.nbytes}
+        held = sum(part.values.nbytes for part in (panel, panel.monthly) if part)
+        return {id(reading): int(reading.table.memory_usage().sum()) + held}

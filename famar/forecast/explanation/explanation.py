@@ -111,7 +111,7 @@ class Explanation(RotatedFit):
             names = [panel.indicator_name(indicator) for indicator in panel.indicators]
             parts = (self.coefficients_on_series * window.z[-1]).sum(axis=1)
         values = np.c_[fit.intercept, self.own_part(window), parts] * window.y_scale[:, None]
-        values[:, 0] += window.y_centre
+        values[:, 0] += window.y_centre + window.y_season
         table = label_grid(country=self._shown, part=["Baseline", "Own history", *names])
         return table.assign(contribution=values[self.plan.shown].ravel())
 

@@ -79,7 +79,7 @@ class Outlook:
     def filled(self) -> pd.DataFrame:
         """The inputs that the last period lacks, and the estimates that stood in for them."""
         window, panel = self.explanation(1).window, self.plan.panel
-        estimates = window.x_centre + window.x_scale * window.z[-1]
+        estimates = window.estimates
         return pd.DataFrame(
             [
                 (panel.countries[i], panel.indicators[j], str(panel.periods[-1]), estimates[i, j])
@@ -140,6 +140,7 @@ class Outlook:
         observed = np.concatenate([padding, levels])[-(periods + _LOOKBACK) :]
         completed = observed.copy()
         estimates = window.x_centre[:, j] + window.x_scale[:, j] * window.consecutive[:, :, j]
+        estimates += window.target_season[: len(estimates)]
         estimates[:, ~window.usable] = np.nan
         for t in range(-len(estimates), 0):
             rebuilt = estimates[t] + sum(w * completed[t - lag] for lag, w in self._lags.items())

@@ -41,8 +41,7 @@ def run_scenario(
     limited, tables = np.zeros(moves.shape, bool), []
     for horizon, explained in enumerate(explanations, start=1):
         window, block = explained.window, explained.plan.history(explained.row).copy()
-        estimates = window.x_centre + window.x_scale * window.z[-1]
-        block[-1] = np.where(window.filled, estimates, block[-1])
+        block[-1] = np.where(window.filled, window.estimates, block[-1])
         before = build_window(explained.plan.window_rules, block.copy())
         block[-1] += moves
         after = build_window(explained.plan.window_rules, block)

@@ -24,9 +24,10 @@ def build_windows(rules: WindowRules, histories: Sequence[Array]) -> Window:
     pairs = len(values) - horizon
     training = slice(rules.pretrain, pairs)
 
+    seasonal, pattern = steps.remove_seasons(values, rules.seasons, horizon)
     distances = steps.standardise(values, gaps, training, rules.robust)
     ordinary, tamed = _treat_outliers(distances, gaps, rules)
-    predictors, consecutive = _fill_gaps(steps.standardise(tamed, gaps, training), gaps)
+    predictors, consecutive = _fill_gaps(steps.standardise(tamed, gaps, training), gaps, rules)
 
     own_series = predictors.column(target)
     limit = steps.TARGET_CLIP if rules.robust else np.inf
@@ -40,15 +41,16 @@ def build_windows(rules: WindowRules, histories: Sequence[Array]) -> Window:
     discount = steps.discount(pairs, rules.length, rules.half_life)
 
     pairs_and_origin = np.r_[:pairs, -1]
+    z = consecutive if horizon == 1 else consecutive[:, pairs_and_origin]
     return Window(
-        z=consecutive if horizon == 1 else consecutive[:, pairs_and_origin],
+        z=z if rules.members is None else z * rules.members[:, None],
         own=_by_country(own[pairs_and_origin]),
         y=_by_country(outcomes.values),
         weights=_by_country(weights),
         discount=np.tile(discount, (len(histories), 1)),
         pretrain=rules.pretrain,
         usable=(~unseen).sum(axis=0) >= max(FEWEST_VALUES, (rules.length - rules.pretrain) // 3),
-        mean=mean_and_sd(raw, unseen)[0],
+        mean=mean_and_sd(raw, unseen)[0] + pattern[-1, ..., target],
         y_centre=outcomes.centre,
         y_scale=outcomes.scale,
         x_centre=distances.centre + distances.scale * predictors.centre,
@@ -56,6 +58,9 @@ def build_windows(rules: WindowRules, histories: Sequence[Array]) -> Window:
         filled=gaps[-1],
         limited=tamed[-1] != distances.values[-1],
         consecutive=consecutive,
+        seasonal=seasonal,
+        origin_season=pattern[-1 - horizon].copy(),
+        target_season=pattern[..., target].swapaxes(0, 1).copy(),
     )
 
 
@@ -64,15 +69,19 @@ def _treat_outliers(distances: Scaled, gaps: Mask, rules: WindowRules) -> tuple[
     if not rules.robust:
         return np.ones(gaps.shape[:2]), distances.values
     target = distances.column(rules.target)
-    ordinary = steps.ordinariness(target.values, gaps[..., rules.target] | (target.scale == 0))
+    ignored = gaps[..., rules.target] | (target.scale == 0)
+    if rules.members is not None:
+        ignored |= ~rules.members
+    ordinary = steps.ordinariness(target.values, ignored)
     return ordinary, steps.tame(distances.values, ordinary)
 
 
-def _fill_gaps(predictors: Scaled, gaps: Mask) -> tuple[Scaled, Array]:
+def _fill_gaps(predictors: Scaled, gaps: Mask, rules: WindowRules) -> tuple[Scaled, Array]:
     """The filled predictors, and the same values with the windows first."""
     by_window = np.ascontiguousarray(predictors.values.swapaxes(0, 1))
+    informing = None if rules.members is None else np.repeat(rules.members, gaps.shape[-1])
     for window in np.flatnonzero(gaps.any(axis=(0, 2, 3))):
-        steps.fill_gaps(flat(by_window[window]), gaps[:, window].reshape(len(gaps), -1))
+        steps.fill_gaps(flat(by_window[window]), gaps[:, window].reshape(len(gaps), -1), informing)
     return Scaled(by_window.swapaxes(0, 1), predictors.centre, predictors.scale), by_window
 
 

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from famar.model.arrays import Array
+from famar.model.arrays import Array, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -14,6 +14,8 @@ class WindowRules:
     expanding: bool = False
     robust: bool = False  # outliers are clipped, and extraordinary periods fade
     half_life: float | None = None  # of a pair's weight, in windows
+    seasons: int = 1  # periods in a year, or 1 to leave seasonal patterns in
+    members: Mask | None = None  # the countries that inform the others, unless all do
 
     def history(self, values: Array, origin: int) -> Array:
         """The periods that a forecast from `origin` may see."""

@@ -12,6 +12,7 @@ from famar.forecast.windows.moments import (
     standardised,
 )
 from famar.model.arrays import Array, Mask
+from famar.panel.seasons import are_seasonal, seasonal_pattern
 
 PREDICTOR_CLIP = 8.0
 TARGET_CLIP = 2.5
@@ -36,6 +37,16 @@ class Scaled:
         return self.centre + self.scale * self.values
 
 
+def remove_seasons(values: Array, per_year: int, ahead: int) -> tuple[Mask, Array]:
+    """In place. Gives the series that were treated, and their pattern with `ahead` periods more."""
+    seasonal = are_seasonal(values, per_year)
+    pattern = np.zeros((len(values) + ahead, *values.shape[1:]))
+    if seasonal.any():
+        pattern[:, seasonal] = seasonal_pattern(values[:, seasonal], per_year, ahead)
+        values -= pattern[: len(values)]
+    return seasonal, pattern
+
+
 def standardise(values: Array, gaps: Mask, training: slice, robust: bool = False) -> Scaled:
     """Every period, by the centre and the scale of the training periods."""
     measure = median_and_spread if robust else mean_and_sd
@@ -55,18 +66,19 @@ def tame(distances: Array, ordinary: Array, limit: float = PREDICTOR_CLIP) -> Ar
     return np.clip(distances * ordinary[..., None, None], -limit, limit)
 
 
-def fill_gaps(table: Array, gaps: Mask) -> None:
+def fill_gaps(table: Array, gaps: Mask, informing: Mask | None = None) -> None:
     """Rebuilds each period with gaps as a ridge combination of the others, in place.
 
-    `table` is (periods, series), standardised.
+    `table` is (periods, series), standardised. The `informing` series decide the combination.
     """
-    (periods, series), rows = table.shape, np.flatnonzero(gaps.any(axis=1))
-    gram = table @ table.T if periods <= series else table.T @ table
+    basis = table if informing is None else table[:, informing]
+    (periods, series), rows = basis.shape, np.flatnonzero(gaps.any(axis=1))
+    gram = basis @ basis.T if periods <= series else basis.T @ basis
     shifted = gram + series * np.eye(len(gram))
     if periods <= series:
         hat = np.linalg.solve(shifted, gram[:, rows]).T
     else:
-        hat = np.linalg.solve(shifted, table[rows].T).T @ table.T
+        hat = np.linalg.solve(shifted, basis[rows].T).T @ basis.T
     leverage = hat[np.arange(len(rows)), rows]
     rebuilt = hat @ table / np.maximum(1 - leverage, 1e-9)[:, None]
     table[rows] = np.where(gaps[rows], rebuilt, table[rows])

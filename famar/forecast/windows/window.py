@@ -17,7 +17,7 @@ class Window:
     """n training pairs. `z` and `own` have one row more: the origin, which is forecast from.
 
     Everything is standardised: a target is `y_centre + y_scale · y` in the panel's units, and a
-    predictor `x_centre + x_scale · z`.
+    predictor `x_centre + x_scale · z`, both less their seasonal part. Groups are zero in `z`.
     """
 
     z: Array  # (n + 1, p1, p2)
@@ -27,14 +27,17 @@ class Window:
     discount: Array  # (n,)
     pretrain: int
     usable: Mask  # (p1,): countries with enough targets
-    mean: Array  # (p1,): the plain mean of the training targets
+    mean: Array  # (p1,): the plain mean of the training targets, and the season ahead
     y_centre: Array
     y_scale: Array
     x_centre: Array
     x_scale: Array
     filled: Mask  # (p1, p2): gaps at the origin
     limited: Mask  # (p1, p2): values at the origin that the outlier treatment pulled in
-    consecutive: Array  # (n + horizon, p1, p2): z for every period up to the origin
+    consecutive: Array  # (n + horizon, p1, p2): z up to the origin, with the groups too
+    seasonal: Mask  # (p1, p2): the series that had a seasonal pattern removed
+    origin_season: Array  # (p1, p2): the seasonal part at the origin
+    target_season: Array  # (n + 2 · horizon, p1): the target's, up to the period that is forecast
 
     def __getitem__(self, index: int | Indices | None) -> "Window":
         arrays = (field.name for field in fields(self) if field.name != "pretrain")
@@ -43,6 +46,19 @@ class Window:
     @property
     def training(self) -> Array:
         return self.z[..., self.pretrain : -1, :, :]
+
+    @property
+    def y_season(self) -> Array:
+        return self.target_season[..., -1, :]
+
+    @property
+    def estimates(self) -> Array:
+        """The origin's values in the panel's units, with its gaps filled."""
+        return self.x_centre + self.x_scale * self.consecutive[..., -1, :, :] + self.origin_season
+
+    def in_units(self, forecast: Array) -> Array:
+        """A standardised forecast as the panel would show it, with its season put back."""
+        return self.y_centre + self.y_scale * forecast + self.y_season
 
     @cached_property
     def discounted(self) -> Array:

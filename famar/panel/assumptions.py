@@ -1,0 +1,161 @@
+"""What was assumed on the way from the files to the model, in plain lines."""
+
+from collections import Counter, defaultdict
+from dataclasses import dataclass
+
+import numpy as np
+
+from famar.errors import listed
+from famar.panel.countries import Mask
+from famar.panel.preparation import Data
+from famar.panel.seasons import are_seasonal
+from famar.panel.units import own_unit
+from famar.periods import FREQUENCY_ADJECTIVES
+from famar.settings.choices import TRANSFORMS
+from famar.settings.settings import Settings
+
+_FORMS = {
+    "level": "a level",
+    "log": "a logarithm",
+    "rate": "a rate",
+    "growth": "a growth rate",
+    "": "of unknown form",
+}
+_PLURALS = {"Country": "countries", "Indicator": "indicators"}
+_MOST_NAMES = 4
+
+
+@dataclass(frozen=True)
+class Assumption:
+    topic: str
+    text: str
+    flags: str  # those that change it
+
+    def __str__(self) -> str:
+        return f"{self.topic}: {self.text} ({self.flags})"
+
+
+def assumptions(data: Data, settings: Settings) -> tuple[Assumption, ...]:
+    lines = [
+        Assumption("Target", f"{_target_name(data)}, {data.chosen.reason}.", "--target"),
+        Assumption("Transform", _transform(data), "--target-form, --transform-of"),
+        Assumption("Frequency", _frequency(data), "--frequency"),
+        Assumption("Last actual", _last_actual(data), "--end, --include-projections"),
+        Assumption("Left out", _left_out(data), "--block"),
+        Assumption("Groups", _groups(data), "--aggregates"),
+        Assumption("Seasons", _seasons(data, settings), "--seasons"),
+    ]
+    return tuple(line for line in lines if line.text)
+
+
+def in_one_line(data: Data) -> str:
+    return (
+        f"{data.panel.indicator_name(data.chosen.label)}, {data.chosen.reason}; "
+        f"{FREQUENCY_ADJECTIVES[data.panel.frequency]} data up to {_usual_end(data)}; "
+        f"{_counted(len(data.panel.countries), 'Country')} and "
+        f"{_counted(len(data.panel.indicators), 'Indicator')}."
+    )
+
+
+def seasonal_in_latest_window(data: Data, settings: Settings) -> Mask:
+    """(countries, indicators), as the window that ends with the data finds them."""
+    first = 0 if settings.window_type == "expanding" else -(data.window + settings.horizon)
+    return are_seasonal(data.panel.values[first:], data.per_year)
+
+
+def series_in_words(data: Data, series: Mask) -> str:
+    """Such as `GDP (Ukraine); exports (all 12 countries)`, with the target first."""
+    panel, parts = data.panel, []
+    for j in sorted(np.flatnonzero(series.any(axis=0)), key=lambda j: j != data.target):
+        names = _country_names(data, series[:, j])
+        everywhere = len(names) == len(panel.countries) > _MOST_NAMES
+        where = f"all {len(names)} countries" if everywhere else listed(names, _MOST_NAMES)
+        parts.append(f"{panel.indicator_name(panel.indicators[j])} ({where})")
+    more = len(parts) - _MOST_NAMES
+    return "; ".join(parts[:_MOST_NAMES]) + (
+        f"; and {_counted(more, 'Indicator')} more" * (more > 0)
+    )
+
+
+def _target_name(data: Data) -> str:
+    label, name = data.chosen.label, data.panel.indicator_name(data.chosen.label)
+    return label if name == label else f"{name} [{label}]"
+
+
+def _transform(data: Data) -> str:
+    meaning, label = data.target_meaning, data.chosen.label
+    source = ", to judge by its values" if meaning.guessed and meaning.form else ""
+    if data.transforms[label] == "none":
+        unit = own_unit(meaning, data.panel.frequency)
+        return f"none. The target is {_FORMS[meaning.form]}{source}: {unit}."
+    return (
+        f"{TRANSFORMS[data.transforms[label]].lower()}. The target is {_FORMS[meaning.form]}"
+        f"{source}, and is modelled as {data.unit_of(label)}."
+    )
+
+
+def _frequency(data: Data) -> str:
+    periods = data.levels.periods
+    return f"{FREQUENCY_ADJECTIVES[data.panel.frequency]}, {periods[0]} to {periods[-1]}."
+
+
+def _usual_end(data: Data) -> str:
+    ends = Counter(sorted(data.last_actual[data.current], reverse=True)).most_common(1)
+    return str(data.panel.periods[ends[0][0] if ends else -1])
+
+
+def _last_actual(data: Data) -> str:
+    ends = np.unique(data.last_actual[data.current])[::-1]
+    if len(ends) == 1:
+        parts = [str(data.panel.periods[ends[0]])]
+    else:
+        parts = [
+            f"{data.panel.periods[end]} for {_some_countries(data, data.last_actual == end)}"
+            for end in ends
+        ]
+    stale = np.flatnonzero(~data.current & (data.last_actual >= 0))
+    if len(stale):
+        names = _country_names(data, np.ones(len(data.current), bool))
+        dated = [f"{names[c]} ({data.panel.periods[data.last_actual[c]]})" for c in stale]
+        parts.append(f"too long ago to forecast from for {listed(dated, 6)}")
+    return "; ".join(parts) + "." if parts else ""
+
+
+def _left_out(data: Data) -> str:
+    alike = defaultdict(list)
+    for omission in data.omissions:
+        alike[omission.kind, omission.reason].append(omission.name)
+    parts = [
+        f"{_counted(len(names), kind) if len(names) > _MOST_NAMES else ', '.join(names)} {reason}"
+        for (kind, reason), names in alike.items()
+    ]
+    return "; ".join(parts) + "." if parts else ""
+
+
+def _groups(data: Data) -> str:
+    if data.members.all():
+        return ""
+    names = listed(_country_names(data, ~data.members), _MOST_NAMES)
+    return f"{names}: forecast, but kept out of the factors, the pooling and the average."
+
+
+def _seasons(data: Data, settings: Settings) -> str:
+    seasonal = seasonal_in_latest_window(data, settings)
+    if not seasonal.any():
+        return ""
+    if settings.seasons == "keep":
+        return f"a seasonal pattern is left in {series_in_words(data, seasonal)}."
+    return f"a seasonal pattern is removed in each window from {series_in_words(data, seasonal)}."
+
+
+def _country_names(data: Data, chosen: Mask) -> list[str]:
+    return [data.panel.country_name(data.panel.countries[c]) for c in np.flatnonzero(chosen)]
+
+
+def _some_countries(data: Data, chosen: Mask) -> str:
+    names = _country_names(data, chosen)
+    return ", ".join(names) if len(names) <= _MOST_NAMES else _counted(len(names), "Country")
+
+
+def _counted(count: int, kind: str) -> str:
+    return f"{count:,} {kind.lower() if count == 1 else _PLURALS[kind]}"

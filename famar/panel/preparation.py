@@ -1,0 +1,132 @@
+"""The one step from a panel as it was read to a panel that is ready for the model.
+
+It chooses the target, the part to use, the transforms and the groups. Explicit settings win.
+"""
+
+from dataclasses import dataclass, replace
+from functools import cached_property
+
+import numpy as np
+from numpy.typing import NDArray
+
+from famar.errors import FamarError
+from famar.panel.block import Fixed, Omission, runnable_part, usable_part
+from famar.panel.countries import Mask, groups_with_members, last_observed, up_to_date
+from famar.panel.meaning import Meaning, meaning_of
+from famar.panel.panel import Panel
+from famar.panel.selection import find_countries, find_indicators, select
+from famar.panel.target_choice import Target, choose_target
+from famar.panel.transform_choice import earliest, propose_transform
+from famar.panel.transforms import TRANSFORMS, transformed
+from famar.panel.units import unit_of
+from famar.periods import PERIODS_PER_YEAR
+from famar.settings.presets import default_window
+from famar.settings.settings import Settings
+
+
+@dataclass(frozen=True, eq=False)
+class Data:
+    """The chosen part of a panel, before (`levels`) and after (`panel`) its transforms."""
+
+    levels: Panel
+    panel: Panel
+    chosen: Target
+    meanings: dict[str, Meaning]
+    transforms: dict[str, str]
+    members: Mask  # the countries that inform the others, as groups do not
+    omissions: tuple[Omission, ...]
+    window: int
+
+    @property
+    def per_year(self) -> int:
+        return PERIODS_PER_YEAR[self.panel.frequency]
+
+    @property
+    def target(self) -> int:
+        return self.panel.indicators.index(self.chosen.label)
+
+    @property
+    def target_meaning(self) -> Meaning:
+        return self.meanings[self.chosen.label]
+
+    @cached_property
+    def last_actual(self) -> NDArray[np.intp]:
+        """For each country, the row of `panel` with its last target; negative if it has none."""
+        lost = len(self.levels.periods) - len(self.panel.periods)
+        return last_observed(self.levels.values[:, :, self.target]) - lost
+
+    @cached_property
+    def current(self) -> Mask:
+        """The countries whose target is recent enough to forecast from."""
+        return up_to_date(self.last_actual, self.per_year)
+
+    def unit_of(self, indicator: str) -> str:
+        return unit_of(self.meanings[indicator], self.transforms[indicator], self.panel.frequency)
+
+
+def prepare(panel: Panel, settings: Settings) -> Data:
+    levels, target, omissions = choose_part(panel, settings)
+    window = settings.window or default_window(len(levels.periods), settings.preset)
+    overruled = {find_indicators(panel, [k])[0]: name for k, name in settings.transforms.items()}
+    meanings, transforms = {}, {}
+    for label in levels.indicators:
+        meanings[label], proposed = _judge(levels, label, label == target.label, window, settings)
+        general = proposed if settings.transform == "auto" else settings.transform
+        transforms[label] = overruled.get(label, general)
+    groups = groups_with_members(levels) & (settings.aggregates == "apart")
+    if np.isnan(levels.values[:, ~groups, levels.indicators.index(target.label)]).all():
+        groups[:] = False
+    ready = transformed(levels, [TRANSFORMS[name] for name in transforms.values()])
+    return Data(levels, ready, target, meanings, transforms, ~groups, omissions, window)
+
+
+def choose_part(panel: Panel, settings: Settings) -> tuple[Panel, Target, tuple[Omission, ...]]:
+    """What the settings select, cut further only where they leave it open."""
+    if not isinstance(panel, Panel):
+        raise FamarError(f"Expected a Panel, not {type(panel).__name__}. Use famar.read_panel.")
+    part = select(
+        panel, settings.panel_countries, settings.panel_indicators, settings.start, settings.end
+    )
+    target = choose_target(part, settings.target)
+    if settings.block == "whole":
+        return part, target, ()
+    wanted = find_countries(part, settings.countries or ())
+    if settings.block == "usable":
+        part, omissions = usable_part(part, target.label, Fixed(countries=wanted))
+    else:
+        given = settings.panel_countries, settings.panel_indicators, settings.start, settings.end
+        fixed = Fixed(wanted, *(choice is not None for choice in given))
+        part, omissions = runnable_part(part, target.label, fixed)
+    # A stored run's data lack what the cut left empty, so this run must lack it too.
+    return select(part) if omissions else part, target, omissions
+
+
+def recorded(settings: Settings, data: Data) -> Settings:
+    """With the target, series, dates and transforms written out."""
+    return replace(
+        settings,
+        target=data.chosen.label,
+        panel_countries=data.levels.countries,
+        panel_indicators=data.levels.indicators,
+        start=str(data.levels.periods[0]),
+        end=str(data.levels.periods[-1]),
+        transforms=data.transforms,
+        block="auto" if settings.block == "usable" else settings.block,  # it must not cut twice
+    )
+
+
+def _judge(
+    levels: Panel, label: str, is_target: bool, window: int, settings: Settings
+) -> tuple[Meaning, str]:
+    """What an indicator is, and the transform that suits it."""
+    facts, per_year = levels.facts_of(label), PERIODS_PER_YEAR[levels.frequency]
+    values = earliest(levels.values[:, :, levels.indicators.index(label)], window, is_target)
+    stated = settings.target_form if is_target else "auto"
+    meaning = meaning_of(facts, values, per_year, stated)
+    # A publisher's code gives way to the user's word, and where it would leave GDP its trend.
+    keeps_trend = facts.concept == "gdp" and facts.transform in ("none", "log")
+    if stated != "auto" or (is_target and keeps_trend and meaning.form in ("level", "log")):
+        facts = replace(facts, transform="")
+    if "deflator" in levels.indicator_name(label).lower():
+        facts = replace(facts, concept="price_index")
+    return meaning, propose_transform(facts, meaning, values, per_year, settings.seasons == "keep")

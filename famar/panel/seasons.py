@@ -1,0 +1,73 @@
+"""Finds and measures seasonal patterns, from the periods given and no others.
+
+Time is the first axis, and gaps are NaN.
+"""
+
+import numpy as np
+from numpy.typing import NDArray
+
+from famar.panel.transforms import Array
+
+# χ² at one in a million, since every series is tested in every window.
+_CRITICAL = {4: 30.7, 12: 48.9}
+_FEWEST_YEARS = 3
+_CLIP = 3.0  # mean absolute deviations, so that a crisis neither makes nor hides a pattern
+_YEARS_IN_A_PATTERN = 9
+
+
+def are_seasonal(values: Array, per_year: int) -> NDArray[np.bool_]:
+    """For each series, whether the season explains much of its distance from its trend."""
+    if per_year == 1 or len(values) < (_FEWEST_YEARS + 1) * per_year:
+        return np.zeros(values.shape[1:], bool)
+    distances = _from_trend(values, per_year)
+    seen = ~np.isnan(distances)
+    distances[~seen] = 0
+    count = seen.sum(axis=0)
+    distances -= seen * (distances.sum(axis=0) / np.maximum(count, 1))  # a bend is no season
+    typical = np.abs(distances).sum(axis=0) / np.maximum(count, 1)
+    np.clip(distances, -_CLIP * typical, _CLIP * typical, out=distances)
+
+    total = np.einsum("t...,t...->...", distances, distances)
+    explained = sum(
+        distances[season::per_year].sum(axis=0) ** 2
+        / np.maximum(seen[season::per_year].sum(axis=0), 1)
+        for season in range(per_year)
+    )
+    left = np.maximum(1 - explained / np.where(total > 0, total, np.inf), 1e-12)
+    statistic = -(count - per_year / 2 - 1) * np.log(left)  # Bartlett's form of the F test
+    moves = typical > 1e-9 * np.fmax.reduce(np.abs(values), axis=0)
+    return moves & (count >= _FEWEST_YEARS * per_year) & (statistic > _CRITICAL[per_year])
+
+
+def seasonal_pattern(values: Array, per_year: int, ahead: int = 0) -> Array:
+    """The seasonal part of (periods, series), and of `ahead` periods more.
+
+    It is each season's median distance from the trend over the nearest years, so it may drift.
+    """
+    periods, series = values.shape
+    years = -(-periods // per_year)
+    distances = np.full((years * per_year, series), np.nan)
+    distances[: periods - per_year] = _from_trend(values, per_year)
+    by_year = np.roll(distances, per_year // 2, axis=0).reshape(years, per_year, series)
+
+    span = min(years, _YEARS_IN_A_PATTERN)
+    medians = _medians(np.lib.stride_tricks.sliding_window_view(by_year, span, axis=0))
+    medians -= medians.mean(axis=1, keepdims=True)
+    year, season = np.divmod(np.arange(periods + ahead), per_year)
+    return medians[np.clip(year - span // 2, 0, years - span), season]
+
+
+def _from_trend(values: Array, per_year: int) -> Array:
+    """Distances from a centred one-year average, which half a year at each end lacks."""
+    inner = len(values) - per_year
+    total = (values[:inner] + values[per_year:]) / 2
+    for lag in range(1, per_year):
+        total += values[lag : lag + inner]
+    return values[per_year // 2 : per_year // 2 + inner] - total / per_year
+
+
+def _medians(values: Array) -> Array:
+    """Along the last axis, and zero where there is no value."""
+    ordered, count = np.sort(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    low, high = (np.take_along_axis(ordered, k, -1) for k in ((count - 1) // 2, count // 2))
+    return np.nan_to_num((low + high) / 2)[..., 0]

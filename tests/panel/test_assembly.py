@@ -1,0 +1,30 @@
+import numpy as np
+import pandas as pd
+
+import famar
+from famar.reading import NamedBytes
+
+
+def series(name, frequency, count):
+    periods = pd.period_range("2000-01", periods=count, freq=frequency).astype(str)
+    return "".join(f"DEU,{name},{period},{100 + k}\n" for k, period in enumerate(periods))
+
+
+def mixed(*parts):
+    return NamedBytes("mixed.csv", ("country,indicator,period,value\n" + "".join(parts)).encode())
+
+
+def test_mixed_files_run_at_the_targets_frequency_and_keep_their_months():
+    file = mixed(series("Real GDP", "Q", 8), series("ip", "M", 26), series("people", "Y", 3))
+    panel = famar.read_panel(file)
+    assert (panel.frequency, panel.indicators) == ("Q", ("Real GDP", "ip"))
+    np.testing.assert_array_equal(panel.values[:2, 0, 1], [101, 104])
+    assert (panel.monthly.indicators, str(panel.monthly.periods[-1])) == (("ip",), "2002-02")
+    assert famar.read_panel(file, target="people").frequency == "A"
+    assert famar.read_panel(file, target="ip").frequency == "Q"
+    assert famar.read_panel(file, frequency="M").indicators == ("ip",)
+
+
+def test_real_annual_gdp_beats_nominal_quarterly_gdp():
+    file = mixed(series("Nominal GDP", "Q", 12), series("Real GDP", "Y", 3))
+    assert famar.read_panel(file).frequency == "A"
