@@ -4,9 +4,12 @@ from collections.abc import Callable
 from typing import Any
 
 import streamlit as st
+from streamlit.runtime.uploaded_file_manager import UploadedFile
 
 from famar.dashboard.controls import bound
 from famar.dashboard.state import session
+from famar.dashboard.uploads import host
+from famar.dashboard.uploads.gate import REFUSALS
 from famar.errors import FamarError
 from famar.settings.kinds import Choice, Number, Switch, WeightRows, Whole
 from famar.settings.settings import DECLARED, Settings
@@ -67,7 +70,10 @@ def _weights_file(name: str) -> None:
 
     def store() -> None:
         try:
-            if file := st.session_state[name]:
+            file = st.session_state[name]
+            if file and not isinstance(file, UploadedFile):  # turned away as it arrived
+                raise FamarError(REFUSALS.pop(host.connection(), "The file did not arrive."))
+            if file:
                 state.update(**{name: parse_weights(file.getvalue(), file.name)})
         except FamarError as error:
             state.problem = str(error)

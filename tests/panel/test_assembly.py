@@ -1,8 +1,11 @@
 import numpy as np
 import pandas as pd
+import pytest
 
 import famar
 from famar.reading import NamedBytes
+
+pytestmark = pytest.mark.filterwarnings("ignore:.*left out for being coarser")
 
 
 def series(name, frequency, count):
