@@ -1,38 +1,137 @@
-"""Bands from the out-of-sample errors that were known at each origin."""
+"""Bands and probabilities from one predictive distribution, which follows recent errors.
+
+Every array is (origins, countries). docs/outlook.md gives the reason for each constant.
+"""
+
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 
 from famar.evaluation.arrivals import known_by_then
-from famar.model.arrays import Array
+from famar.model.arrays import Array, Mask
 
 FEWEST_ERRORS = {50: 12, 80: 12, 95: 20}
-_RECENT_ORIGINS = 40
+BAND_COLUMNS = (
+    *(f"{side}{level}" for level in FEWEST_ERRORS for side in ("lower", "upper")),
+    "below_zero",
+)
+# Of the slow and the fast mean: the weight left after a period, and the country's own share.
+_SLOW, _FAST = (0.95, 0.5), (0.2, 0.3)
+_FAST_SHARE, _FAST_FADE = 0.5, 0.75  # one period ahead, and what each further period leaves of it
+_CAP, _CAP_ORIGINS = 4.0, 40  # in medians, of so many origins
+_BAD_NEWS = 0.25  # how much more a shortfall counts in the fast mean, and an overshoot less
+# Below and above the forecast: the stretch, and the degrees of freedom of Student's t.
+_EVEN, _SKEWED = ((1.0, 4), (1.0, 4)), ((1.0, 3), (0.9, 5))
 
 
-def half_widths(errors: Array, scale: Array, horizon: int, level: int, pooled: bool) -> Array:
-    """Half the band at each origin, as (origins, countries); NaN while errors are too few.
+@dataclass(frozen=True)
+class Predictive:
+    """Two halves of Student's t that meet at the forecast, which is therefore the median."""
 
-    Errors are divided by their window's `scale`, so that calm and volatile countries can pool.
+    forecast: Array
+    spread: Array
+    errors_known: Array
+    skewed: bool = False
+
+    def __getitem__(self, cells: Any) -> "Predictive":
+        return replace(
+            self,
+            forecast=self.forecast[cells],
+            spread=self.spread[cells],
+            errors_known=self.errors_known[cells],
+        )
+
+    def bounds(self, level: int) -> tuple[Array, Array]:
+        """The band that should hold `level` per cent of outcomes; NaN while errors are too few."""
+        spread = np.where(self.errors_known >= FEWEST_ERRORS[level], self.spread, np.nan)
+        low, high = self.standard_quantile(np.array([0.5 - level / 200, 0.5 + level / 200]))
+        return self.forecast + low * spread, self.forecast + high * spread
+
+    def below(self, threshold: Array | float) -> Array:
+        """The probability of an outcome under `threshold`."""
+        from scipy.special import stdtr
+
+        spread = np.where(self.errors_known >= min(FEWEST_ERRORS.values()), self.spread, np.nan)
+        distance = (threshold - self.forecast) / np.maximum(spread, 1e-100)
+        stretch, freedom = self._half(distance < 0)
+        return np.asarray(stdtr(freedom, distance / stretch))
+
+    def standard_quantile(self, share: Array) -> Array:
+        """In spreads from the forecast."""
+        from scipy.special import stdtrit
+
+        stretch, freedom = self._half(share < 0.5)
+        return np.asarray(stretch * stdtrit(freedom, share))
+
+    def columns(self, zero: Array | float | None) -> dict[str, Array]:
+        """`BAND_COLUMNS`. `zero` is the outcome at which growth is nil, if there is one."""
+        bounds = [bound for level in FEWEST_ERRORS for bound in self.bounds(level)]
+        fall = self.below(np.nan if zero is None else zero)
+        return dict(zip(BAND_COLUMNS, [*bounds, fall], strict=True))
+
+    def _half(self, lower: Mask) -> tuple[Array, Array]:
+        below, above = _SKEWED if self.skewed else _EVEN
+        return np.where(lower, below[0], above[0]), np.where(lower, below[1], above[1])
+
+
+def predictive(
+    forecast: Array, errors: Array, scale: Array, horizon: int, pool: Mask, skewed: bool = False
+) -> Predictive:
+    """At each origin, from the errors (outcome less forecast) at least `horizon` rows above it.
+
+    Errors are divided by `scale`, so that calm and volatile countries can share them. Only the
+    countries in `pool` inform the others. `skewed` suits output, which falls faster than it rises.
     """
     sizes = np.abs(errors) / np.where(scale > 0, scale, np.nan)
-    enough = known_by_then(~np.isnan(sizes), horizon) >= FEWEST_ERRORS[level]
-    widths = np.full(errors.shape, np.nan)
-    for row in np.flatnonzero(enough.any(axis=1)):
-        known = row - horizon + 1
-        recent = sizes[max(0, known - _RECENT_ORIGINS) : known]
-        widths[row] = _quantile(recent.reshape(-1, 1) if pooled else recent, level / 100)
-    return np.where(enough, widths * scale, np.nan)
+    cap = _CAP * _recent_median(_blended(sizes, sizes, pool, _SLOW[1]))
+    capped = np.minimum(sizes, cap)
+    slow = _fading_mean(_blended(capped, capped, pool, _SLOW[1]), _SLOW[0])
+
+    news = sizes * (1 - _BAD_NEWS * skewed * np.sign(errors))
+    # One country's accident opens its own band. It takes a common shock to open everyone's.
+    common = np.minimum(news, np.fmax(cap, _CAP * _median(news[:, pool])[:, None]))
+    fast = _fading_mean(_blended(news, common, pool, _FAST[1]), _FAST[0])
+
+    share = _FAST_SHARE * _FAST_FADE ** (horizon - 1)
+    spread = np.full(errors.shape, np.nan)
+    spread[horizon:] = ((1 - share) * slow + share * fast)[:-horizon]
+    spread *= np.where(scale > 0, scale, np.nan)
+    return Predictive(forecast, spread, known_by_then(~np.isnan(sizes), horizon), skewed)
 
 
-def _quantile(sizes: Array, share: float) -> Array:
-    """Per column, the order statistic that a new size stays under with chance ≥ `share`."""
-    count = (~np.isnan(sizes)).sum(axis=0)
-    rank = np.minimum(np.ceil(share * (count + 1) - 1e-9).astype(int), count)
-    return np.sort(sizes, axis=0)[np.maximum(rank - 1, 0), np.arange(sizes.shape[1])]
-
-
-def coverage(errors: Array, widths: Array) -> tuple[float, int]:
+def coverage(outcomes: Array, lower: Array, upper: Array) -> tuple[float, int]:
     """The share of outcomes that fell inside their band, and how many had one."""
-    tested = ~np.isnan(errors) & ~np.isnan(widths)
-    inside = np.abs(errors[tested]) <= widths[tested]
+    inside = ((lower <= outcomes) & (outcomes <= upper))[~np.isnan(outcomes + lower)]
     return (float(inside.mean()) if len(inside) else np.nan), len(inside)
+
+
+def _blended(own: Array, shared: Array, pool: Mask, own_share: float) -> Array:
+    """Each country's value with the pool's mean, and either alone where the other is missing."""
+    count = (~np.isnan(shared[:, pool])).sum(axis=1, keepdims=True)
+    mean = np.nansum(shared[:, pool], axis=1, keepdims=True) / np.where(count > 0, count, np.nan)
+    both = own_share * own + (1 - own_share) * mean
+    return np.where(np.isnan(both), np.fmax(own, mean), both)
+
+
+def _fading_mean(values: Array, kept: float) -> Array:
+    """Up to and with each row. A gap leaves the mean as it was."""
+    seen = ~np.isnan(values)
+    sums, fade = np.stack([np.where(seen, values, 0), seen], axis=1), np.where(seen, kept, 1)
+    for row in range(1, len(sums)):
+        sums[row] += fade[row] * sums[row - 1]
+    return np.asarray(sums[:, 0] / np.where(sums[:, 1] > 0, sums[:, 1], np.nan))
+
+
+def _recent_median(values: Array) -> Array:
+    padded = np.pad(values, ((_CAP_ORIGINS - 1, 0), (0, 0)), constant_values=np.nan)
+    return _median(np.lib.stride_tricks.sliding_window_view(padded, _CAP_ORIGINS, axis=0))
+
+
+def _median(values: Array) -> Array:
+    """Along the last axis, of the values that exist. Far quicker than nanmedian."""
+    if values.shape[-1] == 0:
+        return np.full(values.shape[:-1], np.nan)
+    ordered, count = np.sort(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    low, high = (np.take_along_axis(ordered, k, -1) for k in ((count - 1) // 2, count // 2))
+    return np.asarray((low + high)[..., 0] / 2)

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError, FamarNote, FamarWarning, listed
-from famar.evaluation.bands import half_widths
+from famar.evaluation.bands import Predictive, predictive
 from famar.evaluation.scores import CONTAIN_AR1, SCORES, forecast_errors, r_squared, score
 from famar.forecast.fitting import MATRIX_MODELS
 from famar.forecast.loop import run_models
@@ -61,10 +61,10 @@ class Backtest:
         }
         tables = []
         for model in self.settings.models:
-            forecast, width = run.tracks[model].forecast[cells], self.half_widths(model, 80)[cells]
-            values = {"forecast": forecast, "actual": run.actual[cells]}
-            bounds = {"lower80": forecast - width, "upper80": forecast + width}
-            tables.append(pd.DataFrame(labels | {"model": model} | values | bounds))
+            values = {"forecast": run.tracks[model].forecast[cells], "actual": run.actual[cells]}
+            bands = self.bands(model)[cells].columns(run.season[cells] if plan.is_growth else None)
+            released = {name: bands[name] for name in ("lower80", "upper80")}  # these stay first
+            tables.append(pd.DataFrame(labels | {"model": model} | values | released | bands))
         return pd.concat(tables, ignore_index=True)
 
     @cached_property
@@ -137,9 +137,11 @@ class Backtest:
     def errors(self, model: str) -> Array:
         return forecast_errors(self.run.actual, self.run.tracks[model].forecast)
 
-    def half_widths(self, model: str, level: int) -> Array:
-        pooled = self.plan.preset.pooling > 0
-        return half_widths(self.errors(model), self.run.scale, self.plan.horizon, level, pooled)
+    def bands(self, model: str) -> Predictive:
+        plan, forecast = self.plan, self.run.tracks[model].forecast
+        return predictive(
+            forecast, self.errors(model), self.run.scale, plan.horizon, plan.pool, plan.is_output
+        )
 
     def dates(
         self, start: str | None = None, end: str | None = None, without_2020_21: bool = False

@@ -13,7 +13,7 @@ from famar.forecast.fitting import FitRules
 from famar.forecast.windows.building import build_window
 from famar.forecast.windows.rules import WindowRules
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, Indices
+from famar.model.arrays import Array, Indices, Mask
 from famar.model.projections import checked_projection
 from famar.panel.panel import Panel
 from famar.panel.preparation import Data, prepare, recorded
@@ -60,6 +60,27 @@ class Plan(Data):
             if self.unit.startswith("%") or self.target_transform.logs
             else "the target's units"
         )
+
+    @property
+    def is_growth(self) -> bool:
+        """Whether the modelled target is a growth rate, so that below zero is a fall."""
+        transform, form = self.target_transform, self.target_meaning.form
+        differenced_once = transform.order + transform.seasonal == 1
+        if form == "growth":
+            return transform == Transform()
+        if form == "log":
+            return differenced_once and not transform.logs
+        return differenced_once and (transform.logs or form == "level")
+
+    @property
+    def is_output(self) -> bool:
+        """Whether the target is GDP, whose falls are sharper than its rises."""
+        return self.levels.facts_of(self.settings.target).concept in ("gdp", "gdp_per_head")
+
+    @property
+    def pool(self) -> Mask:
+        """The countries whose errors inform the bands of the others."""
+        return self.members & (self.preset.pooling > 0)
 
     @cached_property
     def shown(self) -> Indices:

@@ -20,7 +20,8 @@ def test_105_periods_and_a_window_of_68_give_36_forecasts():
     assert (result.settings.window, result.settings.pretrain) == (68, 32)
     assert set(result.forecasts.groupby("country").size()) == {36}
     assert ",".join(result.forecasts.columns) == (
-        "country,origin,period,horizon,model,forecast,actual,lower80,upper80"
+        "country,origin,period,horizon,model,forecast,actual,lower80,upper80,"
+        "lower50,upper50,lower95,upper95,below_zero"
     )
 
 

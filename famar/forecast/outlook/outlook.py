@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError, FamarWarning
-from famar.evaluation.bands import FEWEST_ERRORS, coverage, half_widths
+from famar.evaluation.bands import FEWEST_ERRORS, Predictive, coverage, predictive
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import Explanation, explain
 from famar.forecast.outlook.scenario import Scenario, run_scenario
@@ -38,7 +38,7 @@ class Outlook:
         self.notes = tuple(dict.fromkeys(note for result in results for note in result.notes))
         self.views = views_of(self.plan)
         self._explained: dict[int, Explanation] = {}
-        self._measured: dict[tuple[str, int], tuple[Array, Array, dict[int, Array]]] = {}
+        self._measured: dict[tuple[str, int], tuple[Predictive, Array]] = {}
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
@@ -46,8 +46,7 @@ class Outlook:
         tables = []
         for model in self.settings.models:
             for result in self.results:
-                widths = {level: result.half_widths(model, level) for level in FEWEST_ERRORS}
-                table = self._rows(result, result.run.tracks[model].forecast, widths)
+                table = self._rows(result, result.bands(model))
                 table.insert(4, "model", model)
                 tables.append(table)
         return pd.concat(tables, ignore_index=True)
@@ -56,22 +55,22 @@ class Outlook:
         """FAMAR's forecasts as `growth`, `annualised`, `yoy`, `level` or `modelled`."""
         view, tables = self._view_name(view), []
         for result in self.results:
-            forecast, _, widths = self._measure(view, result.plan.horizon)
-            tables.append(self._rows(result, forecast, widths, self.views[view]))
+            bands, _ = self._measure(view, result.plan.horizon)
+            tables.append(self._rows(result, bands, self.views[view]))
         return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
 
     def coverage(self, view: str | None = None, *, without_2020_21: bool = False) -> pd.DataFrame:
         """The share of past outcomes that fell inside each band, over the countries shown."""
         view, rows = self._view_name(view), []
         for result in self.results:
-            _, errors, widths = self._measure(view, result.plan.horizon)
+            bands, actual = self._measure(view, result.plan.horizon)
             cells = (
                 np.flatnonzero(result.dates(without_2020_21=without_2020_21))[:, None],
                 self.plan.shown,
             )
             rows += [
-                (result.plan.horizon, level, *coverage(errors[cells], width[cells]))
-                for level, width in widths.items()
+                (result.plan.horizon, level, *coverage(actual[cells], *bands[cells].bounds(level)))
+                for level in FEWEST_ERRORS
             ]
         return pd.DataFrame(rows, columns=["horizon", "level", "coverage", "n"])
 
@@ -151,8 +150,8 @@ class Outlook:
     def _lags(self) -> dict[int, int]:
         return self.plan.target_transform.lags(PERIODS_PER_YEAR[self.plan.panel.frequency])
 
-    def _measure(self, view: str, horizon: int) -> tuple[Array, Array, dict[int, Array]]:
-        """Forecasts, errors and half-widths at every origin, on the view's working scale."""
+    def _measure(self, view: str, horizon: int) -> tuple[Predictive, Array]:
+        """Forecasts and outcomes at every origin, on the view's working scale."""
         if (view, horizon) in self._measured:
             return self._measured[view, horizon]
         result, (observed, completed) = self.results[horizon - 1], self._levels
@@ -168,21 +167,15 @@ class Outlook:
         errors = np.full(forecast.shape, np.nan)
         outcomes = self.views[view].measure(_trailing(observed, origins[:-horizon] + horizon))
         errors[:-horizon] = outcomes - forecast[:-horizon]
-        pooled = self.plan.preset.pooling > 0
-        widths = {
-            level: half_widths(errors, result.run.scale, horizon, level, pooled)
-            for level in FEWEST_ERRORS
-        }
-        return self._measured.setdefault((view, horizon), (forecast, errors, widths))
+        plan = self.plan
+        bands = predictive(forecast, errors, result.run.scale, horizon, plan.pool, plan.is_output)
+        return self._measured.setdefault((view, horizon), (bands, forecast + errors))
 
-    def _rows(
-        self, result: Backtest, forecast: Array, widths: dict[int, Array], view: View | None = None
-    ) -> pd.DataFrame:
+    def _rows(self, result: Backtest, bands: Predictive, view: View | None = None) -> pd.DataFrame:
         shown, panel = self.plan.shown, self.plan.panel
-        values = {"forecast": forecast[-1, shown]}
-        for level, width in widths.items():
-            values[f"lower{level}"] = values["forecast"] - width[-1, shown]
-            values[f"upper{level}"] = values["forecast"] + width[-1, shown]
+        values = {"forecast": bands.forecast[-1, shown]}
+        for level in FEWEST_ERRORS:
+            values[f"lower{level}"], values[f"upper{level}"] = bands[-1, shown].bounds(level)
         labels = {
             "country": [panel.countries[c] for c in shown],
             "origin": str(panel.periods[-1]),

@@ -101,9 +101,9 @@ def forecast_against_actual(
     inside = np.flatnonzero(dates)
     span = slice(inside[0], inside[-1] + 1)
     periods, tracks, traces = result.periods[span], result.run.tracks, []
-    forecast, width = shown(tracks[models[0]].forecast), shown(result.half_widths(models[0], 80))
-    if not np.isnan(forecast + width).all():
-        traces.append(_band(periods, forecast - width, forecast + width, 80))
+    lower, upper = map(shown, result.bands(models[0]).bounds(80))
+    if not np.isnan(lower).all():
+        traces.append(_band(periods, lower, upper, 80))
     traces.append(
         line(
             periods,

@@ -73,7 +73,7 @@ def test_bands_nest_and_level_bands_widen(ahead):
 
 
 def test_coverage_counts_the_backtests_bands(ahead):
-    rows = ahead.results[0].forecasts.dropna()
+    rows = ahead.results[0].forecasts.dropna(subset=["lower80", "actual"])
     achieved = ahead.coverage("modelled").set_index(["horizon", "level"]).loc[1, 80]
     assert achieved["n"] == len(rows)
     assert achieved["coverage"] == rows["actual"].between(rows["lower80"], rows["upper80"]).mean()
