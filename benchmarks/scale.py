@@ -8,7 +8,6 @@ import pandas as pd
 
 from benchmarks.common import peak_megabytes, seconds, table
 from famar.forecast.backtest import backtest
-from famar.model.solvers.warm_up import warm_up
 from famar.panel.panel import Panel
 from famar.settings.settings import Settings
 
@@ -30,7 +29,6 @@ def _measure(countries: int, indicators: int, periods: int) -> tuple[float, floa
         simulated=True,
     )
     del X
-    warm_up(wide=True)
     settings = Settings(models=("famar",), transform="none")
     return seconds(lambda: backtest(panel, settings).forecasts), peak_megabytes()
 

@@ -20,12 +20,11 @@ def progress_bar(title: str) -> Iterator[Callable[[int, int], None]]:
     from rich.console import Console
     from rich.progress import Progress
 
-    from famar.model.solvers.warm_up import needs_compiling
+    from famar.model.solvers.notice import compiling_announced
 
-    if needs_compiling():
-        note("Compiling the solver, which takes about half a minute and happens once.")
     console = Console(stderr=True)
-    with Progress(console=console, transient=True, disable=not console.is_terminal) as bar:
+    bar = Progress(console=console, transient=True, disable=not console.is_terminal)
+    with bar, compiling_announced(note):
         task = bar.add_task(title, total=None)
         yield lambda done, total: bar.update(task, completed=done, total=total)
 

@@ -16,7 +16,7 @@ from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row
 from famar.forecast.outlook.outlook import Outlook, plan_outlook
 from famar.forecast.plan import Plan, make_plan
 from famar.forecast.workload import estimated_seconds
-from famar.model.solvers.warm_up import needs_compiling, warm_up
+from famar.model.solvers.notice import compiling_announced
 from famar.panel.panel import Panel
 from famar.progress import Progress, part_of
 from famar.settings.settings import Settings
@@ -49,9 +49,6 @@ def require_affordable(plans: Sequence[Plan], command: str, settings: Settings) 
 def progress(title: str, refusal: TooLarge) -> Iterator[Progress]:
     """Quick work shows no bar. Each update also lets a newer click interrupt the work."""
     slot = st.empty()
-    if needs_compiling():
-        with slot, st.spinner("Getting the solver ready. This happens once.", show_time=True):
-            warm_up(("nuclear",))
     started = time.monotonic()
     next_update = started + _QUIET_SECONDS
 
@@ -64,7 +61,8 @@ def progress(title: str, refusal: TooLarge) -> Iterator[Progress]:
             slot.progress(done / total, title)
             next_update = now + 0.25
 
-    yield report
+    with compiling_announced(slot.info):
+        yield report
     slot.empty()
 
 

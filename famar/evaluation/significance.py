@@ -3,7 +3,6 @@
 from functools import lru_cache
 
 import numpy as np
-from scipy.special import stdtr
 
 from famar.model.arrays import Array
 
@@ -26,6 +25,8 @@ def mean_above_zero(gains: Array, horizon: int) -> float:
     (the equal-weighted cosine test). NaN with too few dates, or where the gain never varies, as
     for identical forecasts.
     """
+    from scipy.special import stdtr  # slow to import
+
     gains = gains[~np.isnan(gains)]
     n = len(gains)
     if n < max(FEWEST_DATES, 2 * horizon):

@@ -7,7 +7,6 @@ import numpy as np
 from famar.forecast.factors import Factors
 from famar.forecast.windows.window import Window
 from famar.model.arrays import Array, Indices, Mask, flat, weighted_slopes
-from famar.model.cross_validation import cross_validate
 from famar.model.many_targets import solve_many
 from famar.settings.presets import Preset
 
@@ -106,6 +105,8 @@ def _cross_validated(
     rules: FitRules, G: Array, U: Array, y: Array, weights: Array, ridge: Array, w: int, c: int
 ) -> float:
     """λ/λmax for country c in window w."""
+    from famar.model.cross_validation import cross_validate  # it loads numba
+
     rows = weights[w, c].nonzero()[0]
     root = np.sqrt(len(rows) * weights[w, c, rows])
     validated = cross_validate(

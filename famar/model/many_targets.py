@@ -6,15 +6,13 @@ from collections.abc import Iterator
 import numpy as np
 
 from famar.model.arrays import Array, Indices, flat
-from famar.model.penalties import Entrywise, Nuclear, penalty_named
-from famar.model.regression import INSIDE, TOLERANCE, Regression, compilable, is_transposed
-from famar.model.solvers.batch import admm_batch
-from famar.model.solvers.joint_admm import admm_shared
-from famar.parallel import THREADS, in_parallel
+from famar.model.joint.admm import solve_jointly
+from famar.model.joint.shrinkage import NuclearNorm, RowNorms
+from famar.model.penalties import Entrywise, Nuclear, is_transposed, penalty_named
 
-_SHORT_SAMPLE = 128
-# From this many series on, reading U costs more than stepping through the targets together.
-_WIDE, _TARGETS_TOGETHER = 1500, 32
+_SHORT_SAMPLE = 160
+# Entries of B that step together. More would not fit the processor's cache.
+_ENTRIES_TOGETHER, _FEWEST_TOGETHER = 100_000, 32
 
 
 def solve_many(
@@ -34,8 +32,9 @@ def solve_many(
     """
     chosen, (_, n, p1, p2) = penalty_named(penalty), U.shape
     a, B = np.full((*y.shape[:2], G.shape[-1]), np.nan), np.full((*y.shape[:2], p1 * p2), np.nan)
-    # A long sample is first reduced to p1·p2 rows, which only `Regression` does.
-    if solver != "fast" or isinstance(chosen, Entrywise) or n > max(2 * p1 * p2, _SHORT_SAMPLE):
+    if not solves_jointly(penalty, solver, n, p1 * p2):
+        from famar.model.regression import Regression
+
         for w, c in cells:
             regression = Regression(G[w, c], U[w], y[w, c], penalty, ridge[w], weights[w, c])
             fit = regression.solve_at(ratios[w, c], solver)
@@ -44,31 +43,28 @@ def solve_many(
         return a, B
 
     transposed = is_transposed(chosen, p1, p2)
-    G, u, y, weights, ridge, ratios = map(
-        compilable, (G, flat(U.mT if transposed else U), y, weights, ridge, ratios)
-    )
-    rows, nuclear = p2 if transposed else p1, isinstance(chosen, Nuclear)
-
-    settings = rows, nuclear, INSIDE * TOLERANCE
-
-    def one_by_one(part: Indices) -> None:
-        admm_batch(G, u, y, weights, ridge, ratios, np.ascontiguousarray(part), *settings, a, B)
-
-    def together(part: Indices) -> None:
-        w, c = part[0, 0], part[:, 1]
-        a[w, c], B[w, c] = admm_shared(
-            G[w, c], u[w], y[w, c], weights[w, c], ridge[w], ratios[w, c], *settings
-        )
-
-    size = len(cells) * n * p1 * p2
-    if p1 * p2 >= max(_WIDE, 2 * n):
-        in_parallel(together, _within_samples(cells), size)
-    else:
-        in_parallel(one_by_one, np.array_split(cells, THREADS), size)
+    u, rows = flat(U.mT if transposed else U), p2 if transposed else p1
+    norm = NuclearNorm() if isinstance(chosen, Nuclear) else RowNorms()
+    for w, c in _parts(cells, weights, p1 * p2):
+        problems = G[w, c], u[w[0] : w[-1] + 1], y[w, c], weights[w, c], ridge[w], ratios[w, c]
+        a[w, c], B[w, c] = solve_jointly(*problems, w - w[0], rows, norm)
     return a, flat(B.reshape(*B.shape[:2], p2, p1).mT) if transposed else B
 
 
-def _within_samples(cells: Indices) -> Iterator[Indices]:
-    for sample in np.unique(cells[:, 0]):
-        members = cells[cells[:, 0] == sample]
-        yield from np.array_split(members, math.ceil(len(members) / _TARGETS_TOGETHER))
+def solves_jointly(penalty: str, solver: str, n: int, series: int) -> bool:
+    """Otherwise the problems go one by one to `Regression`, which must be compiled."""
+    # A long sample is first reduced to one row for each series, which only `Regression` does.
+    is_long = n > max(2 * series, _SHORT_SAMPLE)
+    return solver == "fast" and not isinstance(penalty_named(penalty), Entrywise) and not is_long
+
+
+def _parts(cells: Indices, weights: Array, series: int) -> Iterator[Indices]:
+    """Samples and targets, with equal weights side by side. A sample's parts are its own affair."""
+    w, c = cells.T
+    signature = np.vecdot(weights[w, c], np.sqrt(np.arange(weights.shape[-1])))
+    cells = cells[np.lexsort((signature, w))]
+    most = max(_FEWEST_TOGETHER, _ENTRIES_TOGETHER // series)
+    samples_together = max(1, most // weights.shape[1])
+    for block in np.unique(w // samples_together):
+        members = cells[cells[:, 0] // samples_together == block]
+        yield from (part.T for part in np.array_split(members, math.ceil(len(members) / most)))

@@ -102,3 +102,12 @@ def penalty_named(name: str) -> Penalty:
     if name not in PENALTIES:
         raise FamarError(f"The penalty must be one of {', '.join(PENALTIES)}, not {name!r}.")
     return PENALTIES[name]
+
+
+def is_transposed(penalty: Penalty, p1: int, p2: int) -> bool:
+    """ADMM shrinks the rows of B, and is quickest with the short side as its rows."""
+    return (
+        penalty.axis == 0
+        if isinstance(penalty, Grouped)
+        else isinstance(penalty, Nuclear) and p1 > p2
+    )

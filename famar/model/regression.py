@@ -6,15 +6,13 @@ import numpy as np
 
 from famar.errors import FamarError
 from famar.model.arrays import Array, Mask, flat
-from famar.model.penalties import Entrywise, Grouped, Nuclear, Penalty, penalty_named
+from famar.model.penalties import Entrywise, Nuclear, is_transposed, penalty_named
 from famar.model.solvers import admm, coordinate, reference
 from famar.model.solvers.elimination import eliminate
 from famar.model.solvers.shrinkage import singular_basis
+from famar.model.solvers.tolerances import INSIDE, TOLERANCE
 
 SOLVERS = ("fast", "reference")
-TOLERANCE = 1e-4
-# ADMM reports the bound that it proved, so it aims a little inside the tolerance.
-INSIDE = 0.99
 _STEPS_TO_A_LOCAL_MINIMUM = 8
 
 
@@ -122,15 +120,6 @@ class Regression:
             gap=np.full(len(runs), np.nan),
             converged=np.array([stopped for _, stopped in runs]),
         )
-
-
-def is_transposed(penalty: Penalty, p1: int, p2: int) -> bool:
-    """ADMM shrinks the rows of B, and is quickest with the short side as its rows."""
-    return (
-        penalty.axis == 0
-        if isinstance(penalty, Grouped)
-        else isinstance(penalty, Nuclear) and p1 > p2
-    )
 
 
 def compilable(array: Array) -> Array:

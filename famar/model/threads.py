@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from contextlib import ExitStack, contextmanager
 from functools import cache
 
-import scipy.linalg  # noqa: F401  (loads the BLAS that the compiled solvers call)
 from threadpoolctl import ThreadpoolController
 
 _SMALL_CELLS = 20_000_000
@@ -17,6 +16,14 @@ _users = 0
 @cache
 def _controller() -> ThreadpoolController:
     return ThreadpoolController().select(user_api="blas")
+
+
+def notice_new_blas() -> None:
+    """To be called once SciPy has loaded its own BLAS, which may be while the limit holds."""
+    with _lock:
+        _controller.cache_clear()
+        if _users:
+            _limit.enter_context(_controller().limit(limits=1))
 
 
 @contextmanager

@@ -75,13 +75,13 @@ def test_there_is_no_network_no_root_and_nothing_to_write_to(container):
 
 def test_the_solver_is_already_compiled(container):
     command = *container.config["Entrypoint"], "backtest", "--out", "/tmp/out"
-    for penalty in ("lasso", "nuclear"):
-        ran = container.run(*command, "--penalty", penalty, NUMBA_DEBUG_CACHE=1)
+    for options in (["--penalty", "lasso"], ["--preset", "paper", "--models", "famar"]):
+        ran = container.run(*command, *options, NUMBA_DEBUG_CACHE=1)
         assert ran.returncode == 0, ran.stderr
         assert "data loaded" in ran.stdout and "data saved" not in ran.stdout
-    wide = "cp -R /opt/famar/compiled /tmp/; python -m famar.model.solvers.warm_up"
-    ran = container.run("sh", "-c", wide, NUMBA_DEBUG_CACHE=1)
-    assert "_shrink_each" in ran.stdout and "data saved" not in ran.stdout
+    every = "cp -R /opt/famar/compiled /tmp/; python -m famar.model.solvers.warm_up"
+    ran = container.run("sh", "-c", every, NUMBA_DEBUG_CACHE=1)
+    assert "admm_path" in ran.stdout and "data saved" not in ran.stdout
 
 
 def test_every_page_works_and_the_health_check_tells(container, browser):

@@ -8,7 +8,6 @@ allowance for how few of them a window holds.
 from dataclasses import dataclass, replace
 
 import numpy as np
-from scipy.special import ndtri, stdtrit
 
 from famar.errors import FamarError
 from famar.forecast.explanation.rotated_fit import RotatedFit, rotated_loadings
@@ -67,6 +66,8 @@ def allowance(share: float) -> float:
     """
     expectation = 1 - share
     freedom = expectation**2 / (2 * share / 3 - share**2)
+    from scipy.special import ndtri, stdtrit
+
     return float(stdtrit(freedom, 0.975) / ndtri(0.975) / np.sqrt(expectation))
 
 

@@ -1,1 +1,1 @@
-"""Solvers for B. All are compiled but `reference`, which is Algorithm 1."""
+"""Solvers for one B along a path of λ. All are compiled but `reference`, which is Algorithm 1."""

@@ -6,12 +6,13 @@ The least-squares step works on the Gram matrix of D's rows.
 import numpy as np
 
 from famar.model.arrays import Array
+from famar.model.solvers import tolerances
 from famar.model.solvers.compiled import kernel
-from famar.model.solvers.shrinkage import RELAXATION, dual_reaches, shrink
+from famar.model.solvers.shrinkage import dual_reaches, shrink
+from famar.model.solvers.tolerances import MAX_ITERATIONS, REBALANCE_AFTER, RELAXATION
 
-MAX_ITERATIONS = 20_000
-REBALANCE_AFTER = 30
 _SMALL_GRAM = 128
+_first_rho, _balance = kernel(tolerances.first_rho), kernel(tolerances.balance)
 
 
 @kernel
@@ -33,7 +34,7 @@ def admm_path(
     m = len(basis)
     q = p // m
     gram = D @ D.T
-    rho_per_lambda = first_rho(np.trace(gram), n, p) / lam_max
+    rho_per_lambda = _first_rho(np.trace(gram), n, p) / lam_max
     solutions, gaps = np.zeros((len(lambdas), p)), np.zeros(len(lambdas))
     Z, U, step = np.zeros((m, q)), np.zeros((m, q)), np.zeros((m, q))
     z, u, x_less_v = Z.reshape(p), U.reshape(p), step.reshape(p)
@@ -79,7 +80,7 @@ def admm_path(
 
             if iteration == rebalance_at:
                 rebalance_at += rebalance_at // 2
-                change = balance(z, norm, lam / rho)
+                change = _balance(np.dot(z, z), norm, lam / rho)
                 rho_per_lambda *= change
                 rho *= change
                 u *= 1 / change
@@ -99,18 +100,6 @@ def _extrapolate(z: Array, solutions: Array, lambdas: Array, lam_max: float, k: 
         reach = min(1.0, (lambdas[k - 1] - lambdas[k]) / (before - lambdas[k - 1]))
         for j in range(len(z)):
             z[j] += reach * (z[j] - (solutions[k - 2, j] if k > 1 else 0.0))
-
-
-@kernel
-def first_rho(trace: float, n: int, p: int) -> float:
-    """ρ at λmax. The more unknowns there are to a row of D, the less of its curvature B meets."""
-    return 1.5 * trace / min(n, p) * min(1.0, np.sqrt(3 * n / p))
-
-
-@kernel
-def balance(z: Array, norm: float, threshold: float) -> float:
-    """A factor on ρ that moves the solution's typical singular value towards the threshold."""
-    return min(5.0, max(0.2, np.sqrt(threshold * (norm + 1e-100) / (np.dot(z, z) + 1e-300))))
 
 
 @kernel

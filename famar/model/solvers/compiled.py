@@ -6,6 +6,11 @@ from pathlib import Path
 from typing import TypeVar, cast
 
 import numba
+import scipy.linalg  # noqa: F401  (loads the BLAS that the kernels call)
+from numba.core import event
+
+from famar.model.solvers.notice import announce_compiling
+from famar.model.threads import notice_new_blas
 
 Function = TypeVar("Function", bound=Callable[..., object])
 
@@ -20,6 +25,18 @@ _OPTIONS = {
 FINGERPRINT = hashlib.sha256(
     b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
 ).hexdigest()[:8]
+
+
+class _Announcer(event.Listener):
+    def on_start(self, _: event.Event) -> None:
+        announce_compiling()
+
+    def on_end(self, _: event.Event) -> None:
+        pass
+
+
+event.register("numba:compile", _Announcer())
+notice_new_blas()
 
 
 def kernel(function: Function) -> Function:

@@ -4,8 +4,7 @@ import numpy as np
 
 from famar.model.arrays import NEGLIGIBLE, Array
 from famar.model.solvers.compiled import kernel
-
-ROUNDING = 1e-26
+from famar.model.solvers.tolerances import ROUNDING
 
 
 @kernel

@@ -9,8 +9,8 @@ import numpy as np
 
 from famar.model.arrays import Array
 from famar.model.solvers.compiled import kernel
+from famar.model.solvers.tolerances import RELAXATION
 
-RELAXATION = 1.8
 # Two rows that are both well below the threshold are turned only now and then.
 _WELL_BELOW, _FULL_SWEEP_EVERY = 0.95, 5
 
