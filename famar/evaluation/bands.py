@@ -22,7 +22,7 @@ _FAST_SHARE, _FAST_FADE = 0.5, 0.75  # one period ahead, and what each further p
 _CAP, _CAP_ORIGINS = 4.0, 40  # in medians, of so many origins
 _BAD_NEWS = 0.25  # how much more a shortfall counts in the fast mean, and an overshoot less
 # Below and above the forecast: the stretch, and the degrees of freedom of Student's t.
-_EVEN, _SKEWED = ((1.0, 4), (1.0, 4)), ((1.0, 3), (0.9, 5))
+_EVEN, _SKEWED = ((1.0, 4), (1.0, 4)), ((1.05, 3), (0.9, 5))
 
 
 @dataclass(frozen=True)
