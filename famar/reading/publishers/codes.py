@@ -56,6 +56,13 @@ def _tables_by_heading() -> dict[str, str]:
     return {heading: names for names in _data()["headings"] for heading in names.split(", ")}
 
 
+@lru_cache(maxsize=4096)
+def combinations_with(subject: str) -> dict[frozenset[str], str]:
+    """The sets of details beside which this code has a name of its own."""
+    parted = ((key.split(), text) for key, text in _data()["combinations"].items())
+    return {frozenset(codes[1:]): text for codes, text in parted if codes[0] == subject}
+
+
 def fred_stem(code: str) -> str:
     """The id without the ending that says how FRED changed its units."""
     stem, _, ending = code.rpartition("_")

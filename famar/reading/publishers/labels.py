@@ -1,8 +1,9 @@
 """What a series' label or code says that it is."""
 
+from collections.abc import Set
 from functools import lru_cache
 
-from famar.reading.publishers.codes import detail_meaning, series_meaning
+from famar.reading.publishers.codes import combinations_with, detail_meaning, series_meaning
 from famar.reading.publishers.facts import Concept, Facts, Form, Span
 from famar.reading.publishers.wording import UNCLEAR, Cues, cues_in
 
@@ -16,10 +17,17 @@ def facts_of_label(label: str) -> Facts:
     return facts_from(label_cues(label))
 
 
-def name_of_code(label: str) -> str:
-    """A readable name for a well-known code, and nothing for any other label."""
+def name_of_code(label: str, details: Set[str] = frozenset()) -> str:
+    """A readable name for a well-known code, and nothing for any other label.
+
+    `details` are the codes, such as a unit's, that all the series with this label have.
+    """
     code, bracketed = _parted(label)
     name = series_meaning(code).partition(";")[0]
+    for needed, closer in combinations_with(code).items():
+        if needed <= details:
+            name = closer
+            bracketed = "; ".join(part for part in bracketed.split("; ") if part not in needed)
     return f"{name} ({bracketed})" if name and bracketed else name
 
 

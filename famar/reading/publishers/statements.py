@@ -57,6 +57,12 @@ def facts_of_series(label: str, statements: Sequence[Statement]) -> Facts:
     return replace(facts, unit=unit, transform=transform) if unit or transform else facts
 
 
+def shared_details(each_series: Iterable[Sequence[Statement]]) -> set[str]:
+    """The units, sectors and other details that are stated of all these series."""
+    details = [{s.code or s.text for s in each if s.kind == "detail"} for each in each_series]
+    return set.intersection(*details)
+
+
 def _described(cues: Cues, fuller: Cues) -> Cues:
     """The fuller account settles what is measured, if it says."""
     if fuller & SUBJECTS and UNCLEAR not in fuller:

@@ -8,7 +8,13 @@ from famar.reading.layout.implied_labels import BORROWED
 from famar.reading.layout.table import Along, Field, Table
 from famar.reading.publishers.facts import Facts
 from famar.reading.publishers.labels import facts_of_label, name_of_code
-from famar.reading.publishers.statements import Kind, Statement, facts_of_series, shared_facts
+from famar.reading.publishers.statements import (
+    Kind,
+    Statement,
+    facts_of_series,
+    shared_details,
+    shared_facts,
+)
 from famar.reading.publishers.vocabulary import (
     DETAILS,
     LEGEND_HEADINGS,
@@ -83,11 +89,15 @@ def facts_and_names(
     """By indicator. Each series has a subject, its evidence and the label of its indicator."""
     found: dict[str, list[Facts]] = defaultdict(list)
     described: dict[str, set[str]] = defaultdict(set)
+    stated: dict[str, list[Evidence]] = defaultdict(list)
     for subject, statements, label in dict.fromkeys(zip(subjects, evidence, labels, strict=True)):
         found[label].append(facts_of_series(subject, statements))
+        stated[label].append(statements)
         described[label].update([s.text for s in statements if s.kind == "description"][-1:])
     names = {
-        label: min(texts) if len(texts) == 1 and " " not in label else name_of_code(label)
+        label: min(texts)
+        if len(texts) == 1 and " " not in label
+        else name_of_code(label, shared_details(stated[label]))
         for label, texts in described.items()
     }
     facts = {label: shared_facts(each) for label, each in found.items()}
