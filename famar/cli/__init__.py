@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from famar.cli import app, runs, simulate, sweep, tidy
+from famar.cli import app, download, runs, simulate, sweep, tidy
 from famar.cli.output import note
 from famar.errors import FamarError, FamarNote, FamarWarning
 
@@ -18,6 +18,7 @@ commands = typer.Typer(
 )
 for command in (
     app.app,
+    download.download,
     tidy.tidy,
     runs.backtest,
     runs.forecast,
