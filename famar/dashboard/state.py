@@ -4,7 +4,7 @@ import secrets
 from collections.abc import Mapping, Sequence
 from copy import copy
 from dataclasses import dataclass, field, replace
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
@@ -20,6 +20,9 @@ from famar.settings.reading_options import ReadOptions
 from famar.settings.settings import Settings
 from famar.settings.text_form import parse_value, to_texts
 from famar.settings.toml_file import StoredData, settings_from
+
+if TYPE_CHECKING:
+    from famar.download.download import Download
 
 UPLOAD = "upload"
 _TICKET = "tab"
@@ -57,12 +60,14 @@ class Session:
         self._settings_by_source[self.source] = self.settings
         self.source, self.settings = source, self._settings_by_source.get(source, Settings())
 
-    def use_upload(self, files: Sequence[NamedBytes]) -> None:
+    def use_upload(self, files: Sequence[NamedBytes], download: "Download | None" = None) -> None:
         """Show these files in place of any earlier upload. Raises `NoRoom` and changes nothing if
         they do not fit. Bytes that several visitors share are held, and counted, once."""
         earlier = self.upload
         with STORE.lock:
-            self.upload = Upload(tuple(files), check_room=self._require_room_for_tables)
+            self.upload = Upload(
+                tuple(files), download=download, check_room=self._require_room_for_tables
+            )
             STORE.keep(self)
             try:
                 STORE.require_room(self.tab.visitor)
@@ -135,9 +140,7 @@ class Session:
     def credit(self) -> str:
         if self.source != UPLOAD or self.upload is None:
             return sources()[self.source].credit
-        if self.upload.stored:
-            return self.upload.stored.credit
-        return ", ".join(file.name for file in self.upload.files)
+        return self.upload.credit
 
     @property
     def file_arguments(self) -> list[str]:

@@ -7,7 +7,7 @@ import streamlit as st
 from famar.dashboard import display
 from famar.dashboard.controls import bound
 from famar.dashboard.display import literal
-from famar.dashboard.sections import uploader
+from famar.dashboard.sections import oecd_download, uploader
 from famar.dashboard.setting_widgets import plain_setting, setting
 from famar.dashboard.state import UPLOAD, session
 from famar.dashboard.uploads.upload import Upload
@@ -25,8 +25,9 @@ _OPTIONS = [name for name in vars(ReadOptions()) if name != "roles"]
 def choose_source() -> None:
     state = session()
     titles = {name: source.title for name, source in sources().items()}
+    download = state.upload.download if state.upload else None
     if state.upload:
-        titles[UPLOAD] = "My upload"
+        titles[UPLOAD] = f"OECD, {oecd_download.fetched_at(download)}" if download else "My upload"
     left, right = st.columns([2, 3])
     with left:
         bound(
@@ -39,12 +40,15 @@ def choose_source() -> None:
             format_func=titles.get,
             help="Try a panel that comes with FAMAR, or upload your own.",
         )
+        oecd_download.draw()
     with right:
         uploader.draw()
         display.download("Template", template_csv, "template.csv", "An empty table to fill in.")
     if state.source != UPLOAD:
         source = sources()[state.source]
         st.caption(literal(f"Vintage: {source.vintage}. Licence: {source.licence}."))
+    elif download:
+        oecd_download.show_contents(download)
 
 
 def show_reading(upload: Upload) -> bool:

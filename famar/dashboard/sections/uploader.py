@@ -4,10 +4,12 @@ import streamlit as st
 from streamlit.runtime.uploaded_file_manager import DeletedFile, UploadedFile
 
 from famar.dashboard.display import literal
+from famar.dashboard.sections import oecd_download
 from famar.dashboard.state import STORE, Session, session
 from famar.dashboard.uploads import host
 from famar.dashboard.uploads.gate import REFUSALS
 from famar.dashboard.uploads.store import NoRoom
+from famar.download import RECORD_FILE
 from famar.errors import FamarError, listed
 from famar.reading import NamedBytes
 from famar.report.reopening import holds_settings, open_settings
@@ -31,7 +33,8 @@ def draw() -> None:
         )
     # The box forgets its list on a reload or a change of page, though the files are still held.
     in_box = [state.received.get(file.file_id) for file in st.session_state.get(key) or ()]
-    if state.upload and not any(file and _brings_data(file) for file in in_box):
+    is_listed = any(file and _brings_data(file) for file in in_box)
+    if state.upload and not state.upload.download and not is_listed:
         names = listed([file.name for file in state.upload.files], 6)
         with st.container(horizontal=True, vertical_alignment="center"):
             st.caption(literal(f"Your upload: {names}. New files replace it."), width="content")
@@ -52,6 +55,7 @@ def explain_loss() -> None:
         "files again to go on."
     )
     draw()
+    oecd_download.draw()
     st.button(
         "Show the bundled OECD panel instead",
         on_click=lambda: setattr(session(), "lost", False),
@@ -111,7 +115,7 @@ def _take_over(listing: list[UploadedFile | DeletedFile], state: Session) -> Non
 
 def _use(files: list[NamedBytes], state: Session) -> None:
     saved = [file for file in files if holds_settings(file)]
-    data = [file for file in files if file not in saved]
+    data = [file for file in files if file not in saved and file.name != RECORD_FILE]
     if data:
         state.use_upload(data)
     else:

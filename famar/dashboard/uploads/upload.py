@@ -3,6 +3,7 @@
 import secrets
 from collections.abc import Callable
 from dataclasses import dataclass, field
+from typing import TYPE_CHECKING
 
 import streamlit as st
 
@@ -10,11 +11,15 @@ from famar.errors import FamarError
 from famar.panel.assembly import at_one_frequency, to_panel
 from famar.panel.panel import Panel
 from famar.reading import NamedBytes, Reading, read_files
+from famar.reading.publishers.credit import credit_of
 from famar.report.descriptions import restored
 from famar.report.reopening import for_tidy_data
 from famar.settings.reading_options import ReadOptions
 from famar.settings.settings import Settings
 from famar.settings.toml_file import StoredData
+
+if TYPE_CHECKING:
+    from famar.download.download import Download
 
 
 @dataclass
@@ -23,9 +28,15 @@ class Upload:
 
     files: tuple[NamedBytes, ...]
     stored: StoredData | None = None
+    download: "Download | None" = None  # set where FAMAR fetched the files itself
     check_room: Callable[[], None] = lambda: None  # raises if what was read is too much to keep
     id: str = field(default_factory=secrets.token_hex)  # marks the results made from it
     _read: tuple[tuple[ReadOptions, str], tuple[Reading, Panel] | FamarError] | None = None
+
+    @property
+    def credit(self) -> str:
+        origin = self.stored or self.download
+        return origin.credit if origin else credit_of(self.files)
 
     def read(self, settings: Settings) -> tuple[Reading, Panel]:
         settings = for_tidy_data(settings) if self.stored else settings

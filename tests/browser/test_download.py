@@ -1,0 +1,51 @@
+"""The OECD button, on a real server that asks a stand-in."""
+
+import io
+import zipfile
+from pathlib import Path
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.browser.driver import TIMEOUT, Visitor, server
+from tests.download.stand_in import WEB_PAGE, says, serving
+
+pytestmark = pytest.mark.browser
+
+BUTTON = "Get fresh OECD data"
+
+
+def fetch(visitor):
+    visitor.click(BUTTON)
+    expect(visitor.main).to_contain_text("17 indicators for 38 countries", timeout=TIMEOUT)
+    expect(visitor.main).to_contain_text("Tidy CSV", timeout=TIMEOUT)
+
+
+def test_one_click_leads_to_forecasts_and_serves_the_next_visitor_too(browser):
+    with serving() as oecd, server(env={"FAMAR_OECD_URL": oecd.url}) as (url, _):
+        first = Visitor(browser, url).open("Data")
+        assert oecd.requests == []
+        oecd.fail(says(200, WEB_PAGE), times=1)
+        first.click(BUTTON)
+        expect(first.main).to_contain_text("your data are as they were. A web page came back")
+
+        fetch(first)
+        expect(first.main).to_contain_text("Data: OECD, Quarterly National Accounts, Key Short")
+        expect(first.main).not_to_contain_text("The download failed")
+        with first.page.expect_download() as saved:
+            first.page.get_by_text("Save the OECD's files").locator("visible=true").click()
+        archive = zipfile.ZipFile(io.BytesIO(Path(saved.value.path()).read_bytes()))
+        first.go("Overview")
+        expect(first.main).to_contain_text("fetched on")
+        expect(first.main.get_by_test_id("stPlotlyChart").first).to_be_visible()
+
+        second = Visitor(browser, url).open("Data")
+        expect(second.main).to_contain_text("This server's copy is of")
+        fetch(second)
+        assert len(oecd.requests) == 1 + 8
+        second.upload({name: archive.read(name) for name in ("OECD-gdp.csv", "OECD-download.json")})
+        expect(second.main).to_contain_text("4 of 4 indicators")
+        expect(second.main).not_to_contain_text("fetched on")
+        assert first.outside_requests == []
+        first.close()
+        second.close()
