@@ -31,8 +31,9 @@ def draw() -> None:
     try:
         if clicked:
             _use(_fetched())
-        if copy := SHARED.copy:
-            st.caption(f"This server's copy is of {fetched_at(copy)}.")
+        copy, upload = SHARED.copy, session().upload
+        if copy and not (upload and upload.download is copy):
+            st.caption(f"This server's copy was fetched on {fetched_at(copy)}.")
             if not SHARED.is_fresh and st.button("Use that copy", help="It asks the OECD nothing."):
                 _use(copy)
     except FamarError as error:

@@ -26,7 +26,8 @@ def credit_of(files: Sequence[Path | InMemory]) -> str:
     others = ", ".join(file.name for file, flow in zip(files, flows, strict=True) if not flow)
     codes = [flow[1].decode().replace("@", " ") for flow in flows if flow]
     titles = dict.fromkeys(codes_in("oecd_datasets").meaning(c) or c.split()[1] for c in codes)
-    return "; ".join(filter(None, [titles and f"OECD, {', '.join(titles)}", others]))
+    oecd = ", ".join(["OECD", *titles]) if titles else ""
+    return "; ".join(filter(None, [oecd, others]))
 
 
 def _opening(file: Path | InMemory) -> bytes:

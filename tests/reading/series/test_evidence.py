@@ -30,7 +30,8 @@ def only_facts(*files, **options):
 def test_constant_columns_count_though_the_label_leaves_them_out(codes, facts):
     reading = read(f"{SDMX}\nFRA,B1GQ,{codes},2001-Q1,1.5\n")
     assert reading.facts == {"B1GQ": facts}
-    assert reading.indicator_names == {"B1GQ": "Gross domestic product"}
+    name = "Real GDP" if "USD_PPP,LR" in codes else "Gross domestic product"
+    assert reading.indicator_names == {"B1GQ": name}
 
 
 def test_countries_that_disagree_leave_the_fact_unsaid():
