@@ -1,8 +1,9 @@
 """Spreads long work over the cores, for code that lets go of the interpreter's lock."""
 
 import os
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Iterable, Iterator
 from concurrent.futures import ThreadPoolExecutor
+from contextlib import contextmanager
 from typing import TypeVar
 
 Item = TypeVar("Item")
@@ -17,3 +18,18 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item], cells: in
         return [work(item) for item in items]
     with ThreadPoolExecutor(THREADS) as pool:
         return list(pool.map(work, items))
+
+
+@contextmanager
+def results_in_turn(
+    work: Callable[[Item], Result], items: Iterable[Item], threaded: bool
+) -> Iterator[Iterator[Result]]:
+    """Each result as it is ready, in the items' order. Leaving early drops the work not begun."""
+    if not threaded:
+        yield map(work, items)
+        return
+    pool = ThreadPoolExecutor(THREADS)
+    try:
+        yield pool.map(work, items)
+    finally:
+        pool.shutdown(cancel_futures=True)

@@ -1,6 +1,5 @@
 """Serves a run's windows and their factors, several origins at a time."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 from famar.forecast.factors import FactorRules, Factors, factor_batches
@@ -40,11 +39,13 @@ class Batches:
         together = _BATCH_CELLS // (window_rules.length * self._period_cells)
         self._size = 1 if singly or window_rules.expanding else max(1, together)
 
-    def covering(self, count: int) -> Iterator[tuple[range, list[Batch]]]:
-        """The first `count` origins in spans, each with one batch for each rank met in it."""
-        for first in range(0, count, self._size):
-            span = range(first, min(first + self._size, count))
-            yield span, self._kept.get(first) or self._build(first)
+    def spans(self, count: int) -> list[range]:
+        """The first `count` origins, in the spans that are built together."""
+        return [range(first, min(first + self._size, count)) for first in range(0, count, self._size)]
+
+    def of(self, span: range) -> list[Batch]:
+        """One batch for each rank met in the span. Threads may ask for different spans at once."""
+        return self._kept.get(span.start) or self._build(span.start)
 
     def _build(self, first: int) -> list[Batch]:
         rules, stop = self._window_rules, first + self._size

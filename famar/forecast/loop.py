@@ -11,7 +11,9 @@ from famar.forecast.fitting import MATRIX_MODELS, fit_model
 from famar.forecast.lambda_search import LambdaSearch
 from famar.forecast.plan import Plan
 from famar.forecast.tracks import Run, Track
+from famar.model.many_targets import solves_jointly
 from famar.model.threads import blas_threads_for
+from famar.parallel import results_in_turn
 from famar.progress import Progress, Tally
 
 _TOO_FEW_PAIRS = (
@@ -19,6 +21,7 @@ _TOO_FEW_PAIRS = (
     "the window."
 )
 _UNCONVERGED = "The solver did not reach its tolerance. Raise λ or change the penalty."
+_SERIES_FOR_THREADS = 200
 
 Job = tuple[str, float | None]  # a model, and its λ/λmax
 
@@ -63,6 +66,19 @@ def _fits_slowly(plan: Plan, models: Sequence[str]) -> bool:
     return cross_validates or "dfm" in models or plan.settings.solver != "fast"
 
 
+def _gains_from_threads(plan: Plan) -> bool:
+    """NumPy lets go of the interpreter's lock, but for long enough only on large arrays."""
+    settings, series = plan.settings, plan.panel.values[0].size
+    longest = plan.window if settings.window_type == "rolling" else len(plan.panel.periods)
+    jointly = solves_jointly(settings.penalty, settings.solver, longest, series)
+    return jointly and series >= _SERIES_FOR_THREADS
+
+
+def _in_order(track: Track) -> Track:
+    """Threads note their failures in any order."""
+    return replace(track, failures=dict(sorted(track.failures.items())))
+
+
 class _Loop:
     """Passes over the windows, and notes on the way what holds for every model."""
 
@@ -71,6 +87,7 @@ class _Loop:
             plan.panel.values, plan.origins, plan.window_rules, plan.factor_rules, singly
         )
         self._rules, self._target, self._tally = plan.fit_rules, plan.target, tally
+        self._threaded = not singly and _gains_from_threads(plan)
         shape = len(plan.origins), len(plan.panel.countries)
         actual = np.full(shape, np.nan)
         actual[: -plan.horizon] = plan.target_values[plan.origins.start + plan.horizon :]
@@ -89,14 +106,19 @@ class _Loop:
         shape, longest = self.run.actual.shape, max(wanted.values(), default=0)
         tracks = {job: Track(np.full(shape, np.nan), np.ones(shape)) for job in wanted}
         self._tally.expect(longest)
-        for span, batches in self._batches.covering(longest):
-            for batch in batches:
+
+        def fit_span(span: range) -> int:
+            for batch in self._batches.of(span):
                 self._note(batch)
                 for job, count in wanted.items():
                     if span.start < count:
                         self._record(batch, *job, tracks[job])
-            self._tally.advance(len(span))
-        return tracks
+            return len(span)
+
+        with results_in_turn(fit_span, self._batches.spans(longest), self._threaded) as finished:
+            for windows in finished:
+                self._tally.advance(windows)
+        return {job: _in_order(track) for job, track in tracks.items()}
 
     def _note(self, batch: Batch) -> None:
         run, rows, windows = self.run, batch.rows, batch.windows
