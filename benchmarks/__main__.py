@@ -13,6 +13,8 @@ NAMES = (
     "solvers",
     "backtest",
     "scale",
+    "wide",
+    "startup",
     "reading",
     "redraw",
     "shared_use",

@@ -14,21 +14,25 @@ from famar.settings.settings import Settings
 SHAPES = ((40, 50, 400), (40, 50, 4000), (40, 500, 400))
 
 
-def _measure(countries: int, indicators: int, periods: int) -> tuple[float, float]:
+def simulated_panel(countries: int, indicators: int, periods: int, frequency: str) -> Panel:
+    """Persistent 4 × 4 factors under noise."""
     rng = np.random.default_rng(0)
     F = rng.normal(size=(periods, 4, 4))
     for t in range(1, periods):
         F[t] += 0.6 * F[t - 1]
     X = rng.normal(size=(countries, 4)) @ F @ rng.normal(size=(4, indicators))
     X += 3 * rng.normal(size=X.shape)
-    panel = Panel(
+    return Panel(
         X,
         tuple(f"Simulated {k}" for k in range(countries)),
         ("gdp", *map(str, range(1, indicators))),
-        pd.period_range("1700-01", periods=periods, freq="M"),
+        pd.period_range("1700-01", periods=periods, freq=frequency),
         simulated=True,
     )
-    del X
+
+
+def _measure(countries: int, indicators: int, periods: int) -> tuple[float, float]:
+    panel = simulated_panel(countries, indicators, periods, "M")
     settings = Settings(models=("famar",), transform="none")
     return seconds(lambda: backtest(panel, settings).forecasts), peak_megabytes()
 

@@ -1,7 +1,7 @@
 """Spreads long work over the cores, for code that lets go of the interpreter's lock."""
 
 import os
-from collections.abc import Callable, Iterable, Iterator
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from typing import TypeVar
@@ -22,10 +22,10 @@ def in_parallel(work: Callable[[Item], Result], items: Iterable[Item], cells: in
 
 @contextmanager
 def results_in_turn(
-    work: Callable[[Item], Result], items: Iterable[Item], threaded: bool
+    work: Callable[[Item], Result], items: Sequence[Item], threaded: bool
 ) -> Iterator[Iterator[Result]]:
     """Each result as it is ready, in the items' order. Leaving early drops the work not begun."""
-    if not threaded:
+    if not threaded or len(items) < 2:
         yield map(work, items)
         return
     pool = ThreadPoolExecutor(THREADS)

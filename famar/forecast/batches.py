@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+import numpy as np
+
 from famar.forecast.factors import FactorRules, Factors, factor_batches
 from famar.forecast.windows.building import build_windows
 from famar.forecast.windows.rules import WindowRules
@@ -33,6 +35,7 @@ class Batches:
     ) -> None:
         self._values, self._origins = values, origins
         self._window_rules, self._factor_rules = window_rules, factor_rules
+        _reuse_memory()
         self._kept: dict[int, list[Batch]] = {}
         countries, indicators = values.shape[1:]
         self._period_cells = countries * max(indicators, _USUAL_REGRESSORS)
@@ -41,7 +44,9 @@ class Batches:
 
     def spans(self, count: int) -> list[range]:
         """The first `count` origins, in the spans that are built together."""
-        return [range(first, min(first + self._size, count)) for first in range(0, count, self._size)]
+        return [
+            range(first, min(first + self._size, count)) for first in range(0, count, self._size)
+        ]
 
     def of(self, span: range) -> list[Batch]:
         """One batch for each rank met in the span. Threads may ask for different spans at once."""
@@ -55,3 +60,11 @@ class Batches:
         if stop * self._period_cells * len(histories[0]) <= _KEPT_CELLS:
             self._kept[first] = built
         return built
+
+
+def _reuse_memory() -> None:
+    """Once it has freed a block this large, glibc keeps smaller ones for reuse.
+
+    Otherwise every temporary array is fetched from the system, which takes a tenth of a run.
+    """
+    np.empty(1_000_000)

@@ -21,7 +21,6 @@ _TOO_FEW_PAIRS = (
     "the window."
 )
 _UNCONVERGED = "The solver did not reach its tolerance. Raise λ or change the penalty."
-_SERIES_FOR_THREADS = 200
 
 Job = tuple[str, float | None]  # a model, and its λ/λmax
 
@@ -67,11 +66,10 @@ def _fits_slowly(plan: Plan, models: Sequence[str]) -> bool:
 
 
 def _gains_from_threads(plan: Plan) -> bool:
-    """NumPy lets go of the interpreter's lock, but for long enough only on large arrays."""
+    """The joint solver spends its time in NumPy, which lets go of the interpreter's lock."""
     settings, series = plan.settings, plan.panel.values[0].size
     longest = plan.window if settings.window_type == "rolling" else len(plan.panel.periods)
-    jointly = solves_jointly(settings.penalty, settings.solver, longest, series)
-    return jointly and series >= _SERIES_FOR_THREADS
+    return solves_jointly(settings.penalty, settings.solver, longest, series)
 
 
 def _in_order(track: Track) -> Track:
