@@ -132,7 +132,7 @@ def _value_columns(
 
 def _data_rows(kinds: np.ndarray, filled: Indices) -> np.ndarray:
     """Rows with values. Text where values belong counts, unless it is a footer."""
-    is_data = np.isin(kinds, (NUMBER, MISSING)).any(axis=1)
+    is_data = ((kinds == NUMBER) | (kinds == MISSING)).any(axis=1)
     last = np.flatnonzero(is_data).max(initial=-1)
     in_values = (kinds != BLANK).sum(axis=1)
     full = (in_values == kinds.shape[1]) & (filled > in_values)

@@ -163,7 +163,8 @@ def _fault(table: Table) -> str:
             "It needs a row of headings, and periods like 1990, 1990Q1 or 1990-01 in one column "
             "(--role COLUMN=period) or as the headings."
         )
-    if not np.isin(table.grid.kinds(table.rows, table.value_columns), (NUMBER, TEXT)).any():
+    kinds = table.grid.kinds(table.rows, table.value_columns)
+    if not ((kinds == NUMBER).any() or (kinds == TEXT).any()):
         return (
             f"{source} has no values. Check that it holds numbers, and give their column the role "
             "value (--role COLUMN=value)."

@@ -12,7 +12,7 @@ from famar.errors import listed
 from famar.reading.cells import packed_periods
 from famar.reading.cells.countries import country_key
 from famar.reading.faults import LayoutError
-from famar.reading.grouping import Indices, compact, group_ids
+from famar.reading.grouping import Indices, compact, group_ids, renumbered
 from famar.reading.layout.table import Table
 from famar.reading.publishers.facts import Facts
 from famar.reading.remarks import Remarks, counted
@@ -133,7 +133,7 @@ def _plainness(label: str) -> tuple[bool, int, bool]:
 
 def _report_double_spellings(merged: Merged, remarks: Remarks) -> None:
     alike = defaultdict(list)
-    for i in merged.frame["country"].unique():
+    for i in renumbered(merged.frame["country"].to_numpy())[1]:
         alike[country_key(merged.countries[i])].append(merged.countries[i])
     if doubles := [" and ".join(labels) for labels in alike.values() if len(labels) > 1]:
         remarks.warnings.append(

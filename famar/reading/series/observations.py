@@ -85,8 +85,8 @@ def _observations(table: Table, options: ReadOptions, remarks: Remarks) -> Obser
             "description": description,
             "time": time,
             "value": values.numbers,
-            "row": table.rows[values.rows].astype(np.int32),
-            "column": table.value_columns[values.columns].astype(np.int32),
+            "row": table.rows.astype(np.int32)[values.rows],
+            "column": table.value_columns.astype(np.int32)[values.columns],
         },
         copy=False,
     )

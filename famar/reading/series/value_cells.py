@@ -45,7 +45,7 @@ class Values:
 def read_values(table: Table, decimal: str | None, remarks: Remarks) -> Values:
     _check_row_lengths(table, remarks)
     grid = table.grid
-    cells = grid.cells(table.rows, table.value_columns).astype(np.intp)
+    cells = grid.cells(table.rows, table.value_columns).astype(np.intp, order="C")
     kinds = grid.numbers.kinds[cells]
     if (unreadable := kinds == TEXT).any():
         raise _not_a_number(table, unreadable)
@@ -74,11 +74,13 @@ def read_values(table: Table, decimal: str | None, remarks: Remarks) -> Values:
             f"{_first(table, suspect)} was read as a number. If it stands for a missing value, "
             "empty such cells."
         )
-    rows = np.flatnonzero(observed)
-    wide = observed.shape[1] > 1
-    rows, columns = np.divmod(rows, observed.shape[1]) if wide else (rows, np.zeros(len(rows), int))
-    forecast = grid.numbers.forecast[cells[observed]] | _flagged_beside(table, rows, columns)
-    return Values(rows, columns, numbers[observed], forecast, observed.shape == (len(rows), 1))
+    places = np.flatnonzero(observed)
+    rows = places // observed.shape[1]
+    columns = places - rows * observed.shape[1]
+    forecast = _flagged_beside(table, rows, columns)
+    if grid.numbers.forecast.any():
+        forecast |= grid.numbers.forecast[cells.take(places)]
+    return Values(rows, columns, numbers.take(places), forecast, observed.shape == (len(rows), 1))
 
 
 def _first(table: Table, mask: np.ndarray) -> str:
