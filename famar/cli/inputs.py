@@ -127,6 +127,7 @@ def _from_files(
             note(f"{stored.file} has changed since it was stored, so the numbers may differ.")
     elif not (stored and len(paths) == 1 and is_stored_data([_read(paths[0])], stored)):
         stored = None
-    reading = read_files(files, for_tidy_data(settings) if stored else settings)
+    options = for_tidy_data(settings) if stored else settings
+    reading = read_files(files, options, as_labelled=stored is not None)
     credit = stored.credit if stored else ", ".join(path.name for path in paths)
     return Inputs(settings, reading, credit, stored)

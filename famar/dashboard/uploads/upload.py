@@ -60,7 +60,8 @@ class Upload:
 
     def _outcome(self, options: ReadOptions, target: str) -> tuple[Reading, Panel] | FamarError:
         try:
-            reading = at_one_frequency(read_files(self.files, options), target, options.aggregate)
+            reading = read_files(self.files, options, as_labelled=self.stored is not None)
+            reading = at_one_frequency(reading, target, options.aggregate)
             panel = to_panel(reading, target, options.aggregate)
             return reading, restored(panel, self.stored) if self.stored else panel
         except FamarError as error:

@@ -76,10 +76,8 @@ MIXED = (
 )
 
 
-def test_a_panel_of_mixed_frequencies_needs_a_choice():
-    with pytest.raises(ChoiceNeeded) as raised:
-        to_panel(read(MIXED))
-    assert (raised.value.option, raised.value.choices) == ("frequency", ("A", "Q", "M"))
+def test_a_panel_of_mixed_frequencies_takes_that_of_gdp():
+    assert list(to_panel(read(MIXED)).periods.astype(str)) == ["2000Q1", "2000Q2", "2000Q3"]
 
 
 @pytest.mark.parametrize(
