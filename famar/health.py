@@ -1,6 +1,6 @@
 """The container's health check: `python -m famar.health`.
 
-`famar app` imports the whole dashboard before it listens, so an answer shows that it loads.
+`famar app` loads the whole dashboard as it starts to listen, and stops if that fails.
 """
 
 import os

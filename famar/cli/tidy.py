@@ -5,7 +5,6 @@ from functools import cache
 from typing import TYPE_CHECKING, Any
 
 from famar.cli.run_options import DATA_OPTIONS, taking
-from famar.reading.cells.formula_guard import guard
 
 if TYPE_CHECKING:
     import pandas as pd
@@ -45,6 +44,8 @@ def tidy(given: dict[str, Any]) -> None:
 
 
 def _cell(label: str) -> str:
+    from famar.reading.cells.formula_guard import guard
+
     text = guard(label)
     return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',"\r\n') else text
 

@@ -18,18 +18,15 @@ _PACKAGES = Path(__file__).parents[2]  # `python -m` looks in its working folder
 
 def serve(host: str, port: int, base_path: str) -> None:
     _require_free(host, port)
-    # Collecting garbage slows the imports, and Streamlit does it again after every rerun, so what
-    # the libraries allocate is set aside for good.
-    gc.disable()
+    gc.disable()  # it slows the imports, and `HeadStart` switches it on again after them
     from streamlit.web.cli import main
 
-    import famar.dashboard.frame  # noqa: F401  (so that the first visitor does not wait for it)
-    from famar.dashboard.uploads.gate import Gate
+    from famar.dashboard.head_start import HeadStart
+    from famar.dashboard.privacy import keep_private
     from famar.dashboard.uploads.host import add_middleware
 
-    add_middleware(Gate)
-    gc.freeze()
-    gc.enable()
+    keep_private()
+    add_middleware(HeadStart)
     compiler = threading.Timer(_COMPILE_AFTER_SECONDS, _compile_solvers)
     compiler.daemon = True
     compiler.start()

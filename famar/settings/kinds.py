@@ -9,7 +9,6 @@ from numbers import Integral, Real
 from typing import Any
 
 from famar.errors import FamarError
-from famar.periods import parse_period
 
 Weights = Mapping[str, tuple[float, ...]]
 
@@ -128,6 +127,8 @@ class Period(Kind):
     wanted = "a period such as 1990, 1990Q1 or 1990-01"
 
     def clean(self, value: Any) -> str:
+        from famar.periods import parse_period  # it loads pandas
+
         return str(parse_period(str(value)))
 
 

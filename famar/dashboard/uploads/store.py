@@ -5,10 +5,12 @@ import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
 from dataclasses import dataclass
-from typing import Generic, Protocol, TypeVar
+from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
 from famar.errors import FamarError
-from famar.reading import NamedBytes
+
+if TYPE_CHECKING:  # the server listens before it loads pandas
+    from famar.reading import NamedBytes
 
 _SMALLEST_FILE = 10_000  # what even an empty file counts as, so that their number is bounded too
 _CUT_DOWN = "cut them down first with the command: famar tidy FILE --usable-block"
@@ -40,7 +42,7 @@ class Holder(Protocol):
     tab: Tab
 
     @property
-    def held_files(self) -> Sequence[NamedBytes]: ...
+    def held_files(self) -> Sequence["NamedBytes"]: ...
 
     @property
     def table_sizes(self) -> Mapping[int, int]: ...

@@ -1,0 +1,63 @@
+"""Loads the dashboard's libraries while the first browser is still fetching Streamlit's scripts."""
+
+import asyncio
+import gc
+import os
+import threading
+import traceback
+from importlib import import_module
+
+from starlette.types import ASGIApp, Receive, Scope, Send
+
+# What the first page needs, in the order in which it would otherwise wait for it.
+_MODULES = (
+    "famar.dashboard.frame",
+    "famar.report.figures.timeline",
+    "famar.dashboard.sections.report_download",
+    "scipy.special",
+)
+
+
+class HeadStart:
+    """Serves files at once. Pages and uploads wait for the loading, and then pass the gate."""
+
+    def __init__(self, app: ASGIApp) -> None:
+        self._app = self._gated = app
+        self._loading = threading.Thread(target=self._load, daemon=True)
+        self._loading.start()
+
+    async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
+        if scope["type"] == "lifespan" or scope.get("method") in ("GET", "HEAD"):
+            await self._app(scope, receive, send)
+            return
+        if self._loading.is_alive():
+            await asyncio.to_thread(self._loading.join)
+        await self._gated(scope, receive, send)
+
+    def _load(self) -> None:
+        try:
+            from famar.dashboard.uploads.gate import Gate
+
+            self._gated = Gate(self._app)
+            for name in _MODULES:
+                import_module(name)
+            _fill_tables()
+        except Exception:
+            traceback.print_exc()
+            os._exit(1)  # a server that cannot draw a page must not pass for healthy
+        # Streamlit collects garbage after every rerun, so what the libraries hold is set aside.
+        gc.freeze()
+        gc.enable()
+
+
+def _fill_tables() -> None:
+    """Patterns and look-up tables that are built on first use. Nothing is forecast here."""
+    import plotly.graph_objects as go
+
+    from famar.panel.bundled import bundled_panel
+    from famar.panel.preparation import prepare
+    from famar.report.figures.style import finished
+    from famar.settings.settings import Settings
+
+    prepare(bundled_panel("oecd"), Settings())
+    finished(go.Figure(go.Scatter(y=[0], line={"width": 1}, marker={"size": 1}))).to_json()
