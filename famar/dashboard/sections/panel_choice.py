@@ -1,6 +1,6 @@
 """The Data page's selection: which countries, indicators and dates go into the panel."""
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Mapping, Sequence
 from contextlib import suppress
 
 import streamlit as st
@@ -13,29 +13,22 @@ from famar.errors import FamarError
 from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_indicators
 from famar.report.figures import heatmaps
+from famar.settings.settings import DECLARED
 
 
 def choose_part(whole: Panel) -> None:
-    state = session()
-    _members(
-        whole, "Countries", "panel_countries", whole.countries, whole.country_name, find_countries
-    )
-    _members(
-        whole,
-        "Indicators",
-        "panel_indicators",
-        whole.indicators,
-        whole.indicator_name,
-        find_indicators,
-    )
+    state, part = session(), chosen_part(whole)
+    countries = {label: whole.country_name(label) for label in whole.countries}
+    indicators = {label: whole.indicator_name(label) for label in whole.indicators}
+    _members(whole, "panel_countries", countries, len(part.countries), find_countries)
+    _members(whole, "panel_indicators", indicators, len(part.indicators), find_indicators)
     periods = list(whole.periods.astype(str))
-    inside = chosen_part(whole).periods
     if len(periods) > 1:
         bound(
             st.select_slider,
             "Dates",
             "dates",
-            (str(inside[0]), str(inside[-1])),
+            (str(part.periods[0]), str(part.periods[-1])),
             lambda span: state.update(start=span[0], end=span[1]),
             options=periods,
             value=(periods[0], periods[-1]),
@@ -46,10 +39,9 @@ def choose_part(whole: Panel) -> None:
 
 def _members(
     whole: Panel,
-    label: str,
     name: str,
-    labels: Sequence[str],
-    shown: Callable[[str], str],
+    labels: Mapping[str, str],
+    in_use: int,
     find: Callable[[Panel, Sequence[str]], tuple[str, ...]],
 ) -> None:
     state, current = session(), []
@@ -59,13 +51,12 @@ def _members(
     reset = {"countries": None} if name == "panel_countries" else {}
     bound(
         st.multiselect,
-        f"{label} in the panel",
+        DECLARED[name].label,
         name,
         current,
         lambda chosen: state.update(**{name: chosen or None}, **reset),
-        options=labels,
-        format_func=shown,
-        placeholder=f"All {len(labels)}",
-        help=f"The {label.lower()} that the model learns from. With none picked, the "
-        "automatic cut decides.",
+        options=list(labels),
+        format_func=labels.get,
+        placeholder=f"All {in_use}" if in_use == len(labels) else f"{in_use} of {len(labels)}",
+        help=f"{DECLARED[name].help} With none picked, the automatic cut decides.",
     )
