@@ -2,6 +2,7 @@ import asyncio
 import subprocess
 import sys
 import threading
+from concurrent.futures import ThreadPoolExecutor
 
 from famar.dashboard import head_start
 from famar.dashboard.uploads import gate
@@ -31,7 +32,8 @@ def test_files_are_served_at_once_and_pages_and_uploads_wait_for_the_gate(monkey
         loaded.set()
         await held
 
-    asyncio.run(visit())
+    with ThreadPoolExecutor(1) as apart:  # a browser test leaves a loop running in this thread
+        apart.submit(asyncio.run, visit()).result()
     assert reached[:2] == ["script", "loaded"]
     assert sorted(reached[2:]) == ["gate page", "gate upload"]
 
