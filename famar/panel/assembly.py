@@ -13,10 +13,11 @@ import pandas as pd
 from famar.errors import FamarError, FamarWarning
 from famar.panel.panel import Panel
 from famar.panel.target_choice import AUTOMATIC, likeliest_gdp
-from famar.periods import parse_period
+from famar.periods import PERIODS_PER_YEAR, parse_period
 from famar.reading import Reading, read_files
 from famar.reading.cells.countries import country_name
 from famar.reading.files.sources import Source
+from famar.reading.publishers.facts import Facts
 from famar.reading.publishers.labels import facts_of_label
 from famar.settings.reading_options import ReadOptions
 
@@ -46,11 +47,24 @@ def read_panel(
 def to_panel(reading: Reading, target: str = AUTOMATIC, aggregate: str = "mean") -> Panel:
     """Mixed frequencies become the target's, and monthly series stay beside a quarterly panel."""
     settled = at_one_frequency(reading, target, aggregate)
-    panel = _dense(settled)
+    facts = {label: _with_frequency(settled, label) for label in settled.facts}
+    panel = _dense(replace(settled, facts=facts))
     if panel.frequency == "Q" and "M" in reading.frequencies:
         with suppress(FamarError):  # too large, or without a whole month: no nowcast, that is all
-            return replace(panel, monthly=_dense(reading.at("M", aggregate)))
+            return replace(panel, monthly=_dense(replace(reading.at("M", aggregate), facts=facts)))
     return panel
+
+
+def _with_frequency(reading: Reading, label: str) -> Facts:
+    """The mean of four quarters' growth is not the year's, so its frequency is remembered."""
+    facts, per_year = reading.facts[label], PERIODS_PER_YEAR[reading.frequency]
+    counts = reading.frequencies_of.get(label, {})
+    used = [frequency for frequency in counts if PERIODS_PER_YEAR[frequency] >= per_year]
+    usual = max(used, key=counts.__getitem__, default=reading.frequency)
+    may_be_growth = facts.form == "growth" or (not facts.form and facts.concept == "gdp")
+    if usual == reading.frequency or not may_be_growth:
+        return facts
+    return replace(facts, published="Q" if usual == "Q" else "M")
 
 
 def at_one_frequency(reading: Reading, target: str, aggregate: str) -> Reading:

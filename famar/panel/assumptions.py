@@ -19,6 +19,7 @@ _FORMS = {
     "log": "a logarithm",
     "rate": "a rate",
     "growth": "a growth rate",
+    "relative": "a ratio",
     "": "of unknown form",
 }
 _PLURALS = {"Country": "countries", "Indicator": "indicators"}
@@ -145,7 +146,10 @@ def _seasons(data: Data, settings: Settings) -> str:
         return ""
     if settings.seasons == "keep":
         return f"a seasonal pattern is left in {series_in_words(data, seasonal)}."
-    return f"a seasonal pattern is removed in each window from {series_in_words(data, seasonal)}."
+    text = f"a seasonal pattern is removed in each window from {series_in_words(data, seasonal)}."
+    if seasonal[:, data.target].any():
+        text += " The target's is put back, so its forecast includes the seasonal swing."
+    return text
 
 
 def _country_names(data: Data, chosen: Mask) -> list[str]:

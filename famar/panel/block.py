@@ -1,11 +1,14 @@
 """Which part of a panel a run uses, where the user has not said."""
 
 from dataclasses import dataclass
+from datetime import date
 
 import numpy as np
+import pandas as pd
 from numpy.typing import NDArray
 
 from famar.panel.countries import Mask, groups_with_members, last_observed, size_ranks, up_to_date
+from famar.panel.meaning import forms_by_country, odd_ones_out
 from famar.panel.panel import Panel
 from famar.periods import PERIODS_PER_YEAR
 
@@ -14,6 +17,9 @@ MANY_COUNTRIES, MANY_INDICATORS = 40, 30
 _ENOUGH = 0.7
 _LARGE_ECONOMIES, _ENOUGH_IF_LARGE = 20, 0.25
 _STARTS_TRIED = 60
+_FIRST_VALUES = 9  # no window is shorter, so no forecast precedes the judgement
+NOT_OVER = "as projections, since that time is not over"
+OTHER_FORM = "for giving the target in another form (level, logarithm or growth) than the rest"
 Shares = NDArray[np.float64]
 
 
@@ -99,6 +105,26 @@ class _Cut:
         countries = _those(panel.countries, self.countries)
         part = panel.take(countries, _those(panel.indicators, self.indicators), self.dates)
         return part, tuple(self.omissions)
+
+
+def finished_part(panel: Panel, target: str, today: date) -> tuple[Panel, tuple[Omission, ...]]:
+    """Less the periods that are not over, if the target has values there that no flag marks."""
+    cut = _Cut(panel, target, Fixed())
+    over = int((panel.periods < pd.Period(today, panel.periods.freq)).sum())
+    dates = np.flatnonzero(cut.has_target.any(axis=1))
+    if 0 < (dates >= over).sum() < len(dates) / 2:
+        cut.keep_dates(slice(0, over), NOT_OVER)
+    return cut.result()
+
+
+def alike_part(panel: Panel, target: str, fixed: Fixed) -> tuple[Panel, tuple[Omission, ...]]:
+    """Less the countries whose GDP starts in another form than most: one transform serves all."""
+    cut = _Cut(panel, target, fixed)
+    first = int(cut.has_target.any(axis=1).argmax())
+    values = panel.values[first : first + _FIRST_VALUES, :, cut.target]
+    forms = forms_by_country(values, PERIODS_PER_YEAR[panel.frequency])
+    cut.keep_countries(~np.array(odd_ones_out(forms)), OTHER_FORM)
+    return cut.result()
 
 
 def runnable_part(panel: Panel, target: str, fixed: Fixed) -> tuple[Panel, tuple[Omission, ...]]:

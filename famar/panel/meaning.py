@@ -5,12 +5,15 @@ from dataclasses import dataclass
 import numpy as np
 
 from famar.panel.transforms import Array
+from famar.periods import PERIODS_PER_YEAR
 from famar.reading.publishers.facts import Facts, Form, Span
 
 _GDP = ("gdp", "gdp_per_head")
 # An economy's output moves by over 1% a year, and its logarithm by a far smaller share of itself.
 _SLOWEST_LEVEL, _LOG_RANGE = 0.01, (2.0, 40.0)
 _LARGEST_GROWTH = 50.0
+_FEWEST_VALUES = 8
+_PLAIN_FORMS: tuple[Form, ...] = ("level", "log", "growth")
 _STATED: dict[str, tuple[Form, Span]] = {
     "level": ("level", ""),
     "log": ("log", ""),
@@ -33,6 +36,8 @@ class Meaning:
     to_percent: float = 1.0
     unit: str = ""  # as the file words it
     guessed: bool = False  # the form comes from the values
+    # Growth that was averaged into coarser periods is not their growth, so it has no `span`.
+    published: tuple[str, Span] | None = None  # the frequency and the span that it came with
 
 
 def meaning_of(facts: Facts, values: Array, per_year: int, stated: str = "auto") -> Meaning:
@@ -40,9 +45,50 @@ def meaning_of(facts: Facts, values: Array, per_year: int, stated: str = "auto")
     form, span = _STATED.get(stated, (facts.form, facts.span))
     guessed = not form
     form = form or _form_from_values(facts, values, per_year)
+    if form == "growth" and stated == "auto" and _is_growth_factor(facts, values):
+        form, span, guessed = "relative", "", True
+    to_percent = _to_percent(form, facts, values, per_year)
+    is_coarsened = PERIODS_PER_YEAR.get(facts.published, 0) > per_year
+    if form == "growth" and is_coarsened and span != "year":
+        return Meaning(form, "", to_percent, facts.unit, guessed, (facts.published, span))
     if form == "growth" and per_year == 1:
         span = "period"
-    return Meaning(form, span, _to_percent(form, facts, values, per_year), facts.unit, guessed)
+    return Meaning(form, span, to_percent, facts.unit, guessed)
+
+
+def is_level_with_zeros(facts: Facts, others: Array) -> bool:
+    """Whether zeros stand for gaps, as they must where the `others` are levels of GDP."""
+    is_level = facts.form == "level" or (not facts.form and typical(others) > _LARGEST_GROWTH)
+    return facts.concept in _GDP and is_level and not (others < 0).any()
+
+
+def forms_by_country(values: Array, per_year: int) -> list[Form]:
+    """Of GDP as (periods, countries). A form is empty unless the values leave no doubt."""
+    forms = [_plain_form(series[:, None], per_year) for series in values.T]
+    sizes = [
+        typical(series) for series, form in zip(values.T, forms, strict=True) if form == "level"
+    ]
+    # Among small levels, a slow one is just that.
+    tells_logs = len(sizes) > 0 and min(sizes) > _LARGEST_GROWTH * _LOG_RANGE[1]
+    return [form if form != "log" or tells_logs else "" for form in forms]
+
+
+def odd_ones_out(forms: list[Form]) -> list[bool]:
+    """The countries whose form is not the usual one."""
+    usual = max(_PLAIN_FORMS, key=forms.count)
+    return [form not in ("", usual) for form in forms]
+
+
+def _plain_form(values: Array, per_year: int) -> Form:
+    values = np.where(values == 0, np.nan, values)
+    if np.isfinite(values).sum() < _FEWEST_VALUES:
+        return ""
+    is_negative, changes = bool((values < 0).any()), values[1:] / values[:-1] - 1
+    if typical(values) > _LARGEST_GROWTH:
+        return "level" if not is_negative and _is_steady(values, per_year) else ""
+    if is_negative or (typical(changes) > 0.2 and (changes < -0.2).sum() > len(changes) / 5):
+        return "growth"
+    return "log" if looks_logged(values, per_year) else ""
 
 
 def _form_from_values(facts: Facts, values: Array, per_year: int) -> Form:
@@ -59,6 +105,15 @@ def _form_from_values(facts: Facts, values: Array, per_year: int) -> Form:
     if is_gdp and looks_logged(values, per_year):
         return "log"
     return "level" if is_gdp or facts.concept == "population" else ""
+
+
+def _is_growth_factor(facts: Facts, values: Array) -> bool:
+    """Growth of 2% may be written as 102 or as 1.02."""
+    if facts.concept not in _GDP or np.isfinite(values).sum() < _FEWEST_VALUES:
+        return False
+    return any(
+        typical(values / one - 1) < 0.12 and np.nanmin(values) > 0.6 * one for one in (1, 100)
+    ) and typical(np.diff(values, axis=0)) < 0.05 * typical(values)
 
 
 def looks_logged(values: Array, per_year: int) -> bool:

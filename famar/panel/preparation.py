@@ -4,18 +4,19 @@ It chooses the target, the part to use, the transforms and the groups. Explicit 
 """
 
 from dataclasses import dataclass, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from famar.errors import FamarError
-from famar.panel.block import Fixed, Omission, runnable_part, usable_part
+from famar.panel.block import Fixed, Omission, alike_part, finished_part, runnable_part, usable_part
 from famar.panel.countries import Mask, groups_with_members, last_observed, up_to_date
-from famar.panel.meaning import Meaning, meaning_of
+from famar.panel.meaning import Meaning, is_level_with_zeros, meaning_of
 from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_indicators, select
-from famar.panel.target_choice import Target, choose_target
+from famar.panel.target_choice import AUTOMATIC, Target, choose_target
 from famar.panel.transform_choice import earliest, propose_transform
 from famar.panel.transforms import TRANSFORMS, transformed
 from famar.panel.units import unit_of
@@ -53,7 +54,8 @@ class Data:
     def last_actual(self) -> NDArray[np.intp]:
         """For each country, the row of `panel` with its last target; negative if it has none."""
         lost = len(self.levels.periods) - len(self.panel.periods)
-        return last_observed(self.levels.values[:, :, self.target]) - lost
+        transform = TRANSFORMS[self.transforms[self.chosen.label]]
+        return last_observed(transform.working_level(self.levels.values[:, :, self.target])) - lost
 
     @cached_property
     def current(self) -> Mask:
@@ -91,14 +93,31 @@ def choose_part(panel: Panel, settings: Settings) -> tuple[Panel, Target, tuple[
     if settings.block == "whole":
         return part, target, ()
     wanted = find_countries(part, settings.countries or ())
+    given = settings.panel_countries, settings.panel_indicators, settings.start, settings.end
+    fixed = Fixed(wanted, *(choice is not None for choice in given))
+    part, unsound = _sound_part(part, target.label, fixed, settings)
     if settings.block == "usable":
         part, omissions = usable_part(part, target.label, Fixed(countries=wanted))
     else:
-        given = settings.panel_countries, settings.panel_indicators, settings.start, settings.end
-        fixed = Fixed(wanted, *(choice is not None for choice in given))
         part, omissions = runnable_part(part, target.label, fixed)
+    omissions = unsound + omissions
     # A stored run's data lack what the cut left empty, so this run must lack it too.
     return select(part) if omissions else part, target, omissions
+
+
+def _sound_part(
+    panel: Panel, target: str, fixed: Fixed, settings: Settings
+) -> tuple[Panel, tuple[Omission, ...]]:
+    """Less what cannot be actual GDP in one form. Plain `gdp` may be invented, dates and all."""
+    if panel.simulated or panel.facts_of(target).concept != "gdp":
+        return panel, ()
+    ahead: tuple[Omission, ...] = ()
+    if not (fixed.end or settings.include_projections or target == AUTOMATIC):
+        panel, ahead = finished_part(panel, target, date.today())
+    if settings.transform != "auto" or target in settings.transforms:
+        return panel, ahead
+    panel, unlike = alike_part(panel, target, fixed)
+    return panel, ahead + unlike
 
 
 def recorded(settings: Settings, data: Data) -> Settings:
@@ -120,7 +139,11 @@ def _judge(
 ) -> tuple[Meaning, str]:
     """What an indicator is, and the transform that suits it."""
     facts, per_year = levels.facts_of(label), PERIODS_PER_YEAR[levels.frequency]
-    values = earliest(levels.values[:, :, levels.indicators.index(label)], window, is_target)
+    series = levels.values[:, :, levels.indicators.index(label)]
+    values = earliest(series, window, is_target)
+    if (values == 0).any():
+        others = earliest(np.where(series == 0, np.nan, series), window, is_target)
+        values = others if is_level_with_zeros(facts, others) else values
     stated = settings.target_form if is_target else "auto"
     meaning = meaning_of(facts, values, per_year, stated)
     # A publisher's code gives way to the user's word, and where it would leave GDP its trend.

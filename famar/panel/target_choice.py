@@ -32,19 +32,24 @@ def choose_target(panel: Panel, name: str) -> Target:
         return Target(_named(panel, name), "as you chose")
     if AUTOMATIC in panel.indicators:
         return Target(AUTOMATIC, "because it is named gdp", _real_one_beside(panel))
-    candidates = likeliest_gdp(panel.indicators, panel.facts_of)
-    if not candidates and (label := _only_one_starting_with_gdp(panel)):
+    ranked = ranked_gdp(panel)
+    if not ranked and (label := _only_one_starting_with_gdp(panel)):
         doubt = f"{label} is taken for real GDP by the start of its name. If it is not, choose "
         return Target(label, "by its name", (doubt + "another target (--target).",))
-    ranked = _ranked(panel, candidates) if candidates else []
     if not ranked or _in_doubt(panel, ranked):
         raise _no_clear_gdp(panel, ranked)
     label = ranked[0]
-    return Target(label, _reason(panel, label, len(candidates)), _if_nominal(panel, label))
+    return Target(label, _reason(panel, label, len(ranked)), _if_nominal(panel, label))
 
 
 def find_target(panel: Panel, name: str) -> str:
     return choose_target(panel, name).label
+
+
+def ranked_gdp(panel: Panel) -> list[str]:
+    """The series that could be the target, the best first."""
+    candidates = likeliest_gdp(panel.indicators, panel.facts_of)
+    return _ranked(panel, candidates) if candidates else []
 
 
 def likeliest_gdp(labels: Sequence[str], facts_of: Callable[[str], Facts]) -> list[str]:
@@ -129,10 +134,23 @@ def _if_nominal(panel: Panel, label: str) -> tuple[str, ...]:
     )
 
 
+def _real_per_head_beside(panel: Panel) -> tuple[str, ...]:
+    for label in panel.indicators:
+        facts = panel.facts_of(label)
+        if (facts.concept, facts.prices) == ("gdp_per_head", "real"):
+            return (
+                f"The target is the series named gdp, which may be nominal, since only {label} "
+                f"says that it is real. That is GDP per head (--target {shlex.quote(label)}).",
+            )
+    return ()
+
+
 def _real_one_beside(panel: Panel) -> tuple[str, ...]:
     best = likeliest_gdp(panel.indicators, panel.facts_of)
-    if AUTOMATIC in best or not best or panel.facts_of(best[0]).prices != "real":
-        return _if_nominal(panel, AUTOMATIC)
+    if not best or panel.facts_of(best[0]).prices != "real":
+        return _if_nominal(panel, AUTOMATIC) or _real_per_head_beside(panel)
+    if AUTOMATIC in best:
+        return ()
     real = _ranked(panel, best)[0]
     return (
         f"The target is the series named gdp, which may be nominal, since {real} stands beside "

@@ -30,7 +30,7 @@ def propose_transform(
 ) -> str:
     if facts.transform in TRANSFORMS:
         return facts.transform
-    if meaning.form == "growth":
+    if meaning.form in ("growth", "relative"):
         return "none"
     if meaning.form == "log":
         return "diff"

@@ -30,7 +30,7 @@ def unit_of(meaning: Meaning, transform: str, frequency: str) -> str:
     if transform in _CHANGES:
         in_points = meaning.form == "growth" and meaning.to_percent == 1
         return f"{_CHANGES[transform].format(period=period)}, {'% points' if in_points else own}"
-    if meaning.form in ("growth", "log"):  # a logarithm of these is no growth rate
+    if meaning.form in ("growth", "log", "relative"):  # a logarithm of these is no growth rate
         return f"{transform} of a series that is {own}"
     return _OF_LOGS[transform].format(period=period)
 
@@ -38,8 +38,13 @@ def unit_of(meaning: Meaning, transform: str, frequency: str) -> str:
 def own_unit(meaning: Meaning, frequency: str) -> str:
     """Before any transform."""
     if meaning.form == "growth":
-        span = _GROWTH[meaning.span].format(period=PERIOD_NOUNS[frequency])
+        own_frequency, own_span = meaning.published or (frequency, meaning.span)
+        span = _GROWTH[own_span].format(period=PERIOD_NOUNS[own_frequency])
+        if meaning.published:
+            span += f", aggregated from {PERIOD_NOUNS[own_frequency]}s"
         return f"% {span}" if meaning.to_percent == 1 else f"share {span}, 0.01 being 1%"
+    if meaning.form == "relative":
+        return "index on an earlier period"
     if meaning.form == "log":
         return "logarithm" if meaning.to_percent == 100 else "100 × logarithm"
     return meaning.unit or UNKNOWN

@@ -10,7 +10,7 @@ from typing import Any
 _AREA = r"E[AU]\d\d(?:2020)?|[A-Z]{2,3}"  # what `@` stands for
 _WORLD_BANK_CODE = re.compile(r"[A-Z]{2}\.[A-Z]{3}(\.[A-Z0-9]{2,4})+")
 _KEY = re.compile(r"(\w+/\w+/)?\w+(\.[\w-]+){2,}")
-_LONGEST_CODE = 100
+_SHORTEST_ID, _LONGEST_CODE = 5, 100
 
 
 class Codes:
@@ -63,6 +63,16 @@ def combinations_with(subject: str) -> dict[frozenset[str], str]:
     return {frozenset(codes[1:]): text for codes, text in parted if codes[0] == subject}
 
 
+def as_published(code: str) -> str:
+    """Statistical packages write ids in lower case, and with underscores for the dots."""
+    if not code.islower() or len(code) < _SHORTEST_ID:
+        return code
+    upper, dotted = code.upper(), code.upper().replace("_", ".")
+    if codes_in("series", "world_bank").match(dotted):
+        return dotted
+    return upper if codes_in("series", "fred").match(upper) else code
+
+
 def fred_stem(code: str) -> str:
     """The id without the ending that says how FRED changed its units."""
     stem, _, ending = code.rpartition("_")
@@ -74,6 +84,7 @@ def series_meaning(code: str) -> str:
     """`Name; details`, either of which may be empty, or nothing for a code that is not known."""
     if " " in code or len(code) > _LONGEST_CODE:
         return ""
+    code = as_published(code)
     meaning = codes_in("series").meaning(code)
     if _WORLD_BANK_CODE.fullmatch(code):
         endings = map(codes_in("world_bank_endings").meaning, code.split(".")[2:])

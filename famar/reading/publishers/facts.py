@@ -19,6 +19,7 @@ Form = Literal[
     "log",
     "rate",  # a percentage or a balance that moves by points: interest, unemployment, a survey
     "growth",  # a change already, such as GDP growth, inflation or a return
+    "relative",  # a ratio to an earlier period, such as an index on which last year is 100
 ]
 Span = Literal["", "period", "annualised", "year"]  # of growth; "period" is on the one before
 
@@ -33,3 +34,4 @@ class Facts:
     unit: str = ""  # as the file words it
     currency: str = ""  # an ISO code that all countries share, or "national" for each its own
     transform: str = ""  # the one that the publisher's own code asks for
+    published: Literal["", "Q", "M"] = ""  # the frequency of growth that has been made coarser

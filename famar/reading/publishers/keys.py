@@ -2,7 +2,7 @@
 
 import re
 
-from famar.reading.publishers.codes import codes_in, fred_stem
+from famar.reading.publishers.codes import as_published, codes_in, fred_stem
 
 # The reference area follows the dataset, the frequency and, in some datasets, the adjustment.
 _ECB_KEY = re.compile(
@@ -20,7 +20,7 @@ def split_ecb_key(label: str) -> tuple[str, str, str] | None:
 
 def split_fred_id(code: str) -> tuple[str, str] | None:
     """A known id → its area, and the id without the area."""
-    stem = fred_stem(code)
+    stem = fred_stem(as_published(code))
     if codes_in("series", "fred").meaning(stem):
         return "USA", code
     match = codes_in("series", "fred_by_country").match(stem)

@@ -81,7 +81,7 @@ def _concept(cues: Cues) -> Concept:
             return "gdp_per_head"
         if "difference" in cues and cues.isdisjoint({"growth", "log", "percent"}):
             return ""
-        return "" if cues & {UNCLEAR, "population", "relative", "cumulative"} else "gdp"
+        return "" if cues & {UNCLEAR, "population", "unchained", "cumulative"} else "gdp"
     if "interest_rate" in cues:
         return "interest_rate"
     if "other" in cues:
@@ -92,8 +92,10 @@ def _concept(cues: Cues) -> Concept:
 
 
 def _form(cues: Cues, concept: Concept) -> Form:
-    if "relative" in cues:
+    if "unchained" in cues:
         return ""
+    if "relative" in cues:
+        return "relative"
     if "interest_rate" in cues or ("rate" in cues and "part" in cues):
         return "rate"
     is_compared = "percent" in cues and not cues.isdisjoint({"period", "year"})

@@ -36,6 +36,7 @@ def _lasting_jumps(series: Array, per_year: int) -> list[tuple[int, float]]:
     surprises = changes - steps * np.median(changes / steps)
     spread = 1.4826 * np.median(np.abs(surprises))
     large = np.abs(surprises) > np.maximum(_SMALLEST_JUMP, _DEVIATIONS * spread) * np.sqrt(steps)
+    large &= np.abs(changes) > _SMALLEST_JUMP
     jumps = []
     for k in np.flatnonzero(large):
         # A collapse and its rebound, as in 2020, undo each other within a year.

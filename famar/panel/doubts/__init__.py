@@ -5,13 +5,25 @@ from collections.abc import Iterator
 import numpy as np
 
 from famar.errors import listed
-from famar.panel.breaks import level_breaks
+from famar.panel.doubts import target
+from famar.panel.doubts.breaks import level_breaks
 from famar.panel.preparation import Data
 from famar.panel.transforms import TRANSFORMS
 
 
 def doubts(data: Data) -> tuple[str, ...]:
-    return (*data.chosen.warnings, *_unsuited(data), *_breaks(data), *_without_logarithm(data))
+    summed = tuple(target.year_to_date(data))
+    return (
+        *data.chosen.warnings,
+        *target.projections(data),
+        *target.unlike_forms(data),
+        *_unsuited(data),
+        *target.disguises(data),
+        *(summed or _breaks(data)),
+        *target.filler(data),
+        *target.held_elsewhere(data),
+        *_without_logarithm(data),
+    )
 
 
 def _unsuited(data: Data) -> Iterator[str]:
@@ -20,6 +32,12 @@ def _unsuited(data: Data) -> Iterator[str]:
         yield (
             "The target is small and moves so slowly that it is taken for a logarithm. If it is "
             "a level, say so (--target-form level)."
+        )
+    if data.target_meaning.published:
+        yield (
+            "The target is growth over shorter periods than those of the run, and aggregating it "
+            "does not give their growth. Use the level of GDP, or the target's own frequency "
+            f"(--frequency {data.target_meaning.published[0]})."
         )
     if TRANSFORMS[name].logs and form in ("growth", "log"):
         yield (
