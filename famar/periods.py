@@ -49,7 +49,7 @@ _MONTHS = {
 }
 _ROMAN = {"i": 1, "ii": 2, "iii": 3, "iv": 4}
 _KINDS = {"m": "M", "month": "M", "s": "S", "h": "S", "b": "S"} | dict.fromkeys(
-    ("q", "qtr", "quarter", "quartal", "t", "k"), "Q"
+    ("q", "qtr", "quarter", "quartal", "trimestre", "trim", "kwartaal", "kvartal", "t", "k"), "Q"
 )
 
 _GAP = r"[-_./:, ]*"
@@ -91,7 +91,7 @@ def read_part(text: str) -> tuple[str, int] | None:
         return "Q", 3 * _ROMAN[text] - 2
     if match := re.fullmatch(r"([a-z]+)[ .]?([0-9]{1,2})", text):
         word, number = match.groups()
-    elif match := re.fullmatch(r"([0-9])(?:st|nd|rd|th|\.)? ?([a-z]+)", text):
+    elif match := re.fullmatch(r"([0-9])(?:st|nd|rd|th|o|er|e|eme|°|\.)? ?([a-z]+)", text):
         number, word = match.groups()
     else:
         return None
@@ -121,6 +121,11 @@ def _two_years(text: str) -> Stamp | None:
     return Stamp("A", year) if year else None
 
 
+def _fiscal_quarter(years: str, part: str) -> Stamp | None:
+    year = fiscal_year(years)
+    return _part_of(str(year), part) if year else None
+
+
 _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp | None]]] = [
     (re.compile(pattern, re.ASCII), build)
     for pattern, build in (
@@ -131,6 +136,8 @@ _FORMS: list[tuple[re.Pattern[str], Callable[..., Stamp | None]]] = [
         (rf"{_YEAR}[-/.m](\d\d?)[-/.d](\d\d?)", _date),
         (rf"{_YEAR}(\d\d)(\d\d)(?:\.0+)?", _date),
         (r"(\d{4} ?[-/_] ?\d+)", _two_years),
+        (r"(?:fy ?)?(\d{4} ?[-/] ?\d+)[-:, ]*(q\d)", _fiscal_quarter),
+        (r"(q\d)[-:, ]+(?:fy ?)?(\d{4} ?[-/] ?\d+)", lambda part, y: _fiscal_quarter(y, part)),
         (r"fy ?'?(\d\d)", lambda y: Stamp("A", _year(y))),
         (rf"{_YEAR}-?w(\d\d?)", _week),
         (rf"{_YEAR}{_GAP}(\d?[a-z].*)", _part_of),

@@ -13,6 +13,7 @@ from famar.reading.layout.table import Table
 from famar.reading.remarks import Remarks
 from famar.reading.result import Published, Reading
 from famar.reading.series.dates import drop_remote_years, place_dates
+from famar.reading.series.filler import drop_filler
 from famar.reading.series.frequency import frequencies_by_indicator
 from famar.reading.series.merging import drop_repeats, merge
 from famar.reading.series.observations import read_observations
@@ -62,6 +63,7 @@ def _read(
         drop_remote_years(merged, remarks)
     drop_repeats(merged, tables, remarks)
     if not as_labelled:
+        drop_filler(merged, remarks)
         stated = [i for i, table in enumerate(tables) if table.having("frequency")]
         follow_spacing(merged, stated, remarks)
     layouts = tuple(map(describe, tables))

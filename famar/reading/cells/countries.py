@@ -38,7 +38,7 @@ _OTHER_SPELLINGS = {
     "XKX": "Kosovo|XK|UVK|KOS|XKV|Kosovo, Republic of",
     "YEM": "Yemen, Rep.",
 }
-_LANGUAGES = ("de", "fr", "es", "it")
+_LANGUAGES = ("de", "fr", "es", "it", "pt_BR")
 _SHORT_NAMES = {"RUS": "Russia", "XKX": "Kosovo", "COD": "DR Congo"}
 
 # Code → its name, then other spellings. Groups of different membership stay apart.

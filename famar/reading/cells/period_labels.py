@@ -17,6 +17,7 @@ _GROUPED_YEAR = re.compile(r"(1[,.\s']9|2[,.\s']0)[0-9]{2}")  # 1,990
 _SERIAL = re.compile(r"[1-7]\d{4}(\.0+)?", re.ASCII)
 _TWO_DIGIT_YEAR = re.compile(r"(?!.*\d{4}).*\d\d.*")
 _NAMED_PERIOD = re.compile(r"(.*?[^\W\d_].*?)[-_. ]*((?:19|20)\d\d(?:[-_. ]?[qQmM]?\d\d?)?)")
+_FISCAL_YEAR = re.compile(r"\d{4} ?[-–/] ?\d\d")
 _SPREADSHEET_EPOCH = date(1899, 12, 30)
 
 Stamps = list[Stamp | None]
@@ -66,9 +67,18 @@ def read_periods(
                 f"so {quoted(label)} is in {stamp.year}."
             )
             break
+    if labels and stamps[0] and stamps[0].kind == "Q" and _FISCAL_YEAR.search(labels[0]):
+        warn_of_fiscal_quarters(where(0), remarks)
     for i in ancient_years(labels):
         stamps[i] = Stamp("A", int(labels[i]))
     return stamps
+
+
+def warn_of_fiscal_quarters(where: str, remarks: Remarks) -> None:
+    remarks.warnings.append(
+        f"{where}: these are quarters of fiscal years, and keep their numbers: Q1 of 2011-12 is "
+        "called 2011Q1. To use them with calendar data, give them calendar dates."
+    )
 
 
 def ancient_years(labels: Sequence[str]) -> list[int]:

@@ -7,7 +7,7 @@ from famar.reading.cells.countries import country_key, is_known_area
 from famar.reading.cells.country_labels import Split
 from famar.reading.layout.table import Table
 from famar.reading.publishers.keys import split_ecb_key, split_fred_id
-from famar.reading.publishers.labels import name_of_code
+from famar.reading.publishers.labels import facts_of_label, name_of_code
 from famar.reading.publishers.vocabulary import FRED_MD_DATE
 
 _Parts = tuple[str, str, str]  # the country, a readable name, and the id without the country
@@ -36,12 +36,13 @@ def split_fred_labels(tables: Sequence[Table], as_country: str | None) -> dict[s
         return {}
     if all(FRED_MD_DATE in map(str.lower, table.headings) for table in tables):
         return {label: ("USA", label) for label in labels}
-    if 2 * len(known) < len(labels):
+    has_gdp = any(facts_of_label(label).concept == "gdp" for label in known)
+    if 2 * len(known) < len(labels) and not (has_gdp and len(countries) == 1):
         return {}
     if len(countries) > 1:
         return {label: ("", label) for label in labels} | _named(known)
     # A GDP that is not known may well be another country's.
-    is_doubtful = any("GDP" in x.upper() and x != "GDP" for x in labels if x not in known)
+    is_doubtful = any("GDP" in x.upper() and x.upper() != "GDP" for x in labels if x not in known)
     return {} if is_doubtful else {label: (min(countries), label) for label in labels}
 
 

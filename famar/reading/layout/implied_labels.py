@@ -16,7 +16,12 @@ from famar.reading.layout import side_sheets
 from famar.reading.layout.coded_countries import split_ecb_labels, split_fred_labels
 from famar.reading.layout.table import Along, Field, Table
 from famar.reading.publishers.labels import code_cues, facts_of_label
-from famar.reading.publishers.vocabulary import DATASET_TITLES, GENERIC_NAME, heading_key
+from famar.reading.publishers.vocabulary import (
+    DATASET_TITLES,
+    GENERIC_NAME,
+    NATIONAL_IDS,
+    heading_key,
+)
 from famar.reading.remarks import Remarks
 
 BORROWED = "name of the sheet or file"  # the heading of an indicator taken from there
@@ -54,6 +59,8 @@ def complete(tables: list[Table], as_country: str | None, remarks: Remarks) -> N
             _take_unknown_countries(table, remarks)
     _take_country_from_fred_ids(tables, as_country, remarks)
     if not as_country:
+        for table in tables:
+            _take_country_from_top(table)
         _skip_unplaced_sheets(tables, remarks)
     unplaced = [table for table in tables if not table.having("country")]
     stated = {label for table in tables for f in table.having("country") for label in f.labels}
@@ -70,6 +77,24 @@ def complete(tables: list[Table], as_country: str | None, remarks: Remarks) -> N
             names[table]["sheet's name"] = ""
         _name_indicator(table, names[table])
         _settle_titles(table)
+
+
+def _take_country_from_top(table: Table) -> None:
+    """A national office's table has its country as a line of the title, or ids of its own."""
+    if table.having("country"):
+        return
+    titles = {field.labels[0] for field in table.about if field.heading == "title"}
+    named = [title for title in titles if len(title) > 3 and is_known_area(title)]
+    above = table.grid.filled_rows(0, table.header + 1)[-20:].tolist()
+    corners = [*(table.grid.text(row, 0) for row in above), *table.headings[:3]]
+    ids = [text for text in corners if text.lower() in NATIONAL_IDS]
+    if len(named) == 1:
+        _add(table, "country", named[0], "country")
+        table.origins.append("the country is taken from the title")
+    elif ids:
+        country = NATIONAL_IDS[ids[0].lower()]
+        _add(table, "country", country, "country")
+        table.origins.append(f"the country is taken to be {country}, for its {ids[0]}")
 
 
 def _no_country(table: Table) -> str:
@@ -100,8 +125,8 @@ def _take_country_from_indicator(table: Table, as_country: str | None, remarks: 
         splits = split_areas(spelled) or (
             split_areas(indicator.labels) if indicator.names else None
         )
-        if not stated and not (splits and all(country for country, _ in splits)):
-            splits = _with_more_countries(splits, split_ecb_labels(spelled))
+        if not stated:
+            splits = _with_ecb_countries(splits, split_ecb_labels(spelled))
         if splits is None:
             return
         countries = [country for country, _ in splits]
@@ -119,9 +144,11 @@ def _take_country_from_indicator(table: Table, as_country: str | None, remarks: 
         table.fields[table.fields.index(indicator)] = shortened
 
 
-def _with_more_countries(splits: list[Split] | None, others: list[Split]) -> list[Split] | None:
-    counts = [sum(bool(country) for country, _ in each or ()) for each in (splits, others)]
-    return others if counts[1] > counts[0] else splits
+def _with_ecb_countries(splits: list[Split] | None, by_key: list[Split]) -> list[Split] | None:
+    """A key's area outranks its dataset, which may look like one: MNA is a World Bank region."""
+    counts = [sum(bool(country) for country, _ in each or ()) for each in (splits, by_key)]
+    areas = [len({country for country, _ in each or ()}) for each in (splits, by_key)]
+    return by_key if counts[1] > counts[0] or (counts[1] and areas[0] == 1) else splits
 
 
 def _take_country_from_fred_ids(

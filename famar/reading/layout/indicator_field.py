@@ -4,6 +4,7 @@ import re
 
 from famar.reading.layout.code_columns import are_codes
 from famar.reading.layout.table import Along, Field, Table
+from famar.reading.publishers.labels import facts_of_label
 from famar.reading.publishers.vocabulary import known_role, precedence
 
 
@@ -19,7 +20,10 @@ def settle_indicator(table: Table) -> None:
     ]
     named = [field for field in table.having("indicator") if field.stated]
     is_stated = any(f.chosen or f.along is Along.COLUMNS or table.across for f in named)
-    if headings and not is_stated:
+    if table.across and not named and (subjects := _naming_gdp(table)):
+        named = [subjects]
+        _mark_dimensions(table, subjects)
+    elif headings and not is_stated:
         named = [_main_headings(table, headings)]
     if not named and table.across:
         named = _only_unexplained(table)
@@ -42,6 +46,33 @@ def settle_indicator(table: Table) -> None:
         is_code = bool(re.search(r"(?i)(code|\bid)$", field.heading)) and len(main.labels) > 1
         repeats_main = field.is_key or (is_code and field.determines(main))
         field.role = "attribute" if repeats_main and not field.chosen else "dimension"
+
+
+def _naming_gdp(table: Table) -> Field | None:
+    """A column with GDP among its labels lists the series, whatever its heading."""
+    for field in _unexplained_columns(table):
+        if not are_codes(field) and any(
+            facts_of_label(label).concept == "gdp" for label in field.stated[:500]
+        ):
+            return field
+    return None
+
+
+def _mark_dimensions(table: Table, subjects: Field) -> None:
+    """Where the list comes several times, the columns before it say how the blocks differ."""
+    for field in _unexplained_columns(table):
+        if field.position < subjects.position and len(field.labels) <= len(table.rows) / 2:
+            field.fill_merged_cells()
+            field.role = "dimension"
+
+
+def _unexplained_columns(table: Table) -> list[Field]:
+    return [
+        field
+        for field in table.fields
+        if field.along is Along.ROWS and field.position >= 0 and len(field.labels) > 1
+        if not (field.role or field.spells_out or field.is_key)
+    ]
 
 
 def _only_unexplained(table: Table) -> list[Field]:

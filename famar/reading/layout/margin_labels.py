@@ -64,6 +64,8 @@ def _statement(cells: Sequence[str]) -> tuple[str, str] | None:
     """`Unit: Percent`, in one cell or two."""
     if len(cells) == 1 and (match := _STATEMENT.fullmatch(cells[0])):
         cells = match.groups()
+    if len(cells) == 3 and cells[2] == "Codes":  # INSEE's heading over its flags
+        cells = cells[:2]
     if len(cells) not in (2, 3):
         return None
     heading, role = cells[0].rstrip(": "), known_role(cells[0])

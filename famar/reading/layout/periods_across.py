@@ -15,7 +15,7 @@ from famar.reading.cells.period_labels import (
     split_named_period,
 )
 from famar.reading.files.grid import Grid, column_name
-from famar.reading.grouping import Indices
+from famar.reading.grouping import Indices, renumbered
 from famar.reading.layout import margin_labels
 from famar.reading.layout.table import Along, Field, Table, chosen_roles
 from famar.reading.layout.table_finder import Frame
@@ -32,7 +32,7 @@ def read_across(grid: Grid, frame: Frame, roles: Mapping[str, str], remarks: Rem
     for column in ancient_years(texts):
         dated[column] = TEXT not in grid.kinds(below, [column])
     more = _heading_rows(grid, below, np.flatnonzero(dated))
-    below = below[len(more) :]
+    below = _without_status_rows(grid, below[len(more) :], texts)
     headings = _headings(grid, frame.header, more, dated)
     chosen = np.array(chosen_roles(headings, roles))
 
@@ -85,6 +85,17 @@ def _read_imf_imprint(table: Table) -> None:
     table.fields += [replace(field, derived=True) for field in derived]
 
 
+def _without_status_rows(grid: Grid, rows: Indices, headings: list[str]) -> Indices:
+    """The IMF's and INSEE's files follow a row of values with one of flags."""
+    if "idBank" in headings:
+        return rows[np.array(grid.words(grid.column(rows, 0))) != "Codes"]
+    if "Attribute" not in headings:
+        return rows
+    codes, distinct = renumbered(grid.column(rows, headings.index("Attribute")))
+    is_value = np.array(grid.words(distinct)) == "Value"
+    return rows[is_value[codes]] if is_value.any() else rows
+
+
 def _heading_rows(grid: Grid, below: Indices, columns: Indices) -> Indices:
     """The rows right under the periods that hold more headings."""
     count = 0
@@ -96,7 +107,8 @@ def _heading_rows(grid: Grid, below: Indices, columns: Indices) -> Indices:
         is_part = bool(corner) and known_role(corner[0]) == "period"
         if not is_part and (has_values or not (named or (kinds == TEXT).any())):
             break
-        if corner and not named and grid.codes[row - 1, : columns[0]].any():
+        own, above = grid.codes[row, : columns[0]], grid.codes[row - 1, : columns[0]]
+        if corner and not named and above.any() and (own != above).any():
             break  # a row of data with no readable number
         count += 1
     return below[:count]

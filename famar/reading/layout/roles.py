@@ -5,7 +5,7 @@ from collections.abc import Mapping
 
 import numpy as np
 
-from famar.periods import read_part, read_stamp
+from famar.periods import fiscal_year, read_part, read_stamp
 from famar.reading.cells.country_labels import are_areas
 from famar.reading.cells.period_labels import could_be_period
 from famar.reading.faults import LayoutError
@@ -81,6 +81,9 @@ def _settle_periods(table: Table, anchor: Field | None) -> None:
         return
     years_only = all(re.fullmatch(r"\D*\d{4}(\.0)?\D*", label) for label in anchor.stated[:50])
     others = [field for field in table.having("period") if field is not anchor]
+    if len(anchor.stated) > 1 and all(map(fiscal_year, anchor.stated[:50])):
+        # A fiscal year's months fall in two years, so only its quarters can be numbered.
+        years_only = any(f.stated and f.stated[0][0] in "Qq" for f in others)
     parts = [f for f in others if years_only and f.stated and not could_be_period(f.stated[0])]
     finest = max(parts, key=lambda field: len(field.labels), default=None)
     for field in others:

@@ -2,7 +2,7 @@
 
 import re
 from collections import defaultdict
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 
 import numpy as np
 
@@ -11,7 +11,7 @@ from famar.reading.cells.numbers import NUMBER
 from famar.reading.faults import ColumnRole, Layout
 from famar.reading.layout.margin_labels import heading_field
 from famar.reading.layout.table import Along, Field, Table
-from famar.reading.publishers.vocabulary import known_role
+from famar.reading.publishers.vocabulary import IDENTIFIER, heading_key, known_role
 from famar.reading.remarks import Remarks
 
 
@@ -74,7 +74,29 @@ def _description(table: Table) -> str:
 
 
 def _has_figures(field: Field) -> bool:
+    if IDENTIFIER.fullmatch(heading_key(field.heading)):
+        return False
     return field.along is Along.ROWS and any(re.match(r"\W*\d", x) for x in field.labels[:50])
+
+
+def _source(alike: Sequence[Table]) -> str:
+    grid = alike[0].grid
+    return grid.source if len(alike) == 1 else f"{grid.file}, {len(alike)} tables"
+
+
+def _shapes(sheets: Mapping[tuple[str, str], list[Table]]) -> list[str]:
+    """Three files or more of one shape share a note, with the first one's example."""
+    same = defaultdict(list)
+    for (_, description), alike in sheets.items():
+        shape = description[0].lower() + description[1:]
+        same[shape.partition(", as ")[0]].append((_source(alike), shape))
+    notes = []
+    for files in same.values():
+        if len(files) > 2:
+            notes.append(f"{files[0][0]} and {len(files) - 1} more files: {files[0][1]}")
+        else:
+            notes += [f"{source}: {shape}" for source, shape in files]
+    return notes
 
 
 def report_layouts(tables: Sequence[Table], remarks: Remarks) -> None:
@@ -82,10 +104,9 @@ def report_layouts(tables: Sequence[Table], remarks: Remarks) -> None:
     sheets: dict[tuple[str, str], list[Table]] = defaultdict(list)
     for table in tables:
         sheets[table.grid.file, _description(table)].append(table)
-    notes = []
-    for (file, description), alike in sheets.items():
-        source = alike[0].grid.source if len(alike) == 1 else f"{file}, {len(alike)} tables"
-        notes.append(f"{source}: {description[0].lower()}{description[1:]}")
+    notes = _shapes(sheets)
+    for alike in sheets.values():
+        source = _source(alike)
         unknown = {
             field.heading: None
             for table in alike

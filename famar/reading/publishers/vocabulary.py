@@ -59,7 +59,9 @@ IMF_IMPRINT = re.compile(
 )
 # Headings that label series if the column holds text, and are series if it holds numbers.
 ALSO_INDICATORS = _names("prices, expenditure, activity, education, land, currency, transaction")
-DATASET_TITLES = _names("structure name, dataset name, title")
+DATASET_TITLES = _names("structure name, dataset name, title, libelle")
+# What national offices call their ids, and so the country that a table with one is about.
+NATIONAL_IDS = {"cdid": "GBR", "idbank": "FRA"}
 MONTH_HEADINGS = _names("month, monat, mois, mes, mese, mon")
 
 # Within a role, an earlier heading wins over a later one.
@@ -68,7 +70,8 @@ _HEADINGS = {
         """ref area, location, geo, iso3, iso3c, iso, iso 3, iso a3, iso alpha3, countryiso3code,
         country iso3, countrycode, ccode, iso2, iso2c, country, countries, countryname, cou,
         reference area, geopolitical entity, economy, entity, nation, cntry, ctry, weo country,
-        country or area, country group, borrowers country, borrowers cty, land, pays, pais, paese"""
+        country or area, country group, borrowers country, borrowers cty, land, pays, pais, paese,
+        geography"""
     ),
     "period": _names(
         """time period, period, time, date, year, quarter, month, observation date, obs date,
@@ -95,7 +98,7 @@ _HEADINGS = {
     "attribute": (
         *UNITS,
         *DATASET_TITLES,
-        *_names("dataset, table identifier, key, timeseries key, series key, source"),
+        *_names("dataset, table identifier, key, timeseries key, series key, source, idbank"),
     ),
     "frequency": _names("freq, frequency, time frequency, frequency of observation, frequence"),
     "flag": _names(
@@ -120,7 +123,9 @@ _ROLES = {
 }
 _CODE_OR_NAME = re.compile(r" (codes?|names?|labels?|id|description)$")
 
-IDENTIFIER = re.compile(r"(.* )?(code|id)|ifs|ifscode|ison|m49|row|rownames|obs|no|unnamed \d+")
+IDENTIFIER = re.compile(
+    r"(.* )?(code|id)|ifs|ifscode|ison|m49|dguid|coordinate|line|row|rownames|obs|no|unnamed \d+"
+)
 COUNTER = re.compile(r"|x|v1|index|n|t|1")  # only if the column counts 1, 2, 3 …
 NOT_APPLICABLE = ("_Z", "Not applicable")
 FORECAST_FLAG = re.compile(r"[bdep]{0,2}f[bdep]{0,2}|\(?F\)?|(?i:.*\b(forecast|project).*)")

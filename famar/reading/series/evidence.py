@@ -70,7 +70,11 @@ def _kind(field: Field, indicator: Field) -> Kind | None:
         return "code"
     if known_role(field.heading):
         return "remark" if field.role == "dimension" else None
-    is_per_series = len(field.labels) >= len(indicator.labels)
+    if field.role == "dimension" and not field.chosen:
+        return "detail"
+    # Over its ids, the ABS repeats a name for the trend, the adjusted and the original series.
+    repeats = 3 if field.along is Along.COLUMNS and indicator.heading == "Series ID" else 1
+    is_per_series = repeats * len(field.labels) >= len(indicator.labels)
     if is_per_series and LEGEND_HEADINGS.get(heading) in ("description", "name"):
         return "description"
     if is_per_series and field.along is not Along.NOTHING and _names_subjects(field):

@@ -146,10 +146,10 @@ def _aggregate(
     whole = periods.agg(value=("value", how), covered=("covered", "sum"))
     complete = whole["covered"] == target // max(step, 1)
     count = len(whole.drop_duplicates(["country", "indicator"]))
+    lost = f"; {counted((~complete).sum(), 'incomplete period')} left out" * (not complete.all())
     remarks.notes.append(
         f"{counted(count, f'{ADJECTIVES[step]} series', f'{ADJECTIVES[step]} series')} made "
-        f"{ADJECTIVES[target]} by taking the {'last value' if how == 'last' else how}; "
-        f"{counted((~complete).sum(), 'incomplete period')} left out."
+        f"{ADJECTIVES[target]} by taking the {'last value' if how == 'last' else how}{lost}."
     )
     return whole[complete]
 

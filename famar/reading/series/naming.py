@@ -120,7 +120,7 @@ def report_shared_measure(descriptions: Sequence[Description], remarks: Remarks)
     shared = [
         quoted(text)
         for trait, text in (descriptions[0].traits.items() if descriptions else ())
-        if text and trait.heading in MEASURES
+        if len(text) > 1 and trait.heading in MEASURES
         if all(each.traits.get(trait) == text for each in descriptions)
     ]
     if shared:

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from famar.periods import MONTHS_IN, Stamp
+from famar.periods import MONTHS_IN, Stamp, fiscal_year
 from famar.reading.cells import packed_periods
 from famar.reading.cells.formula_guard import unguard
-from famar.reading.cells.period_labels import read_parts, read_periods
+from famar.reading.cells.period_labels import read_parts, read_periods, warn_of_fiscal_quarters
 from famar.reading.faults import LayoutError
 from famar.reading.grouping import Indices, first_positions, group_ids
 from famar.reading.layout import side_sheets
@@ -183,6 +183,8 @@ def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks)
     _require(table, values, periods, [stamps.get(i) for i in range(len(periods.labels))])
     time: Indices = np.array(packed, np.int32)[codes]
     for part in parts:
+        if fiscal_year(periods.labels[used[0]]):
+            warn_of_fiscal_quarters(where(0), remarks)
         found = read_parts(part.labels, part.heading)
         _require(table, values, part, found)
         steps, months = np.array([(MONTHS_IN[p[0]], p[1] - 1) if p else (1, 0) for p in found]).T

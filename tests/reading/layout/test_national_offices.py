@@ -1,0 +1,156 @@
+"""Invented numbers in the layouts of national statistical offices, the ECB and the IMF."""
+
+import pytest
+
+from famar.panel.assembly import to_panel
+from famar.panel.target_choice import find_target
+from tests.reading.samples import read, series, text_file
+
+FRENCH = "Produit intérieur brut total - Volume - Série CVS-CJO"
+DOWNLOADS = {
+    "ONS": (
+        "GBR",
+        """
+        "Title","Gross Domestic Product: chained volume measures: Seasonally adjusted £m"
+        "CDID","ABMI"
+        "Unit","m"
+        "2001 Q1","101.5"
+        "2001 Q2","102.5"
+        """,
+    ),
+    "INSEE, periods down": (
+        "FRA",
+        f"""
+        Libellé;{FRENCH};Codes
+        idBank;011000000;
+        Période;;
+        2001-T2;102.5;A
+        2001-T1;101.5;A
+        """,
+    ),
+    "INSEE, periods across": (
+        "FRA",
+        f"""
+        Libellé;idBank;Période;2001-T1;2001-T2
+        {FRENCH};011000000;;101.5;102.5
+        Codes;;;A;A
+        Exportations;011000001;;30.5;31.5
+        Codes;;;A;A
+        """,
+    ),
+    "Destatis": (
+        "Deutschland",
+        """
+        Volkswirtschaftliche Gesamtrechnungen
+        Deutschland
+        ;;2001;
+        ;;1. Quartal;2. Quartal
+        in jeweiligen Preisen;Bruttowertschöpfung;1,5;2,5
+        ;Bruttoinlandsprodukt;3,5;4,5
+        ;Subventionen;3,5;4,5
+        preisbereinigt, Kettenindex;Bruttowertschöpfung;5,5;6,5
+        ;Bruttoinlandsprodukt;101,5;102,5
+        ;Subventionen;7,5;8,5
+        """,
+    ),
+    "IBGE": (
+        "Brasil",
+        """
+        Tabela 1 - Série encadeada
+        Brasil
+        Trimestre;Indústria;PIB a preços de mercado
+        1º trimestre 2001;1,5;101,5
+        2º trimestre 2001;2,5;102,5
+        """,
+    ),
+    "Statistics Canada": (
+        "Canada",
+        """
+        Geography,Canada
+        Prices,Chained (2017) dollars
+        Estimates,Q1 2001,Q2 2001
+        ,Dollars
+        Exports,1.5,2.5
+        Gross domestic product at market prices,101.5,102.5
+        """,
+    ),
+    "BEA": (
+        "United States",
+        """
+        United States
+        Line,,2001,2001
+        Line,,Q1,Q2
+        1,Gross domestic product,101.5,102.5
+        2,Exports,1.5,2.5
+        """,
+    ),
+    "ABS": (
+        "Australia",
+        """
+        Australia
+        ,GDP: Chain volume measures,GDP: Chain volume measures,GDP: Current prices
+        Series Type,Trend,Seasonally Adjusted,Seasonally Adjusted
+        Frequency,Quarter,Quarter,Quarter
+        Series ID,A1000001K,A1000002K,A1000003K
+        Mar-2001,1.5,101.5,3.5
+        Jun-2001,2.5,102.5,4.5
+        """,
+    ),
+    "ECB, one series": (
+        "I9",
+        """
+        DATE,Gross domestic product (MNA.Q.Y.I9.W2.S1.S1.B.B1GQ._Z._Z._Z.EUR.LR.N)
+        2001Q1,101.5
+        2001Q2,102.5
+        """,
+    ),
+    "IMF, with rows of flags": (
+        "Peru",
+        """
+        Country Name,Indicator Name,Attribute,2001Q1,2001Q2
+        Peru,Real GDP,Value,101.5,102.5
+        Peru,Real GDP,Status,,K
+        """,
+    ),
+    "FRED, few known ids": (
+        "USA",
+        """
+        date,gdpc1,AAA1,BBB1,CCC1
+        2001Q1,101.5,1.5,1.5,1.5
+        2001Q2,102.5,2.5,2.5,2.5
+        """,
+    ),
+}
+
+
+@pytest.mark.parametrize("office", DOWNLOADS)
+def test_a_download_gives_its_country_and_its_real_gdp(office):
+    country, text = DOWNLOADS[office]
+    reading = read(text_file(text))
+    target = find_target(to_panel(reading), "gdp")
+    assert series(reading)[country, target] == {"2001Q1": 101.5, "2001Q2": 102.5}
+
+
+def test_the_country_that_is_given_wins_over_that_of_an_id():
+    assert set(read(DOWNLOADS["ONS"][1], as_country="Wales").table["country"]) == {"Wales"}
+
+
+@pytest.mark.parametrize(
+    "text",
+    [
+        "Year,Quarter,gdp\n2011-12,Q4,1.5\n2012-13,Q1,2.5\n",
+        "period,gdp\nQ4 2011-12,1.5\nQ1 2012-13,2.5\n",
+        "period,gdp\n2011/12 Q4,1.5\n2012/13 Q1,2.5\n",
+    ],
+)
+def test_quarters_of_fiscal_years_keep_their_numbers_and_say_so(text):
+    reading = read(text, as_country="IND")
+    assert series(reading) == {("IND", "gdp"): {"2011Q4": 1.5, "2012Q1": 2.5}}
+    assert "quarters of fiscal years" in reading.warnings[0]
+
+
+def test_files_of_one_shape_share_a_note():
+    files = [text_file(f"year,{name}\n2001,1.5\n", f"{name}.csv") for name in ("aa", "bb", "cc")]
+    assert read(*files, as_country="USA").notes == (
+        "aa.csv and 2 more files: one column per indicator; the country is USA.",
+    )
