@@ -4,67 +4,54 @@ import streamlit as st
 
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.frame import link, page, panel_with_sidebar
+from famar.dashboard.frame import explained_errors, link, page, panel_with_sidebar
+from famar.dashboard.sections import groups, outlook
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
+from famar.forecast.plan import make_plan
+from famar.panel.assumptions import in_one_line
 from famar.report.figures import timeline
-from famar.report.tables import TOO_FEW_ERRORS, digits_for, with_average
-from famar.report.verdict import describe, verdict
+from famar.report.verdict import describe, spans_the_pandemic, track_record, verdict
 
 MODELS = ("famar", "ar1", "diffusion", "ridge")
 
 with page("Overview"):
     panel, settings = panel_with_sidebar(), session().settings
+    plan, country = make_plan(panel, settings, scored=False), None
+    st.caption(literal(f"Forecasting {in_one_line(plan)}"))
+    with st.container(), explained_errors():
+        ahead = outlook.to_next_year(panel, settings, plan)
+        country = outlook.show_focus(ahead)
+        outlook.show_all(ahead)
+    groups.show(plan)
+
+    # The rivals are fitted only now, so that the outlook is on the screen meanwhile.
+    st.subheader("Track record", anchor=False)
     result = runs.backtest(panel, settings, MODELS)
-    ahead = runs.outlook(panel, settings, settings.horizon, MODELS)
-
-    verdict_box = st.container()
-    calm = controls.pandemic_toggle(result)
+    calm = spans_the_pandemic(result)
     judged, dates = verdict(result, calm), result.dates(without_2020_21=calm)
-    box = {"better": verdict_box.success, "worse": verdict_box.warning}.get(
-        judged.outcome, verdict_box.info
-    )
+    box = {"better": st.success, "worse": st.warning}.get(judged.outcome, st.info)
     box(f"**{literal(judged.headline)}**\n\n{literal(judged.details)}")
-    display.warn_of(result.notes)
-
     left, right = st.columns(2, gap="medium")
     with left:
-        st.subheader(f"Outlook for {result.periods[-1]}", anchor=False)
-        unit = next(iter(ahead.views.values())).unit
+        st.markdown(f"**Out-of-sample R²{', without 2020–21' * calm}**")
+        display.table(track_record(result, dates, result.dates()), "r2", panel, mark_best=True)
         st.caption(
-            literal(
-                f"{panel.indicator_name(result.settings.target)}, {unit}. "
-                "The band aims to hold four outcomes in five."
-            )
+            "0 is as good as the past average, and 1 is perfect. The diffusion index forecasts "
+            "from three principal components, and ridge from every series at once."
         )
-        table = ahead.table()
-        table = table.loc[
-            table["horizon"] == settings.horizon, ["country", "forecast", "lower80", "upper80"]
-        ]
-        digits = digits_for(table["forecast"].to_numpy())
-        display.table(table, "outlook", panel, digits=digits, blanks=TOO_FEW_ERRORS)
     with right:
-        st.subheader("Track record", anchor=False)
-        st.caption("Out-of-sample R²: 0 is as good as the past average, and 1 is perfect.")
-        display.table(
-            with_average(result.r2_table(dates), result.plan), "r2", panel, mark_best=True
-        )
-        st.caption(
-            "The diffusion index forecasts from three principal components, and ridge from every "
-            "series at once."
-        )
-
-    st.subheader("Past forecasts and what happened", anchor=False)
-    st.caption(literal(f"{describe(result)}."))
-    country = controls.focus_country(result.plan)
-    display.chart(
-        timeline.forecast_against_actual(result, country, ["famar", "ar1"], dates), "past"
-    )
+        country = controls.focus_country(plan) if country is None else country
+        name = plan.panel.country_name(plan.panel.countries[country])
+        st.markdown(f"**Past forecasts for {literal(name)}**")
+        past = timeline.forecast_against_actual(result, country, ["famar", "ar1"], dates)
+        display.chart(past, "past")
+        st.caption(literal(f"{describe(result)}."))
 
     with st.container(horizontal=True, vertical_alignment="center"):
         report_button(panel)
         link("Data", "→ Use your own data")
-        link("Forecast", "→ Look further ahead")
+        link("Forecast", "→ Take the forecast apart")
     st.caption(
         "FAMAR is Factor-Augmented Matrix Regression (Chen, Fan and Zhu). It sums up a table of "
         "countries and indicators in a few common factors, and forecasts from them. Backtests use "

@@ -7,8 +7,8 @@ from famar.dashboard.frame import page, panel_with_sidebar
 from famar.dashboard.state import session
 from famar.report.exports import r2_latex
 from famar.report.figures import timeline
-from famar.report.tables import NO_TEST, to_csv, with_average
-from famar.report.verdict import counted, describe
+from famar.report.tables import NO_TEST, to_csv
+from famar.report.verdict import counted, describe, track_record
 from famar.settings.choices import DEFAULT_MODELS, MODELS
 
 with page("Backtest"):
@@ -29,7 +29,9 @@ with page("Backtest"):
         "- **Ridge**: every series, shrunk. **Dynamic factor model**: slow to fit.",
     )
     result = runs.backtest(panel, state.settings, state.settings.models)
-    display.warn_of(result.notes)
+    display.warn_of(result.doubts)
+    for note in result.notes[len(result.doubts) :]:
+        st.caption(literal(note))
 
     left, right = st.columns([3, 1], gap="large", vertical_alignment="center")
     with left:
@@ -41,7 +43,7 @@ with page("Backtest"):
         st.info("These dates all lie in 2020–21. Widen them, or put those years back in.")
         st.stop()
 
-    st.subheader("Out-of-sample R²", anchor=False)
+    st.subheader("Out-of-sample R²" + ", without 2020–21" * calm, anchor=False)
     st.caption(
         literal(
             f"{describe(result)}; scored over {counted(dates.sum(), result)}. 0 is as good as the "
@@ -49,7 +51,9 @@ with page("Backtest"):
         )
     )
     r2 = result.r2_table(dates)
-    display.table(with_average(r2, result.plan), "r2", panel, mark_best=True)
+    display.table(
+        track_record(result, dates, result.dates(start, end)), "r2", panel, mark_best=True
+    )
     if "factors_only" in r2 and "famar" in r2 and r2["famar"].equals(r2["factors_only"]):
         st.caption("FAMAR equals Factors only here, because single series were given no weight.")
 
@@ -71,7 +75,8 @@ with page("Backtest"):
         "RMSE and MAE are typical misses, in the target's units. Direction is the share of rises "
         "and falls called correctly. DM is the Diebold-Mariano test, and CW is the Clark-West "
         "test for a rival that the model contains. A p below 0.05 is evidence for the model; a "
-        "dash means that the test does not apply."
+        "dash means that the test does not apply. A small Clark-West p does not show that the "
+        "other series help, since the test also credits FAMAR's shrinkage and pooling."
     )
     scores = result.score(start, end, without_2020_21=calm)
     own = scores[scores["country"] == result.plan.panel.countries[country]]

@@ -8,12 +8,13 @@ from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
 from famar.dashboard.sections import scenario
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
-from famar.errors import FamarError
-from famar.forecast.outlook.outlook import steps_within
+from famar.forecast.outlook.planning import steps_within
 from famar.forecast.plan import make_plan
 from famar.periods import PERIOD_NOUNS
-from famar.report.figures import timeline
 from famar.report.figures.bars import contribution_bars
+from famar.report.figures.fan import fan_chart
+from famar.report.outlook.summary import achieved_coverage, with_unit
+from famar.report.outlook.words import trust
 from famar.report.tables import TOO_FEW_ERRORS, digits_for, number
 
 BREAKDOWNS = {"factor": "Factor", "country": "Country", "indicator": "Indicator"}
@@ -32,12 +33,8 @@ with page("Forecast"):
             help="Each step ahead has a model of its own.",
         )
     ahead = runs.outlook(panel, settings, steps)
-    plan, countries = ahead.plan, ahead.explanation(1).forecast_countries
-    display.warn_of(ahead.notes)
-    if not countries:
-        raise FamarError(
-            "The last window holds too few values of the target. End the dates earlier."
-        )
+    plan, countries = ahead.plan, ahead.countries.tolist()
+    display.warn_of(ahead.doubts)
     with first:
         country = controls.focus_country(plan, among=countries)
     with third:
@@ -56,34 +53,29 @@ with page("Forecast"):
     st.write(
         literal(
             f"{panel.indicator_name(plan.settings.target)} of {panel.country_name(label)} is "
-            f"forecast at {number(nearest['forecast'], digits)} ({ahead.views[view].unit}) for "
-            f"{nearest['period']}."
+            f"forecast at {with_unit(number(nearest['forecast'], digits), ahead.views[view].unit)} "
+            f"for {nearest['period']}. {trust(ahead, country)}"
         )
     )
     left, right = st.columns([5, 3], gap="medium")
     with left:
-        display.chart(timeline.fan_chart(ahead, country, view), "fan")
+        display.chart(fan_chart(ahead, country, view), "fan")
     with right:
         st.markdown("**How often past outcomes fell inside**")
         calm = controls.pandemic_toggle(ahead.results[0])
-        achieved = ahead.coverage(view, without_2020_21=calm).pivot(
-            index="horizon", columns="level", values="coverage"
-        )
-        achieved = (
-            achieved.add_prefix("coverage").reset_index().rename(columns={"horizon": "ahead"})
-        )
+        achieved = achieved_coverage(ahead, view, calm)
         display.table(achieved, "coverage", panel, blanks=TOO_FEW_ERRORS)
-        st.caption("Bands come from earlier forecast errors, so a recent crisis widens them.")
+        st.caption("Bands follow recent forecast errors: they open in a crisis and close after it.")
     if rows["lower95"].isna().any():
         st.info(
             "Too few earlier errors are known for some bands, so they are not drawn: 12 are "
             "needed, and 20 for 95%. A shorter window leaves more."
         )
     display.table(rows, "outlook", panel, digits=digits, blanks=TOO_FEW_ERRORS)
+    for note in ahead.notes[len(ahead.doubts) :]:
+        st.caption(literal(note))
     if len(ahead.filled):
-        with st.expander(
-            f"{len(ahead.filled)} inputs for {plan.panel.periods[-1]} were missing and filled in"
-        ):
+        with st.expander(f"{len(ahead.filled)} of the latest inputs were missing and filled in"):
             st.caption(
                 "Each estimate is in its transform's units, and comes from the series that are "
                 "out. The bands do not allow for this extra uncertainty."
@@ -93,7 +85,7 @@ with page("Forecast"):
     st.subheader("Why this forecast", anchor=False)
     left, right = st.columns(2)
     with left:
-        periods = {h: str(plan.panel.periods[-1] + h) for h in range(1, steps + 1)}
+        periods = dict(enumerate(rows["period"], start=1))
         horizon = controls.view_choice(
             st.selectbox,
             "Period",
@@ -111,7 +103,8 @@ with page("Forecast"):
             horizontal=True,
             help="Three ways to add up to the same number.",
         )
-    parts = ahead.explanation(horizon).contributions(by)
+    parts = ahead.contributions(by)
+    parts = parts[parts["horizon"] == horizon].drop(columns="horizon")
     own = parts[parts["country"] == label]
     digits = digits_for(own["contribution"].to_numpy()) + 1
     baseline, total = own["contribution"].iloc[0], own["contribution"].sum()

@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from famar.cli import app, download, runs, simulate, sweep, tidy
+from famar.cli import app, download, forecast, runs, simulate, sweep, tidy
 from famar.cli.output import note
 from famar.errors import FamarError, FamarNote, FamarWarning
 
@@ -21,7 +21,7 @@ for command in (
     download.download,
     tidy.tidy,
     runs.backtest,
-    runs.forecast,
+    forecast.forecast,
     runs.explain,
     runs.report,
     sweep.sweep,

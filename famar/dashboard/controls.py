@@ -7,10 +7,12 @@ import streamlit as st
 
 from famar.dashboard import runs
 from famar.dashboard.state import session
-from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
+from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import Explanation
 from famar.forecast.plan import Plan
 from famar.panel.panel import Panel
+from famar.report.outlook.summary import largest_first
+from famar.report.verdict import spans_the_pandemic
 
 
 def bound(
@@ -71,22 +73,20 @@ def view_toggle(label: str, name: str, help: str) -> bool:
 
 def focus_country(plan: Plan, label: str = "Country", among: Sequence[int] | None = None) -> int:
     panel = plan.panel
-    labels = [panel.countries[c] for c in (plan.shown if among is None else among)]
-    names = {country: panel.country_name(country) for country in labels}
+    offered = plan.shown if among is None else among
+    names = {panel.countries[c]: panel.country_name(panel.countries[c]) for c in offered}
+    largest = panel.countries[largest_first(plan, offered)[0]]
     text = "Whose forecast to look at. The sidebar sets which countries are on offer."
     return panel.countries.index(
-        view_choice(st.selectbox, label, "focus", names, help=text, width=320)
+        view_choice(st.selectbox, label, "focus", names, largest, help=text, width=320)
     )
 
 
 def pandemic_toggle(result: Backtest) -> bool:
-    pandemic = result.periods[result.dates()].year.isin(PANDEMIC_YEARS)
-    if pandemic.all() or not pandemic.any():
-        return False
-    return view_toggle(
-        "Leave out 2020–21",
-        "without_2020_21",
-        "The pandemic's swings were so large that they decide any score that includes them.",
+    """On unless the visitor switches it off."""
+    text = "The pandemic's swings were so large that they decide any score that includes them."
+    return spans_the_pandemic(result) and bool(
+        view_choice(st.toggle, "Leave out 2020–21", "without_2020_21", (True, False), help=text)
     )
 
 

@@ -13,7 +13,8 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row, selection_shares
-from famar.forecast.outlook.outlook import Outlook, plan_outlook
+from famar.forecast.outlook.outlook import Outlook
+from famar.forecast.outlook.planning import plan_outlook
 from famar.forecast.plan import Plan, make_plan
 from famar.forecast.workload import estimated_seconds
 from famar.model.solvers.notice import compiling_announced
@@ -85,16 +86,18 @@ def outlook(
     plans = plan_outlook(panel, settings)
     require_affordable(plans, "forecast", settings)
     with progress("Forecasting at each horizon", too_large("forecast", settings)) as report:
-        return cached_outlook(plans, report)
+        return cached_outlook(plans, steps, report)
 
 
-def cached_outlook(plans: Sequence[Plan], report: Progress | None = None) -> Outlook:
+def cached_outlook(plans: Sequence[Plan], steps: int, report: Progress | None = None) -> Outlook:
     def build() -> Outlook:
-        return Outlook(
-            [cached_backtest(p, part_of(report, k, len(plans))) for k, p in enumerate(plans)]
-        )
+        # Groups change no fit, so adding one need not wait for the backtests again.
+        fits = [replace(plan, settings=replace(plan.settings, groups={})) for plan in plans]
+        results = [cached_backtest(p, part_of(report, k, len(fits))) for k, p in enumerate(fits)]
+        return Outlook(results, plans[steps - 1].settings)
 
-    return RESULTS.get(_key("outlook", plans[-1]), build, 2 * sum(map(_size, plans)))
+    paths = 3000 * len(plans[0].origins) * len(plans[0].panel.countries)
+    return RESULTS.get(_key("outlook", plans[steps - 1]), build, paths + 2 * sum(map(_size, plans)))
 
 
 def explanation(result: Backtest, row: int, with_errors: bool) -> Explanation:

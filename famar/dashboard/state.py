@@ -150,10 +150,6 @@ class Session:
         return [] if self.source == "oecd" else ["--bundled", self.source]
 
     @property
-    def without_2020_21(self) -> bool:
-        return self.view.get("without_2020_21") == "True"
-
-    @property
     def query(self) -> dict[str, str]:
         """Of an upload, only a random ticket goes into the URL, which proxies and browsers keep."""
         ticket = {_TICKET: self.tab.ticket} if self.upload else {}

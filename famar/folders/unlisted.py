@@ -9,6 +9,7 @@ from pathlib import Path
 from famar.folders.manifest import digest_of
 
 _BEGINNINGS = {
+    "annual.csv": "country,year,forecast,carry_over",
     "contributions.csv": "country,horizon,part,contribution",
     "coverage.csv": "horizon,level,coverage,n",
     "figures.html": '<!doctype html><html lang="en">.*[(]simulated data[)]</title>',
@@ -22,6 +23,7 @@ _BEGINNINGS = {
     "r2.tex": r"\\begin\{table\}.*\\caption\{Out-of-sample \$R\^2\$: ",
     "replications.csv": "data,point,replication,method,measure,value",
     "report.html": '<!doctype html><html lang="en">.*<title>FAMAR report</title>',
+    "risks.csv": "country,period,below_zero,two_falls",
     "scenario.csv": "country,period,horizon,forecast,shocked,change",
     "scores.csv": "country,horizon,model,r2,rmse",
     "scree.csv": "side,component,share,suggested",

@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
@@ -37,7 +38,7 @@ class Backtest:
         self.settings = plan.settings
         # Every score is relative to these two, whether or not they are shown.
         models = tuple(dict.fromkeys((*plan.settings.models, "mean", "ar1")))
-        self.run: Run = run_models(plan, models, progress)
+        self.run = _shrunk_run(plan, models, progress)
         self.periods = plan.origin_periods + plan.horizon
         if not self.run.usable[:, plan.shown].any():
             names = listed([plan.panel.countries[c] for c in plan.shown])
@@ -161,6 +162,18 @@ class Backtest:
             {m: r_squared(self.errors(m)[dates], baseline)[shown] for m in models},
             index=pd.Index([self.plan.panel.countries[c] for c in shown], name="country"),
         )
+
+
+def _shrunk_run(plan: Plan, models: tuple[str, ...], progress: Progress | None) -> Run:
+    """With FAMAR and its comparisons moved towards the mean as far as the horizon calls for."""
+    fits = {m: "factors_only" if m == "famar" and plan.factors_alone else m for m in models}
+    run = run_models(plan, tuple(dict.fromkeys(fits.values())), progress)
+    tracks, mean = {m: run.tracks[fit] for m, fit in fits.items()}, run.tracks["mean"].forecast
+    if plan.kept < 1:
+        for model in MATRIX_MODELS.keys() & tracks:
+            shrunk = mean + plan.kept * (tracks[model].forecast - mean)
+            tracks[model] = replace(tracks[model], forecast=shrunk)
+    return replace(run, tracks=tracks)
 
 
 def backtest(

@@ -23,6 +23,9 @@ from famar.settings.kinds import Weights
 from famar.settings.presets import PRESETS, RANK, SHORTEST_WINDOW, Preset, default_pretrain
 from famar.settings.settings import Settings
 
+# The share of a forecast's distance from the mean that is kept, one, two and more steps ahead.
+_KEPT = (1.0, 0.75, 0.5)
+
 
 @dataclass(frozen=True, eq=False)
 class Plan(Data):
@@ -76,6 +79,22 @@ class Plan(Data):
     def is_output(self) -> bool:
         """Whether the target is GDP, whose falls are sharper than its rises."""
         return self.levels.facts_of(self.settings.target).concept in ("gdp", "gdp_per_head")
+
+    @property
+    def kept(self) -> float:
+        """Only GDP's growth in a single period is known to be forgotten so soon."""
+        yearly = self.target_transform.seasonal or self.target_meaning.span == "year"
+        fades = self._shrinks and self.is_output and self.is_growth and not yearly
+        return _KEPT[min(self.horizon, len(_KEPT)) - 1] if fades else 1.0
+
+    @property
+    def factors_alone(self) -> bool:
+        """Whether FAMAR has B = 0 with no search for λ, which is most of a large run's work."""
+        return self._shrinks and self.horizon >= len(_KEPT) and self.settings.lambda_ratio is None
+
+    @property
+    def _shrinks(self) -> bool:
+        return self.settings.far_ahead == "shrink" and self.settings.preset == "recommended"
 
     @property
     def pool(self) -> Mask:

@@ -15,6 +15,7 @@ def estimated_seconds(plan: Plan, windows: int | None = None) -> float:
     if settings.solver == "reference":
         fit *= 300
     penalised = sum(MATRIX_MODELS.get(model, (0, None))[1] is not None for model in settings.models)
+    penalised -= plan.factors_alone and "famar" in settings.models
     window = 3e-3 + 2e-7 * cells + 5e-10 * cells * side + penalised * len(plan.fitted) * fit
     window += 3e-10 * sum(size**3 for size in plan.panel.values.shape[1:])
     if "dfm" in settings.models:

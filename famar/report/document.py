@@ -1,6 +1,7 @@
-"""The report: one HTML file that opens offline."""
+"""The report: one HTML file that opens offline, and prints on A4."""
 
 import html
+from collections.abc import Iterable, Iterator
 
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
@@ -9,88 +10,51 @@ from famar.forecast.backtest import Backtest
 from famar.forecast.outlook.outlook import Outlook
 from famar.report.figures import heatmaps, timeline
 from famar.report.figures.bars import contribution_bars
-from famar.report.tables import (
-    NO_TEST,
-    TABLE_CSS,
-    TOO_FEW_ERRORS,
-    digits_for,
-    to_html,
-    with_average,
-    with_names,
-)
-from famar.report.verdict import describe, verdict
+from famar.report.figures.fan import fan_chart
+from famar.report.outlook import summary, words
+from famar.report.tables import NO_TEST, TABLE_CSS, TOO_FEW_ERRORS, digits_for, to_html, with_names
+from famar.report.verdict import describe, spans_the_pandemic, track_record, verdict
 
 MOST_COUNTRIES_DRAWN = 12
+# The page is as wide as the text of an A4 sheet, since a figure keeps its width when printed.
 _CSS = """
-body {font-family: system-ui, sans-serif; max-width: 60rem; margin: 2rem auto; padding: 0 1rem;
-  line-height: 1.5; color: #222; overflow-wrap: anywhere}
-h2 {margin-top: 2.5rem} .famar-table {max-height: none}
+:root {color-scheme: light dark}
+body {font-family: system-ui, sans-serif; max-width: 180mm; margin: 2rem auto; padding: 0 1rem;
+  line-height: 1.5; overflow-wrap: anywhere}
+h1 {font-size: 1.7rem; line-height: 1.2} h2 {margin-top: 2.2rem} pre {white-space: pre-wrap}
+small {display: block; opacity: .8} .doubt {border-left: 4px solid #e69f00; padding-left: .7rem}
+.famar-table {max-height: none} .famar-table table {font-size: .75rem; min-width: 100%}
+.famar-table th, .famar-table td {padding: .25rem .35rem; overflow-wrap: normal}
+.famar-table .text {min-width: 4.5rem}
+.headlines {display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: .6rem}
+.headlines div {border: 1px solid #8886; border-radius: .4rem; padding: .5rem .6rem;
+  font-size: .85rem; line-height: 1.35}
+.headlines strong {display: block; font-size: 1.7rem}
+figure {margin: 0; background: white; border-radius: .4rem}
+@page {size: A4; margin: 15mm}
+@media print {
+  :root {color-scheme: light} body {margin: 0; padding: 0; font-size: 10pt}
+  h2, h3, .lead-in {break-after: avoid} figure, tr, .headlines {break-inside: avoid}
+  h2 {margin-top: 1.3rem} .famar-table {overflow: visible} .modebar {display: none !important}
+  .famar-table table {font-size: 7.5pt} .best {print-color-adjust: exact}
+}
 """
 
 
 def report_html(result: Backtest, ahead: Outlook, credit: str) -> str:
-    panel, judged = result.plan.panel, verdict(result)
-    view = next(iter(ahead.views))
-    table, explained = ahead.table(view), ahead.explanation(1)
+    drawn = summary.largest_first(ahead.plan, ahead.countries)[:MOST_COUNTRIES_DRAWN]
     parts = [
-        _tag("h1", "FAMAR forecast report" + " on simulated data" * panel.simulated),
-        _tag("p", f"Target: {describe(result)}. Data to {panel.periods[-1]}: {credit}."),
-        _tag("h2", judged.headline),
-        _tag("p", judged.details),
-        *(_tag("p", note) for note in dict.fromkeys(result.notes + ahead.notes)),
-        _tag("h2", f"Outlook, {ahead.views[view].unit}"),
-        to_html(
-            with_names(table.drop(columns=["origin", "horizon"]), panel),
-            digits_for(table["forecast"].to_numpy()),
-            blanks=TOO_FEW_ERRORS,
-        ),
-        _tag("h3", "How often past outcomes fell inside the bands"),
-        to_html(ahead.coverage(view), blanks=TOO_FEW_ERRORS),
-    ]
-    parts += [
-        _tag("h2", "Out-of-sample R²"),
-        _tag("p", "Zero is as good as the window's mean, and one is perfect."),
-        to_html(with_names(with_average(result.summary(), result.plan), panel), mark_best=True),
-        _figure(timeline.backtest_gain(result, result.plan.shown, result.dates())),
+        *_opening(ahead, drawn[0], credit),
+        _tag("h2", "What was assumed"),
+        _list(result.assumptions),
+        _list([*ahead.notes[len(ahead.doubts) :], *words.remarks(ahead)]),
+        *_track_record(result, ahead),
+        *_periods(ahead),
         _tag("h2", "What moves together"),
-        _figure(heatmaps.loadings_map(explained, "country")),
-        _figure(heatmaps.loadings_map(explained, "indicator")),
-    ]
-    contributions = explained.contributions()
-    drawn = explained.forecast_countries
-    for c in drawn[:MOST_COUNTRIES_DRAWN]:
-        own = contributions[contributions["country"] == panel.countries[c]]
-        parts += [
-            _tag("h2", panel.country_name(panel.countries[c])),
-            _figure(timeline.fan_chart(ahead, c, view)),
-            _tag("h3", "Past forecasts"),
-            _figure(timeline.forecast_against_actual(result, c, ["famar", "ar1"], result.dates())),
-            _tag(
-                "h3", "Response to one standard deviation of each factor (association, not cause)"
-            ),
-            _figure(heatmaps.impact_map(explained, c)),
-            _tag("h3", "What moves the next forecast"),
-            _figure(contribution_bars(own, result.plan.change_unit, panel.simulated)),
-        ]
-    if len(drawn) > MOST_COUNTRIES_DRAWN:
-        parts.append(
-            _tag("p", f"The first {MOST_COUNTRIES_DRAWN} countries are drawn; the tables hold all.")
-        )
-    if len(ahead.filled):
-        parts += [
-            _tag("h2", "Inputs that were filled in"),
-            to_html(with_names(ahead.filled, panel)),
-        ]
-    parts += [
-        _tag("h2", "All scores"),
-        _tag(
-            "p",
-            "DM is the Diebold-Mariano test, CW the Clark-West test. A small p favours the model.",
-        ),
-        to_html(with_names(result.scores.drop(columns="horizon"), panel), blanks=NO_TEST),
-        _tag("h2", "To reproduce these numbers"),
-        _tag("pre", "famar backtest --settings settings.toml --out again"),
-        _tag("pre", f"famar forecast --settings settings.toml --horizon {len(ahead.results)}"),
+        _figure(heatmaps.loadings_map(ahead.explanation(1), "country")),
+        _figure(heatmaps.loadings_map(ahead.explanation(1), "indicator")),
+        *(part for c in drawn for part in _country(result, ahead, c, opened=c == drawn[0])),
+        *_appendix(result, ahead),
     ]
     return (
         '<!doctype html><html lang="en"><head><meta charset="utf-8"><title>FAMAR report</title>'
@@ -100,12 +64,102 @@ def report_html(result: Backtest, ahead: Outlook, credit: str) -> str:
     )
 
 
-def _tag(name: str, text: str) -> str:
-    return f"<{name}>{html.escape(text)}</{name}>"
+def _opening(ahead: Outlook, country: int, credit: str) -> Iterator[str]:
+    panel = ahead.plan.panel
+    name = panel.country_name(panel.countries[country])
+    yield _tag("h1", f"Outlook for {name}" + " on simulated data" * panel.simulated)
+    yield _tag(
+        "p",
+        f"FAMAR's forecast of {panel.indicator_name(ahead.settings.target)}, from data to "
+        f"{panel.periods[ahead.starts[country]]}. Source: {credit}.",
+    )
+    yield from (_tag("p", doubt, "doubt") for doubt in ahead.doubts)
+    yield from _outlook(ahead, country)
+    yield _tag("h2", "All countries")
+    yield _tag("small", summary.about_all_countries(ahead), "lead-in")
+    yield to_html(with_names(summary.all_countries(ahead), panel), formatted=True)
+
+
+def _outlook(ahead: Outlook, country: int) -> Iterator[str]:
+    cards = (
+        f"<div>{html.escape(c.label)}{_tag('strong', c.value)}{_tag('small', c.detail)}</div>"
+        for c in summary.headlines(ahead, country)
+    )
+    yield f'<section class="headlines">{"".join(cards)}</section>'
+    yield _tag("p", f"{words.drivers(ahead, country)} {words.trust(ahead, country)}")
+    yield _figure(fan_chart(ahead, country, next(iter(ahead.views))).update_layout(height=300))
+
+
+def _track_record(result: Backtest, ahead: Outlook) -> Iterator[str]:
+    calm = spans_the_pandemic(result)
+    judged, dates = verdict(result, calm), result.dates(without_2020_21=calm)
+    yield _tag("h2", "Track record")
+    yield f"<p>{_tag('strong', judged.headline)} {html.escape(judged.details)}</p>"
+    yield _list(note for note in result.notes if note not in result.doubts)
+    yield _tag("h3", "Out-of-sample R²" + ", without 2020–21" * calm)
+    about = f"{describe(result)}. Zero is as good as the window's mean, and one is perfect."
+    yield _tag("small", about, "lead-in")
+    r2 = track_record(result, dates, result.dates())
+    yield to_html(with_names(r2, result.plan.panel), mark_best=True)
+    yield _figure(timeline.backtest_gain(result, result.plan.averaged, dates))
+    yield _tag("h3", "How often past outcomes fell inside the bands, over all dates")
+    yield to_html(summary.achieved_coverage(ahead), blanks=TOO_FEW_ERRORS)
+
+
+def _periods(ahead: Outlook) -> Iterator[str]:
+    table = ahead.table().drop(columns=["origin", "horizon"])
+    yield _tag("h2", f"Each period, {next(iter(ahead.views.values())).unit}")
+    digits = digits_for(table["forecast"].to_numpy())
+    yield to_html(with_names(table, ahead.plan.panel), digits, blanks=TOO_FEW_ERRORS)
+
+
+def _country(result: Backtest, ahead: Outlook, country: int, opened: bool) -> Iterator[str]:
+    """The country that `opened` the report has shown its outlook already."""
+    panel, explained = ahead.plan.panel, ahead.explanation(1, ahead.starts[country])
+    parts = explained.contributions()
+    own = parts[parts["country"] == panel.countries[country]]
+    yield _tag("h2", panel.country_name(panel.countries[country]))
+    if not opened:
+        yield from _outlook(ahead, country)
+    yield _tag("h3", "Past forecasts")
+    yield _figure(
+        timeline.forecast_against_actual(result, country, ["famar", "ar1"], result.dates())
+    )
+    yield _tag("h3", "Response to one standard deviation of each factor (association, not cause)")
+    yield _figure(heatmaps.impact_map(explained, country))
+    yield _tag("h3", "What moves the next forecast")
+    yield _figure(contribution_bars(own, result.plan.change_unit, panel.simulated))
+
+
+def _appendix(result: Backtest, ahead: Outlook) -> Iterator[str]:
+    panel = result.plan.panel
+    if len(ahead.countries) > MOST_COUNTRIES_DRAWN:
+        yield _tag("p", f"Only {MOST_COUNTRIES_DRAWN} countries are drawn; the tables hold all.")
+    if len(ahead.filled):
+        yield _tag("h2", "Inputs that were filled in")
+        yield to_html(with_names(ahead.filled, panel))
+    yield _tag("h2", "All scores, over all dates")
+    yield _tag(
+        "p",
+        "DM is the Diebold-Mariano test, CW the Clark-West test. A small p favours the model.",
+        "lead-in",
+    )
+    yield to_html(with_names(result.scores.drop(columns="horizon"), panel), blanks=NO_TEST)
+    yield _tag("h2", "To reproduce these numbers")
+    yield _tag("pre", "famar backtest --settings settings.toml --out again")
+    yield _tag("pre", f"famar forecast --settings settings.toml --horizon {len(ahead.results)}")
+
+
+def _tag(name: str, text: str, style: str = "") -> str:
+    return f'<{name} class="{style}">{html.escape(text)}</{name}>'
+
+
+def _list(items: Iterable[str]) -> str:
+    lines = "".join(_tag("li", item) for item in items)
+    return f"<ul>{lines}</ul>" if lines else ""
 
 
 def _figure(figure: go.Figure) -> str:
     figure.update_layout(template="plotly_white")
-    return str(
-        figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False})
-    )
+    drawn = figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False})
+    return f"<figure>{drawn}</figure>"

@@ -30,8 +30,12 @@ def backtest_tables(result: Backtest) -> Tables:
 def outlook_tables(ahead: Outlook) -> Tables:
     views = [ahead.table(view).assign(view=view) for view in ahead.views]
     parts = [ahead.contributions(by).assign(by=by) for by in BREAKDOWNS]
+    outlook = pd.concat(views, ignore_index=True)
+    outlook["below_zero"] = outlook.pop("below_zero")  # after the released columns
     return {
-        "outlook": pd.concat(views, ignore_index=True),
+        "outlook": outlook,
+        "annual": ahead.annual,
+        "risks": ahead.risks,
         "coverage": ahead.coverage(),
         "contributions": pd.concat(parts, ignore_index=True),
         "filled": ahead.filled,
@@ -81,8 +85,9 @@ def report_files(result: Backtest, ahead: Outlook, credit: str) -> dict[str, byt
         | backtest_tables(result)
     )
     tables |= explanation_tables(ahead.results[0], ahead.explanation(1))
+    notes = dict.fromkeys(ahead.notes + result.notes)
     about = pd.DataFrame(
-        {"about": [f"Target: {describe(result)}", f"Data: {credit}", *result.notes]}
+        {"about": [f"Target: {describe(result)}", f"Data: {credit}", *result.assumptions, *notes]}
     )
     return {
         "report.html": report_html(result, ahead, credit).encode(),

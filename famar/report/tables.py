@@ -24,6 +24,9 @@ HEADINGS = {
     "dm_p_ar1": "DM p, AR(1)",
     "cw_p_ar1": "CW p, AR(1)",
     "cw_p_mean": "CW p, mean",
+    "below_zero": "Chance of a fall",
+    "two_falls": "Two falls in a row",
+    "famar_in_full": "FAMAR with 2020–21",
     "n": "Forecasts",
     "failed": "Failed fits",
     **{f"lower{level}": f"{level}% low" for level in (50, 80, 95)},
@@ -31,9 +34,10 @@ HEADINGS = {
     **{f"coverage{level}": f"{level}% band" for level in (50, 80, 95)},
     **MODELS,
 }
-TOO_FEW_ERRORS = dict.fromkeys(("lower", "upper", "coverage"), "too few errors")
+TOO_FEW_ERRORS = dict.fromkeys(("lower", "upper", "coverage"), "too few errors") | {"below_": "–"}
 NO_TEST = {"cw_": "–", "dm_": "–"}
-_SHARES = ("direction_hits", "coverage", "share")
+_CHANCES = ("below_zero", "two_falls")
+_SHARES = ("direction_hits", "coverage", "share", *_CHANCES)
 _LATEX = {
     "\\": r"\textbackslash{}",
     "~": r"\textasciitilde{}",
@@ -62,6 +66,13 @@ def number(value: float, digits: int = 2, undefined: str = "undefined") -> str:
         return undefined
     digits = 0 if abs(value) >= 1000 else digits
     return f"{round(value, digits) + 0.0:,.{digits}f}".replace("-", "−")
+
+
+def chance(probability: float) -> str:
+    """Never as a certainty, which rounding alone would make of it."""
+    if np.isnan(probability):
+        return "–"
+    return "<1%" if probability < 0.005 else ">99%" if probability > 0.995 else f"{probability:.0%}"
 
 
 def digits_for(values: np.ndarray) -> int:
@@ -112,22 +123,30 @@ def to_html(
     *,
     mark_best: bool = False,
     blanks: Mapping[str, str] | None = None,
+    formatted: bool = False,
 ) -> str:
-    """`blanks` says what to print for NaN in the columns that start with each key."""
+    """`blanks` says what to print for NaN in the columns that start with each key.
+
+    A table that is `formatted` holds figures as text in all its columns but the first.
+    """
     numeric = [column.dtype.kind in "iuf" for _, column in table.items()]
+    if formatted:
+        numeric[1:] = [True] * (len(numeric) - 1)
     head = "".join(
         _cell("th", HEADINGS.get(name) or _heading(name), "" if is_number else "text")
         for name, is_number in zip(table.columns, numeric, strict=True)
     )
     lines = []
     for row in table.itertuples(index=False):
-        numbers = [v for v, is_number in zip(row, numeric, strict=True) if is_number and v == v]
+        numbers = [
+            v for v, name in zip(row, table.columns, strict=True) if name in MODELS and v == v
+        ]
         best = round(max(numbers), digits) if mark_best and numbers else None
         cells = [
             _cell(
                 "td",
                 _formatted(name, value, digits, blanks or {}),
-                "best" * (round(value, digits) == best),
+                "best" * (name in MODELS and round(value, digits) == best),
             )
             if is_number
             else _cell("td", str(value), "text")
@@ -144,11 +163,11 @@ def _heading(name: str) -> str:
     return name.replace("_", " ").capitalize() if name.islower() else name
 
 
-def _formatted(name: str, value: float, digits: int, blanks: Mapping[str, str]) -> str:
-    if isinstance(value, int):
+def _formatted(name: str, value: float | str, digits: int, blanks: Mapping[str, str]) -> str:
+    if isinstance(value, int | str):
         return str(value)
     if name.startswith(_SHARES) and np.isfinite(value):
-        return f"{value:.0%}"
+        return chance(value) if name.startswith(_CHANCES) else f"{value:.0%}"
     blank = next((text for key, text in blanks.items() if name.startswith(key)), "undefined")
     return number(value, digits, blank)
 

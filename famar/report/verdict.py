@@ -3,13 +3,14 @@
 from dataclasses import dataclass
 
 import numpy as np
+import pandas as pd
 
 from famar.evaluation.significance import mean_above_zero
 from famar.forecast.backtest import Backtest
 from famar.forecast.plan import Plan
 from famar.model.arrays import Mask
 from famar.periods import PERIOD_NOUNS
-from famar.report.tables import number
+from famar.report.tables import number, with_average
 from famar.settings.choices import MODELS
 from famar.settings.declaration import Section
 from famar.settings.kinds import Choice
@@ -69,6 +70,19 @@ def run_name(plan: Plan) -> str:
     return ", ".join(parts)
 
 
+def spans_the_pandemic(result: Backtest) -> bool:
+    """Whether there are scored dates both inside and outside 2020–21."""
+    return bool(0 < result.dates(without_2020_21=True).sum() < result.dates().sum())
+
+
+def track_record(result: Backtest, dates: Mask, full: Mask) -> pd.DataFrame:
+    """R² on these dates, and beside it FAMAR's on the `full` ones, where they differ."""
+    r2 = result.r2_table(dates)
+    if "famar" in r2 and (dates != full).any():
+        r2.insert(list(r2).index("famar") + 1, "famar_in_full", result.r2_table(full)["famar"])
+    return with_average(r2, result.plan)
+
+
 def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
     dates = result.dates(without_2020_21=without_2020_21)
     r2 = result.r2_table(dates, tuple(result.run.tracks), groups=False)
@@ -91,12 +105,12 @@ def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
     rivals = average[[model for model in _RIVALS if model in average]].dropna()
     if len(rivals) and rivals.max() > average["famar"]:
         details.append(f"{MODELS[rivals.idxmax()]} does better, with {number(rivals.max(), 3)}.")
-    calm = result.dates(without_2020_21=True)
-    if calm.any() and (calm != dates).any():
-        other = result.r2_table(calm, ("famar", "ar1"), groups=False).mean()
+    other_dates = result.dates(without_2020_21=not without_2020_21)
+    if other_dates.any() and (other_dates != dates).any():
+        other = result.r2_table(other_dates, ("famar", "ar1"), groups=False).mean()
         details.append(
-            f"Without 2020–21, FAMAR has {number(other['famar'], 3)} and AR(1) "
-            f"{number(other['ar1'], 3)}."
+            f"{'With' if without_2020_21 else 'Without'} 2020–21, FAMAR has "
+            f"{number(other['famar'], 3)} and AR(1) {number(other['ar1'], 3)}."
         )
 
     odds = "p < 0.001" if p < 0.001 else f"p = {number(p, 3)}"

@@ -147,6 +147,23 @@ class Settings(ReadOptions):
         default=DEFAULT_MODELS,
         unless_told="all but dfm",
     )
+    start_from: str = setting(
+        Section.GOAL,
+        "Forecasts start from",
+        "Whether each country's outlook starts after its own last actual value, or all start after "
+        "the panel's last period, with the values that are missing there filled in.",
+        Choice({"last_actual": "Each last actual value", "last_period": "The panel's last period"}),
+        default="last_actual",
+        in_format_1="last_period",
+    )
+    groups: Mapping[str, str] = setting(
+        Section.GOAL,
+        "Groups",
+        "A group for the outlook to add up: G7, Euro area, North=USA,CAN to weight by GDP in one "
+        "currency, or North=USA:9,CAN:1 with your own weights.",
+        Table(Kind(), "The group {}", "NAME=MEMBERS"),
+        flag="--group",
+    )
 
     preset: str = setting(
         Section.MODEL,
@@ -215,6 +232,16 @@ class Settings(ReadOptions):
         "λmax. At 1 they add nothing.",
         Number(0.001, 1),
         unless_told="from the data known at each date",
+    )
+    far_ahead: str = setting(
+        Section.MODEL,
+        "Far ahead",
+        "Skill fades with the horizon. Under the recommended preset, forecasts of GDP growth can "
+        "shrink towards the mean from the second step, and single series drop out from the third.",
+        Choice({"shrink": "Shrink towards the mean", "keep": "As fitted"}),
+        default="shrink",
+        in_sidebar=True,
+        in_format_1="keep",
     )
     projection: str = setting(
         Section.MODEL,

@@ -71,7 +71,7 @@ def test_pin_sweep_stop_and_apply(visitor):
     visitor.click("Pin this run")
     visitor.slide("window", 0.2)
     assert [row[0] for row in visitor.table()[1:]] == ["Current", "Pin 1"]
-    expect(visitor.main).to_contain_text("same 61 dates, 2011Q2 to 2026Q2")
+    expect(visitor.main).to_contain_text("same 53 dates, 2011Q2 to 2026Q2")
 
     visitor.main.get_by_text("Run the sweep").locator("visible=true").click()
     expect(visitor.main.locator(".heatmaplayer image")).to_have_count(1)

@@ -67,8 +67,8 @@ def test_forecast_looks_past_the_end_and_takes_shocks(run):
     shocks = "--shock USA:exports=-3% --factor-shock 1,2=1"
     status, out, notes = run(f"famar forecast data.csv {QUICK} --horizon 2 {shocks} --out a")
     assert status == 0 and "Scenario" in out
-    assert "Filled in for 2014Q4" in notes and "not causal" in notes
-    assert set(pd.read_csv("a/forecasts.csv")["period"]) == {"2015Q1", "2015Q2"}
+    assert "Filled in for 2014Q3 and 2014Q4" in notes and "not causal" in notes
+    assert set(pd.read_csv("a/forecasts.csv")["period"]) == {"2014Q4", "2015Q1", "2015Q2"}
     settings = famar.Settings(window=40, rank=(2, 2), models=["famar", "mean"], horizon=2)
     ahead = famar.outlook(famar.read_panel("data.csv"), settings)
     expected = ahead.scenario({("USA", "exports"): -3}, {(1, 2): 1}).table
@@ -143,3 +143,12 @@ def test_a_sweep_scores_its_grid_on_the_longest_windows_dates(run):
     assert run("famar sweep --settings a/settings.toml --out b")[1] == out
     status, _, err = run("famar sweep data.csv --over penalty --out a")
     assert status == 2 and "rank,window" in err
+
+
+def test_forecast_prints_and_writes_the_years_with_a_group(run):
+    status, out, _ = run(f"famar forecast data.csv {QUICK} --group Two=USA:2,DEU:1 --out a")
+    settings = famar.Settings(window=40, rank=(2, 2), groups={"Two": "USA:2,DEU:1"})
+    expected = famar.outlook(famar.read_panel("data.csv"), settings).annual
+    assert status == 0 and "Calendar years" in out and "Two" in set(expected["country"])
+    pd.testing.assert_frame_equal(pd.read_csv("a/annual.csv"), expected)
+    assert run("famar forecast --settings a/settings.toml")[1] == out

@@ -33,6 +33,9 @@ EVERYTHING = Settings(
     countries=("日本",),
     horizon=3,
     models=("ridge", "dfm"),
+    start_from="last_period",
+    groups={"North": "USA:9,CAN:1"},
+    far_ahead="keep",
     preset="paper",
     window=40,
     window_type="expanding",
@@ -96,6 +99,8 @@ def test_format_1_opens(encoding):
         transforms={"gdp": "log_diff"},
         # Later treatments stay off, so that the run gives the forecasts that it gave.
         block="whole",
+        start_from="last_period",
+        far_ahead="keep",
         seasons="keep",
         aggregates="together",
     )

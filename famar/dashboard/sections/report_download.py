@@ -5,7 +5,7 @@ from dataclasses import replace
 from famar.dashboard import display, runs
 from famar.dashboard.frame import explained_errors
 from famar.dashboard.state import session
-from famar.forecast.outlook.outlook import plan_outlook, steps_within
+from famar.forecast.outlook.planning import plan_outlook, steps_within
 from famar.forecast.plan import make_plan
 from famar.panel.panel import Panel
 from famar.report.exports import report_files, zipped
@@ -21,7 +21,9 @@ def report_button(panel: Panel, steps: int = 4) -> None:
         display.download(
             "Download the report",
             lambda: zipped(
-                report_files(runs.cached_backtest(plan), runs.cached_outlook(plans), credit)
+                report_files(
+                    runs.cached_backtest(plan), runs.cached_outlook(plans, future.horizon), credit
+                )
             ),
             "famar-report.zip",
             "A report that opens offline, an Excel workbook, every table, the data and the "

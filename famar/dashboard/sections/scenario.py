@@ -9,7 +9,9 @@ from famar.dashboard.controls import country_choice, indicator_choice, view_choi
 from famar.forecast.outlook.outlook import Outlook
 from famar.panel.transforms import TRANSFORMS
 from famar.report.figures.bars import signed_bars
+from famar.report.outlook.summary import largest_first
 
+_MOST_BARS = 25
 _KINDS = {"value": "A latest value", "factor": "A factor"}
 
 
@@ -29,8 +31,13 @@ def show(ahead: Outlook, country: int, horizon: int) -> None:
         scenario = ahead.scenario(factor_shocks=_factor_shock(ahead))
     display.warn_of(scenario.notes[:-1])
     rows = scenario.table[scenario.table["horizon"] == horizon]
+    if len(rows) > _MOST_BARS:
+        largest = largest_first(ahead.plan, ahead.countries)[:_MOST_BARS]
+        rows = rows[rows["country"].isin([panel.countries[c] for c in (country, *largest)])]
+        st.caption("The largest economies are drawn. The CSV holds them all.")
     names = [panel.country_name(label) for label in rows["country"]]
-    title = f"Change in the forecast for {rows['period'].iloc[0]}, in {ahead.plan.change_unit}"
+    periods = " or ".join(rows["period"].unique())
+    title = f"Change in the forecast for {periods}, in {ahead.plan.change_unit}"
     display.chart(signed_bars(names, rows["change"].to_numpy(), title, panel.simulated), "scenario")
     st.caption(scenario.notes[-1])
     display.csv_button(scenario.table, "scenario", panel.simulated)

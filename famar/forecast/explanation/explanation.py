@@ -28,7 +28,7 @@ class Explanation(RotatedFit):
     def __init__(
         self, plan: Plan, window: Window, ratio: Array, origin: int, reference: Rotated | None
     ) -> None:
-        super().__init__(plan.factor_rules, plan.fit_rules, window, ratio, reference)
+        super().__init__(plan.factor_rules, plan.fit_rules, window, ratio, reference, plan.kept)
         self.plan, self.row = plan, origin
         self.origin = str(plan.panel.periods[origin])
         self._errors: StandardErrors | None = None

@@ -1,7 +1,10 @@
 """FAMAR in one window, as arrays in the rotated basis that people read."""
 
+from dataclasses import replace
+
 from famar.forecast.factors import FactorRules, Factors, window_factors
-from famar.forecast.fitting import FitRules, fit_window
+from famar.forecast.fitting import Fit, FitRules, fit_window
+from famar.forecast.windows.moments import scaled
 from famar.forecast.windows.window import Window
 from famar.model.arrays import Array
 from famar.model.rotation import Rotated, rotate
@@ -18,11 +21,13 @@ class RotatedFit:
         window: Window,
         ratio: Array,
         reference: Rotated | None,
+        kept: float = 1.0,
     ) -> None:
+        self.kept = kept
         self.factor_rules, self.fit_rules, self.window = factor_rules, fit_rules, window
         with blas_threads_for(window.z.size):
             self.factors = window_factors(factor_rules, window)
-            self.fit = fit_window(fit_rules, window, self.factors, ratio)
+            self.fit = _shrunk(fit_window(fit_rules, window, self.factors, ratio), window, kept)
         self.rotated = rotated_loadings(self.factors, window.pretrain, reference)
         self.F = self.rotated.factors(self.factors.F)
         self.factor_sd = self.F[window.pretrain : -1].std(axis=0)
@@ -31,6 +36,21 @@ class RotatedFit:
         self._B = self.fit.B.reshape(-1, *window.z.shape[1:])
         self.A = self.rotated.coefficients(self._A) * self.factor_sd * scale
         self.B = self._B * scale
+
+
+def _shrunk(fit: Fit, window: Window, kept: float) -> Fit:
+    """The fit whose forecast keeps this share of its distance from the window's mean."""
+    if kept == 1:
+        return fit
+    mean = scaled(window.mean - window.y_season - window.y_centre, window.y_scale)
+    return replace(
+        fit,
+        intercept=mean + kept * (fit.intercept - mean),
+        A=kept * fit.A,
+        own=kept * fit.own,
+        B=kept * fit.B,
+        forecast=window.mean + kept * (fit.forecast - window.mean),
+    )
 
 
 def rotated_loadings(factors: Factors, pretrain: int, reference: Rotated | None) -> Rotated:

@@ -49,7 +49,9 @@ def bootstrap(fitted: RotatedFit, progress: Progress | None = None) -> StandardE
         report(draw + 1, BOOTSTRAP_DRAWS)
     for draw in range(_LOADING_DRAWS, BOOTSTRAP_DRAWS):
         sample = _resampled(window, rng, long=True)
-        refit = RotatedFit(rules, fitted.fit_rules, sample, fitted.fit.ratio, fitted.rotated)
+        refit = RotatedFit(
+            rules, fitted.fit_rules, sample, fitted.fit.ratio, fitted.rotated, fitted.kept
+        )
         if refit.factors.parts.rank == rank:
             A.append(refit.A)
         report(draw + 1, BOOTSTRAP_DRAWS)

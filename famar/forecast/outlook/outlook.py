@@ -8,89 +8,140 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, FamarWarning
-from famar.evaluation.bands import FEWEST_ERRORS, Predictive, coverage, predictive
+from famar.errors import FamarError, FamarNote, FamarWarning
+from famar.evaluation.bands import BAND_COLUMNS, FEWEST_ERRORS, Predictive, coverage
 from famar.forecast.backtest import Backtest
-from famar.forecast.explanation import Explanation, explain
+from famar.forecast.explanation import Explanation, explain_row
+from famar.forecast.outlook import notes
+from famar.forecast.outlook.falls import two_falls
+from famar.forecast.outlook.groups import group_levels, groups_of
+from famar.forecast.outlook.levels import level_rule, why_no_years
+from famar.forecast.outlook.origins import can_start, starts_of
+from famar.forecast.outlook.path_building import by_step, level_paths, modelled_paths, series_paths
+from famar.forecast.outlook.paths import Levels, Paths
+from famar.forecast.outlook.planning import plan_outlook
 from famar.forecast.outlook.scenario import Scenario, run_scenario
+from famar.forecast.outlook.subjects import Subjects
 from famar.forecast.outlook.views import View, views_of
-from famar.forecast.plan import Plan, make_plan
-from famar.model.arrays import Array
+from famar.forecast.outlook.years import year_rows
 from famar.panel.panel import Panel
-from famar.periods import PERIODS_PER_YEAR
 from famar.progress import Progress, part_of
-from famar.settings.choices import MAX_HORIZON
 from famar.settings.settings import Settings
-
-_LOOKBACK = 12  # the longest lag of any transform or view
 
 
 class Outlook:
-    """Public: `forecasts`, `filled`, `settings`, `notes`, `table()`, `coverage()`,
-    `contributions()` and `scenario()`.
+    """Public: `forecasts`, `annual`, `risks`, `filled`, `settings`, `notes`, `table()`,
+    `coverage()`, `contributions()` and `scenario()`.
     """
 
-    def __init__(self, results: Sequence[Backtest]) -> None:
-        """One backtest for each horizon from 1 on."""
-        self.results = tuple(results)
-        self.plan = results[0].plan
-        self.settings = results[-1].settings
-        self.notes = tuple(dict.fromkeys(note for result in results for note in result.notes))
-        self.views = views_of(self.plan)
-        self._explained: dict[int, Explanation] = {}
-        self._measured: dict[tuple[str, int], tuple[Predictive, Array]] = {}
+    def __init__(self, results: Sequence[Backtest], settings: Settings) -> None:
+        """A backtest for each horizon from 1 on. Those past `settings.horizon` serve the years."""
+        self.results, self.all_results = tuple(results[: settings.horizon]), tuple(results)
+        self.settings = settings
+        self.plan = plan = replace(results[0].plan, settings=replace(settings, horizon=1))
+        self.starts = starts_of(plan)
+        steps = by_step([result.run.tracks["famar"].forecast for result in results])
+        self.modelled = modelled_paths(results, steps)
+        self._seasons = by_step([result.run.season for result in results])
+        made = can_start(plan) & ~np.isnan(steps[0][self.modelled.latest])
+        self.countries = plan.shown[made[plan.shown]]
+        if len(self.countries) == 0:
+            remedy = "Choose other countries, or end the dates earlier (--end)."
+            raise FamarError(" ".join([*notes.missing_forecasts(self.results), remedy]))
+        self._explained: dict[tuple[int, int], Explanation] = {}
+        self._tables: dict[str, pd.DataFrame] = {}
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
-        """Every model's forecasts from the last period, in the units of the transformed target."""
+        """Every model's forecasts, in the units of the transformed target."""
         tables = []
         for model in self.settings.models:
-            for result in self.results:
-                table = self._rows(result, result.bands(model))
+            for step, result in enumerate(self.results, start=1):
+                paths = self.modelled
+                if model != "famar":
+                    forecast = paths.forecast.copy()
+                    forecast[paths.now + step, step - 1 :] = result.run.tracks[model].forecast
+                    paths = replace(paths, forecast=forecast)
+                view = self.views["modelled"]
+                bands = paths.bands(view.measure, step)[paths.latest]
+                table = self.subjects[0].rows(step, self._columns(view, bands, step))
                 table.insert(4, "model", model)
                 tables.append(table)
         return pd.concat(tables, ignore_index=True)
 
     def table(self, view: str | None = None) -> pd.DataFrame:
         """FAMAR's forecasts as `growth`, `annualised`, `yoy`, `level` or `modelled`."""
-        view, tables = self._view_name(view), []
-        for result in self.results:
-            bands, _ = self._measure(view, result.plan.horizon)
-            tables.append(self._rows(result, bands, self.views[view]))
-        return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)
+        name = self._view_name(view)
+        if name not in self._tables:
+            chosen, tables = self.views[name], []
+            for subjects in self.subjects[: None if chosen.is_growth else 1]:
+                paths = self.paths(chosen, subjects)
+                steps = [
+                    subjects.rows(step, self._columns(chosen, bands[paths.latest], step))
+                    for step, bands in enumerate(self._bands(chosen, paths), start=1)
+                ]
+                tables.append(pd.concat(steps).sort_index(kind="stable"))
+            self._tables[name] = pd.concat(tables, ignore_index=True)
+        return self._tables[name].copy()
+
+    @cached_property
+    def annual(self) -> pd.DataFrame:
+        """Growth this year and next in per cent. Empty where the level cannot be rebuilt."""
+        tables = [
+            subjects.labelled(year_rows(levels, subjects.origins, self.plan.per_year))
+            for subjects, levels in self._with_years
+        ]
+        columns = ["country", "year", "forecast", "carry_over", *BAND_COLUMNS]
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
+
+    @cached_property
+    def risks(self) -> pd.DataFrame:
+        """The chance of a fall in the next period, and of two running within four quarters."""
+        tables = []
+        for subjects, levels in self._with_years:
+            paths, origins = levels.adjusted, subjects.origins
+            risks = {
+                "period": (origins + 1).astype(str),
+                "below_zero": paths.bands(self.views["growth"].measure, 1)[paths.latest].below(0.0),
+                "two_falls": two_falls(paths, origins, self.plan.per_year),
+            }
+            tables.append(subjects.labelled(pd.DataFrame(risks)))
+        columns = ["country", "period", "below_zero", "two_falls"]
+        return pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
 
     def coverage(self, view: str | None = None, *, without_2020_21: bool = False) -> pd.DataFrame:
         """The share of past outcomes that fell inside each band, over the countries shown."""
-        view, rows = self._view_name(view), []
-        for result in self.results:
-            bands, actual = self._measure(view, result.plan.horizon)
-            cells = (
-                np.flatnonzero(result.dates(without_2020_21=without_2020_21))[:, None],
-                self.plan.shown,
-            )
-            rows += [
-                (result.plan.horizon, level, *coverage(actual[cells], *bands[cells].bounds(level)))
-                for level in FEWEST_ERRORS
-            ]
+        chosen, rows = self.views[self._view_name(view)], []
+        paths = self.paths(chosen, self.subjects[0])
+        for step, bands in enumerate(self._bands(chosen, paths), start=1):
+            dates = self.results[step - 1].dates(without_2020_21=without_2020_21)
+            cells = np.ix_(np.flatnonzero(dates) + step - 1, self.plan.shown)
+            outcomes = paths.outcomes(chosen.measure, step)[cells]
+            rows += [(step, n, *coverage(outcomes, *bands[cells].bounds(n))) for n in FEWEST_ERRORS]
         return pd.DataFrame(rows, columns=["horizon", "level", "coverage", "n"])
 
     @cached_property
     def filled(self) -> pd.DataFrame:
-        """The inputs that the last period lacks, and the estimates that stood in for them."""
-        window, panel = self.explanation(1).window, self.plan.panel
-        estimates = window.estimates
-        return pd.DataFrame(
-            [
-                (panel.countries[i], panel.indicators[j], str(panel.periods[-1]), estimates[i, j])
+        """The inputs that each origin lacks, and the estimates that stood in for them."""
+        panel, rows = self.plan.panel, []
+        for origin in np.unique(self.starts[self.countries]):
+            window, period = self.explanation(1, origin).window, str(panel.periods[origin])
+            estimates = window.estimates
+            rows += [
+                (panel.countries[i], panel.indicators[j], period, estimates[i, j])
                 for i, j in np.argwhere(window.filled & (window.x_scale > 0))
-            ],
-            columns=["country", "indicator", "period", "estimate"],
-        )
+            ]
+        return pd.DataFrame(rows, columns=["country", "indicator", "period", "estimate"])
 
     def contributions(self, by: str = "factor") -> pd.DataFrame:
         """Parts that add up to FAMAR's `forecasts`, by `factor`, `country` or `indicator`."""
-        tables = [self.explanation(h).contributions(by).assign(horizon=h) for h in self._horizons]
-        return pd.concat(tables, ignore_index=True)[["country", "horizon", "part", "contribution"]]
+        tables = []
+        for explained, countries in self._fits:
+            parts = explained.contributions(by).assign(horizon=explained.plan.horizon)
+            labels = [self.plan.panel.countries[c] for c in countries]
+            tables.append(parts[parts["country"].isin(labels)])
+        table = self.subjects[0].in_order(pd.concat(tables))
+        return table[["country", "horizon", "part", "contribution"]]
 
     def scenario(
         self,
@@ -102,25 +153,82 @@ class Outlook:
         A value moves in per cent where its transform takes logarithms and otherwise in its own
         units. A factor moves in standard deviations.
         """
-        explanations = [self.explanation(h) for h in self._horizons]
-        return run_scenario(explanations, shocks or {}, factor_shocks or {})
+        scenario = run_scenario(self._fits, shocks or {}, factor_shocks or {})
+        return replace(scenario, table=self.subjects[0].in_order(scenario.table))
 
-    def explanation(self, horizon: int) -> Explanation:
-        if horizon not in self._explained:
-            self._explained[horizon] = explain(self.results[horizon - 1])
-        return self._explained[horizon]
+    @cached_property
+    def doubts(self) -> tuple[str, ...]:
+        far = notes.far_from_the_past(self.plan, self.modelled, self.countries)
+        return (*self.results[0].doubts, *far)
 
-    def history(self, view: str) -> tuple[Array, Array]:
-        """(periods, countries) as observed, and with the target's latest gaps filled."""
-        chosen, periods = self.views[view], np.arange(len(self.plan.panel.periods))
-        observed, completed = (
-            chosen.display(chosen.measure(_trailing(levels, periods))) for levels in self._levels
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        """What is in doubt, and then what is missing or was assumed."""
+        return (
+            *self.doubts,
+            *notes.missing_forecasts(self.results),
+            *notes.about_years(self.plan, self.modelled, self.countries),
+            *notes.about_groups(self.plan, groups_of(self.plan)),
         )
-        return observed, completed
+
+    @cached_property
+    def views(self) -> dict[str, View]:
+        return views_of(self.plan, self.seasonal)
 
     @property
-    def _horizons(self) -> range:
-        return range(1, len(self.results) + 1)
+    def seasonal(self) -> bool:
+        """Whether a pattern was taken out of any growth that is shown."""
+        return any(s.levels and s.levels.seasonal[s.columns].any() for s in self.subjects)
+
+    @cached_property
+    def subjects(self) -> list[Subjects]:
+        """The countries, and then each group."""
+        plan, rule, periods = self.plan, level_rule(self.plan), self.plan.origin_periods
+        levels = level_paths(plan, self._series, rule, self._seasons) if rule else None
+        listed = plan.shown if plan.settings.start_from == "last_period" else self.countries
+        subjects = [Subjects(plan.panel.countries, listed, periods[self.modelled.start], levels)]
+        for group in groups_of(plan):
+            assert levels is not None
+            summed = group_levels(levels, group, plan.per_year)
+            origins = periods[summed.published.start]
+            subjects.append(Subjects((group.name,), np.array([0]), origins, summed))
+        return subjects
+
+    def paths(self, view: View, subjects: Subjects) -> Paths:
+        if view.source in ("modelled", "series"):
+            return self.modelled if view.source == "modelled" else self._series
+        assert subjects.levels is not None
+        return subjects.levels.adjusted if view.source == "adjusted" else subjects.levels.published
+
+    def explanation(self, horizon: int, origin: int | None = None) -> Explanation:
+        """From a row of the panel, the last unless told. Factors keep the last row's order."""
+        result = self.results[horizon - 1]
+        last = result.plan.origins[-1]
+        origin = last if origin is None else int(origin)
+        if (horizon, origin) not in self._explained:
+            reference = None if origin == last else self.explanation(horizon).rotated
+            row = origin - result.plan.origins.start
+            self._explained[horizon, origin] = explain_row(result, row, reference)
+        return self._explained[horizon, origin]
+
+    @property
+    def _fits(self) -> list[tuple[Explanation, np.ndarray]]:
+        """Each fit that is in use, with the countries that are forecast from it."""
+        listed = self.subjects[0].columns
+        return [
+            (self.explanation(step, origin), listed[self.starts[listed] == origin])
+            for origin in np.unique(self.starts[listed])[::-1]
+            for step, result in enumerate(self.results, start=1)
+            if origin in result.plan.origins
+        ]
+
+    @cached_property
+    def _series(self) -> Paths:
+        return series_paths(self.plan, self.modelled)
+
+    @property
+    def _with_years(self) -> list[tuple[Subjects, Levels]]:
+        return [] if why_no_years(self.plan) else [(s, s.levels) for s in self.subjects if s.levels]
 
     def _view_name(self, view: str | None) -> str:
         if view is not None and view not in self.views:
@@ -129,88 +237,33 @@ class Outlook:
             )
         return view or next(iter(self.views))
 
-    @cached_property
-    def _levels(self) -> tuple[Array, Array]:
-        """Working levels, observed and completed, starting `_LOOKBACK` rows before the panel."""
-        plan, window = self.plan, self.explanation(1).window
-        periods, j = len(plan.panel.periods), plan.target
-        levels = plan.target_transform.working_level(plan.levels.values[:, :, j])
-        padding = np.full((_LOOKBACK, levels.shape[1]), np.nan)
-        observed = np.concatenate([padding, levels])[-(periods + _LOOKBACK) :]
-        completed = observed.copy()
-        estimates = window.x_centre[:, j] + window.x_scale[:, j] * window.consecutive[:, :, j]
-        estimates += window.target_season[: len(estimates)]
-        estimates[:, ~window.usable] = np.nan
-        for t in range(-len(estimates), 0):
-            rebuilt = estimates[t] + sum(w * completed[t - lag] for lag, w in self._lags.items())
-            completed[t] = np.where(np.isnan(completed[t]), rebuilt, completed[t])
-        return observed, completed
+    def _bands(self, view: View, paths: Paths) -> list[Predictive]:
+        """For each step. A level is never surer further ahead."""
+        bands: list[Predictive] = []
+        for step in range(1, len(self.results) + 1):
+            found = paths.bands(view.measure, step)
+            if bands and view.is_level:
+                found = replace(found, spread=np.maximum(found.spread, bands[-1].spread))
+            unfitted = (np.arange(len(found.forecast)) < step - 1)[:, None]
+            bands.append(replace(found, forecast=np.where(unfitted, np.nan, found.forecast)))
+        return bands
 
-    @property
-    def _lags(self) -> dict[int, int]:
-        return self.plan.target_transform.lags(PERIODS_PER_YEAR[self.plan.panel.frequency])
-
-    def _measure(self, view: str, horizon: int) -> tuple[Predictive, Array]:
-        """Forecasts and outcomes at every origin, on the view's working scale."""
-        if (view, horizon) in self._measured:
-            return self._measured[view, horizon]
-        result, (observed, completed) = self.results[horizon - 1], self._levels
-        origins = np.array(result.plan.origins)
-        # Only the last origin may use the estimates, which were made with all the data.
-        path = _trailing(observed, origins)
-        path[:, -1] = completed[-len(path) :]
-        for step in self.results[:horizon]:
-            level = step.run.tracks["famar"].forecast[-len(origins) :]
-            level = level + sum(weight * path[-lag] for lag, weight in self._lags.items())
-            path = np.concatenate([path, level[None]])
-        forecast = self.views[view].measure(path)
-        errors = np.full(forecast.shape, np.nan)
-        outcomes = self.views[view].measure(_trailing(observed, origins[:-horizon] + horizon))
-        errors[:-horizon] = outcomes - forecast[:-horizon]
-        plan = self.plan
-        bands = predictive(forecast, errors, result.run.scale, horizon, plan.pool, plan.is_output)
-        return self._measured.setdefault((view, horizon), (bands, forecast + errors))
-
-    def _rows(self, result: Backtest, bands: Predictive, view: View | None = None) -> pd.DataFrame:
-        shown, panel = self.plan.shown, self.plan.panel
-        values = {"forecast": bands.forecast[-1, shown]}
-        for level in FEWEST_ERRORS:
-            values[f"lower{level}"], values[f"upper{level}"] = bands[-1, shown].bounds(level)
-        labels = {
-            "country": [panel.countries[c] for c in shown],
-            "origin": str(panel.periods[-1]),
-            "period": str(result.periods[-1]),
-            "horizon": result.plan.horizon,
-        }
-        return pd.DataFrame(labels | {k: view.display(v) if view else v for k, v in values.items()})
-
-
-def _trailing(levels: Array, periods: np.ndarray) -> Array:
-    """(lookback + 1, periods, countries): each period with the levels that lead up to it."""
-    return levels[periods + np.arange(_LOOKBACK + 1)[:, None]]
-
-
-def plan_outlook(panel: Panel, settings: Settings) -> list[Plan]:
-    """One plan for each horizon up to `settings.horizon`, always with FAMAR among the models."""
-    models = ("famar", *settings.models)
-    furthest = make_plan(panel, replace(settings, models=models), scored=False)
-    return [
-        replace(furthest, settings=replace(furthest.settings, horizon=horizon))
-        for horizon in range(1, settings.horizon + 1)
-    ]
+    def _columns(self, view: View, bands: Predictive, step: int) -> dict[str, np.ndarray]:
+        zero = 0.0 if view.is_growth else None
+        if view.source == "modelled" and self.plan.is_growth:
+            zero = self._seasons[step - 1][self.modelled.latest]
+        values = {"forecast": bands.forecast} | bands.columns(zero)
+        return {k: v if k == "below_zero" else view.display(v) for k, v in values.items()}
 
 
 def outlook(
     panel: Panel, settings: Settings | None = None, *, progress: Progress | None = None
 ) -> Outlook:
-    """Direct forecasts from the panel's last period, for horizons 1 to `settings.horizon`."""
-    plans = plan_outlook(panel, settings or Settings())
-    ahead = Outlook([Backtest(p, part_of(progress, k, len(plans))) for k, p in enumerate(plans)])
+    """Direct forecasts from each country's last value, for horizons 1 to `settings.horizon`."""
+    settings = settings or Settings()
+    plans = plan_outlook(panel, settings)
+    results = [Backtest(plan, part_of(progress, k, len(plans))) for k, plan in enumerate(plans)]
+    ahead = Outlook(results, plans[settings.horizon - 1].settings)
     for note in ahead.notes:
-        warnings.warn(note, FamarWarning, stacklevel=2)
+        warnings.warn(note, FamarWarning if note in ahead.doubts else FamarNote, stacklevel=2)
     return ahead
-
-
-def steps_within(plan: Plan) -> int:
-    """The furthest horizon that the plan's window leaves room for."""
-    return min(MAX_HORIZON, len(plan.panel.periods) - plan.window)

@@ -11,7 +11,7 @@ from famar.errors import FamarError, listed
 from famar.forecast.explanation import Explanation
 from famar.forecast.windows.building import build_window
 from famar.forecast.windows.steps import PREDICTOR_CLIP
-from famar.model.arrays import Array
+from famar.model.arrays import Array, Indices, Mask
 from famar.panel.selection import find_countries, find_indicators
 from famar.panel.transforms import TRANSFORMS
 
@@ -30,29 +30,28 @@ class Scenario:
 
 
 def run_scenario(
-    explanations: Sequence[Explanation],
+    fits: Sequence[tuple[Explanation, Indices]],
     shocks: Mapping[tuple[str, str], float],
     factor_shocks: Mapping[tuple[int, int], float],
 ) -> Scenario:
-    """The coefficients stay as fitted. The shocked values get the usual outlier treatment."""
-    first = explanations[0]
-    plan, panel = first.plan, first.plan.panel
-    moves = _series_moves(first, shocks) + _factor_moves(first, factor_shocks)
-    limited, tables = np.zeros(moves.shape, bool), []
-    for horizon, explained in enumerate(explanations, start=1):
-        window, block = explained.window, explained.plan.history(explained.row).copy()
-        block[-1] = np.where(window.filled, window.estimates, block[-1])
-        before = build_window(explained.plan.window_rules, block.copy())
-        block[-1] += moves
-        after = build_window(explained.plan.window_rules, block)
-        change = np.tensordot(explained.coefficients_on_series, after.z[-1] - before.z[-1], 2)
-        change += explained.own_part(after) - explained.own_part(before)
-        limited |= (moves != 0) & (after.limited | before.limited)
-        forecast, change = explained.fit.forecast[plan.shown], (change * window.y_scale)[plan.shown]
+    """`fits` come with the countries that they forecast, and each origin's nearest comes first.
+
+    The coefficients stay as fitted. The shocked values get the usual outlier treatment.
+    """
+    first, panel = fits[0][0], fits[0][0].plan.panel
+    limited, tables = np.zeros(first.window.x_scale.shape, bool), []
+    moves: dict[str, Array] = {}
+    for explained, countries in fits:
+        if explained.origin not in moves:
+            in_series = _series_moves(explained, shocks)
+            moves[explained.origin] = in_series + _factor_moves(explained, factor_shocks)
+        change, clipped = _response(explained, moves[explained.origin])
+        limited |= clipped
+        forecast, change = explained.fit.forecast[countries], change[countries]
         labels = {
-            "country": [panel.countries[c] for c in plan.shown],
-            "period": str(panel.periods[-1] + horizon),
-            "horizon": horizon,
+            "country": [panel.countries[c] for c in countries],
+            "period": str(panel.periods[explained.row] + explained.plan.horizon),
+            "horizon": explained.plan.horizon,
         }
         values = {"forecast": forecast, "shocked": forecast + change, "change": change}
         tables.append(pd.DataFrame(labels | values))
@@ -74,9 +73,27 @@ def run_scenario(
             f"beyond {PREDICTOR_CLIP:g} robust standard deviations, and fades out periods that are "
             "extreme for most countries, so the response is smaller than the shock suggests."
         )
-    if (unused := (moves != 0) & (first.window.x_scale == 0)).any():
+    if (unused := (moves[first.origin] != 0) & (first.window.x_scale == 0)).any():
         notes.append(f"{named(unused)} is constant or missing in the window, so it has no effect.")
+    if len(moves) > 1:
+        notes.append(
+            f"The forecasts start from different periods ({', '.join(moves)}). Each gets the "
+            "shock in the period that it starts from."
+        )
     return Scenario(pd.concat(tables, ignore_index=True), (*notes, CAVEAT))
+
+
+def _response(explained: Explanation, moves: Array) -> tuple[Array, Mask]:
+    """The change in each country's forecast, and the moves that the outlier treatment limits."""
+    plan, window = explained.plan, explained.window
+    block = plan.history(explained.row).copy()
+    block[-1] = np.where(window.filled, window.estimates, block[-1])
+    before = build_window(plan.window_rules, block.copy())
+    block[-1] += moves
+    after = build_window(plan.window_rules, block)
+    change = np.tensordot(explained.coefficients_on_series, after.z[-1] - before.z[-1], 2)
+    change += explained.own_part(after) - explained.own_part(before)
+    return change * window.y_scale, (moves != 0) & (after.limited | before.limited)
 
 
 def _series_moves(explained: Explanation, shocks: Mapping[tuple[str, str], float]) -> Array:

@@ -4,10 +4,8 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from famar.evaluation.bands import FEWEST_ERRORS
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import Explanation
-from famar.forecast.outlook.outlook import Outlook
 from famar.model.arrays import Array, Mask
 from famar.periods import PERIODS_PER_YEAR
 from famar.report.figures import style
@@ -74,7 +72,7 @@ def _years(periods: pd.PeriodIndex) -> Array:
     return 1970 + periods.asi8 / per_year
 
 
-def _band(periods: pd.PeriodIndex, lower: Array, upper: Array, level: int) -> go.Scatter:
+def band(periods: pd.PeriodIndex, lower: Array, upper: Array, level: int) -> go.Scatter:
     """One closed shape for each stretch of periods that has a band."""
     known = np.flatnonzero(~np.isnan(lower))
     x, y, years = [], [], _years(periods)
@@ -103,7 +101,7 @@ def forecast_against_actual(
     periods, tracks, traces = result.periods[span], result.run.tracks, []
     lower, upper = map(shown, result.bands(models[0]).bounds(80))
     if not np.isnan(lower).all():
-        traces.append(_band(periods, lower, upper, 80))
+        traces.append(band(periods, lower, upper, 80))
     traces.append(
         line(
             periods,
@@ -164,45 +162,3 @@ def backtest_gain(result: Backtest, countries: np.ndarray, dates: Mask) -> go.Fi
         result.errors("mean")[cells],
         result.plan.panel.simulated,
     )
-
-
-def fan_chart(ahead: Outlook, country: int, view: str, past: int = 16) -> go.Figure:
-    panel, table = ahead.plan.panel, ahead.table(view)
-    rows = table[table["country"] == panel.countries[country]]
-    observed, completed = (values[-past:, country] for values in ahead.history(view))
-    periods = pd.period_range(panel.periods[-1], periods=len(rows) + 1, freq=panel.periods.freq)
-
-    def from_last(column: str) -> Array:
-        return np.r_[completed[-1], rows[column]]
-
-    traces = [
-        _band(periods, from_last(f"lower{level}"), from_last(f"upper{level}"), level)
-        for level in reversed(FEWEST_ERRORS)
-        if rows[f"lower{level}"].notna().any()
-    ]
-    traces.append(line(panel.periods[-past:], observed, "Actual", style.GREY))
-    estimated = np.where(np.isnan(observed), completed, np.nan)
-    if not np.isnan(estimated).all():
-        marker = {"symbol": "circle-open", "size": 9, "color": style.ORANGE}
-        traces.append(
-            line(
-                panel.periods[-past:],
-                estimated,
-                "Filled in",
-                style.ORANGE,
-                mode="markers",
-                marker=marker,
-            )
-        )
-    marker = {"size": [0] + [7] * len(rows), "opacity": 1, "line": {"width": 0}}
-    traces.append(
-        line(
-            periods,
-            from_last("forecast"),
-            "Forecast",
-            style.BLUE,
-            mode="lines+markers",
-            marker=marker,
-        )
-    )
-    return over_time(traces, ahead.views[view].unit, panel.simulated, 380)

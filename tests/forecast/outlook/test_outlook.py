@@ -27,10 +27,16 @@ def ahead():
 
 @pytest.mark.parametrize("by", ["factor", "country", "indicator"])
 @pytest.mark.parametrize(
-    "settings", [{}, {"preset": "paper", "window": 50, "lambda_ratio": None}, {"averaging": "none"}]
+    "settings",
+    [
+        {},
+        {"preset": "paper", "window": 50, "lambda_ratio": None},
+        {"averaging": "none"},
+        {"lambda_ratio": None, "horizon": 3},
+    ],
 )
 def test_contributions_add_up(by, settings):
-    ahead = look(with_gaps(level_panel()), horizon=2, **settings)
+    ahead = look(with_gaps(level_panel()), **{"horizon": 2} | settings)
     totals = ahead.contributions(by).groupby(["horizon", "country"], sort=False)["contribution"]
     np.testing.assert_allclose(totals.sum(), ahead.forecasts["forecast"], rtol=0, atol=1e-12)
 
@@ -85,7 +91,7 @@ def test_too_few_errors_leave_the_band_empty():
 
 
 def test_a_ragged_end_is_filled_and_named():
-    ahead = look(changed(level_panel(), np.s_[-1, 0, :2], np.nan))
+    ahead = look(changed(level_panel(), np.s_[-1, 0, :2], np.nan), start_from="last_period")
     assert ahead.filled[["country", "indicator"]].to_numpy().tolist() == [
         ["USA", "gdp"],
         ["USA", "exports"],

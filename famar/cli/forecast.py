@@ -1,0 +1,122 @@
+"""`famar forecast`."""
+
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from famar.cli.output import files_read, make_folder, note, progress_bar, write_files
+from famar.cli.pairs import parse_pairs
+from famar.cli.run_options import RUN_OPTIONS, taking
+from famar.errors import FamarError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from famar.forecast.outlook.outlook import Outlook
+
+_MOST_PRINTED = 25
+
+
+@taking(RUN_OPTIONS)
+def forecast(
+    given: dict[str, Any],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder for all the tables.")
+    ] = None,
+    view: Annotated[
+        str | None,
+        typer.Option(metavar="NAME", help="Print growth, annualised, yoy, level or modelled."),
+    ] = None,
+    shock: Annotated[
+        list[str] | None,
+        typer.Option(metavar="COUNTRY:INDICATOR=SIZE", help="Move a last value: USA:exports=-3."),
+    ] = None,
+    factor_shock: Annotated[
+        list[str] | None,
+        typer.Option(metavar="C,I=SIZE", help="Move a factor, in standard deviations: 1,2=-1."),
+    ] = None,
+) -> None:
+    """Forecast horizons 1 to --horizon and for two calendar years."""
+    from famar.cli.inputs import load
+    from famar.forecast.outlook.outlook import outlook
+    from famar.report import exports
+
+    shocks = _shocks(shock, "--shock", ":", str, "USA:exports=-3")
+    factor_shocks = _shocks(factor_shock, "--factor-shock", ",", int, "1,2=-1")
+    inputs = load(given)
+    if out:
+        make_folder(out)
+    with progress_bar("Forecast") as progress:
+        ahead = outlook(inputs.panel, inputs.settings, progress=progress)
+    tables = {"forecasts": ahead.forecasts}
+    _print_outlook(ahead, view)
+    if shocks or factor_shocks:
+        scenario = ahead.scenario(shocks, factor_shocks)
+        tables["scenario"] = scenario.table
+        _print(f"\nScenario, {ahead.plan.unit}", scenario.table, ahead, 4)
+        for message in scenario.notes:
+            note(message)
+    if out:
+        files = exports.csv_files(tables | exports.outlook_tables(ahead), inputs.panel.simulated)
+        files |= exports.record_files(ahead.plan.levels, ahead.settings, inputs.credit)
+        write_files(out, files, files_read(given))
+
+
+def _print_outlook(ahead: "Outlook", view: str | None) -> None:
+    from famar.report.outlook.words import remarks
+
+    table, plan = ahead.table(view), ahead.plan
+    name = f"{'simulated ' * plan.panel.simulated}{ahead.settings.target}"
+    unit = ahead.views[view or next(iter(ahead.views))].unit
+    _print(f"FAMAR's forecast of {name}, {unit}", table, ahead, 3)
+    if len(ahead.annual):
+        title = "Calendar years, % growth of the yearly average; carry_over is what is locked in"
+        _print(f"\n{title}", ahead.annual, ahead, 2)
+    if ahead.risks["two_falls"].notna().any():
+        title = "Chance of a fall next, and of two quarterly falls in a row within four quarters"
+        _print(f"\n{title}{', seasonally adjusted' * ahead.seasonal}", ahead.risks, ahead, 2)
+    if len(ahead.countries) > _MOST_PRINTED:
+        note(
+            f"The {_MOST_PRINTED} largest of {len(ahead.countries)} economies are printed. Choose "
+            "others with --countries; the files in --out hold them all."
+        )
+    for message in remarks(ahead):
+        note(message)
+    _offer_groups(ahead)
+
+
+def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> None:
+    from famar.report.outlook.summary import largest_first
+
+    if len(ahead.countries) > _MOST_PRINTED:
+        largest = [
+            ahead.plan.panel.countries[c] for c in largest_first(ahead.plan, ahead.countries)
+        ]
+        printed = [*largest[:_MOST_PRINTED], *ahead.settings.groups]
+        table = table.set_index("country").loc[lambda rows: rows.index.isin(printed)]
+        table = table.sort_index(key=lambda names: names.map(printed.index), kind="stable")
+        table = table.reset_index()
+    print(title)
+    print(table.to_string(index=False, na_rep="", float_format=f"{{:.{digits}f}}".format))
+
+
+def _offer_groups(ahead: "Outlook") -> None:
+    from famar.forecast.outlook.groups import offered_groups
+
+    if not ahead.settings.groups and (offers := offered_groups(ahead.plan)):
+        flags = " or ".join(f'--group "{name}"' for name in offers)
+        note(f"To add up a group whose members are here, use {flags}.")
+
+
+def _shocks(
+    texts: list[str] | None, flag: str, separator: str, kind: type, example: str
+) -> dict[Any, float]:
+    shocks = {}
+    for key, size in (parse_pairs(texts, flag) or {}).items():
+        try:
+            first, second = key.split(separator, 1)
+            shocks[kind(first), kind(second)] = float(size.removesuffix("%").replace("−", "-"))
+        except ValueError:
+            raise FamarError(f"{flag} is written like {example}, not {key}={size}.") from None
+    return shocks

@@ -1,0 +1,59 @@
+"""The Overview's outlook: the country in focus, and then all of them."""
+
+from dataclasses import replace
+
+import streamlit as st
+
+from famar.dashboard import controls, display, runs
+from famar.dashboard.display import literal
+from famar.forecast.outlook.levels import why_no_years
+from famar.forecast.outlook.outlook import Outlook
+from famar.forecast.outlook.planning import steps_for_years, steps_within
+from famar.forecast.plan import Plan
+from famar.panel.panel import Panel
+from famar.report.figures.fan import fan_chart
+from famar.report.outlook import summary, words
+from famar.report.tables import to_html, with_names
+from famar.settings.settings import Settings
+
+_STEPS_WITHOUT_YEARS = 4
+
+
+def to_next_year(panel: Panel, settings: Settings, plan: Plan) -> Outlook:
+    """The chart reaches as far as the calendar years, whose fits are needed anyway."""
+    steps = steps_for_years(plan)
+    if why_no_years(plan):
+        steps = min(_STEPS_WITHOUT_YEARS, steps_within(plan))
+    return runs.outlook(panel, replace(settings, horizon=1), max(steps, settings.horizon))
+
+
+def show_focus(ahead: Outlook) -> int:
+    country = controls.focus_country(ahead.plan, among=ahead.countries.tolist())
+    display.warn_of(ahead.doubts)
+    cards = summary.headlines(ahead, country)
+    with st.container(key="headlines", horizontal=True):
+        for card in cards:
+            with st.container(border=True, gap=None, height="stretch"):
+                st.metric(literal(card.label), card.value, help=literal(card.meaning))
+                st.caption(literal(card.detail))
+    left, right = st.columns([5, 3], gap="medium")
+    with left:
+        figure = fan_chart(ahead, country, next(iter(ahead.views)))
+        display.chart(figure.update_layout(height=350), "fan")
+    with right:
+        st.markdown(f"**What drives it.** {literal(words.drivers(ahead, country))}")
+        st.markdown(f"**How far to trust it.** {literal(words.trust(ahead, country))}")
+    return country
+
+
+def show_all(ahead: Outlook) -> None:
+    panel = ahead.plan.panel
+    st.subheader("All countries", anchor=False)
+    st.caption(literal(summary.about_all_countries(ahead)))
+    st.html(to_html(with_names(summary.all_countries(ahead), panel), formatted=True))
+    for note in ahead.notes[len(ahead.doubts) :]:
+        st.caption(literal(note))
+    with st.container(horizontal=True):
+        if len(ahead.annual):
+            display.csv_button(ahead.annual, "annual", panel.simulated, "Years as CSV")
+        display.csv_button(ahead.table(), "outlook", panel.simulated, "Each period as CSV")

@@ -1,0 +1,123 @@
+"""From the backtest at each horizon to paths: as modelled, as in the data, and as levels."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from famar.forecast.backtest import Backtest
+from famar.forecast.outlook.levels import LevelRule
+from famar.forecast.outlook.origins import starts_of
+from famar.forecast.outlook.paths import Levels, Paths
+from famar.forecast.plan import Plan
+from famar.model.arrays import Array
+from famar.panel.seasons import are_seasonal, seasonal_pattern
+
+HISTORY = 16  # periods that a chart shows before the forecast
+
+
+def by_step(arrays: Sequence[Array]) -> Array:
+    """One array for each horizon, on the first one's origins. A later horizon starts later."""
+    stacked = np.full((len(arrays), *arrays[0].shape), np.nan)
+    for step, values in enumerate(arrays):
+        stacked[step, -len(values) :] = values
+    return stacked
+
+
+def modelled_paths(results: Sequence[Backtest], steps: Array) -> Paths:
+    """`steps` are the forecasts to use, as (horizons, origins, countries)."""
+    plan = results[0].plan
+    now = HISTORY + plan.per_year
+    actual = _around_origins(plan, plan.target_values, now, len(steps))
+    return Paths(
+        forecast=np.concatenate([actual[: now + 1], steps]),
+        actual=actual,
+        now=now,
+        scale=by_step([result.run.scale for result in results]),
+        start=starts_of(plan) - plan.origins.start,
+        pool=plan.pool,
+        skewed=plan.is_output,
+    )
+
+
+def series_paths(plan: Plan, modelled: Paths) -> Paths:
+    """With the transform's differences undone."""
+    now, lags = modelled.now, plan.target_transform.lags(plan.per_year)
+    actual = _around_origins(plan, _working_values(plan), now, modelled.steps)
+    steps = modelled.forecast.copy()
+    _estimate_gaps(plan, steps[: now + 1], modelled.start)
+    path = actual.copy()
+    path[now + 1 :] = np.nan
+    for t in range(max(lags, default=0), len(path)):
+        rebuilt = steps[t] + sum(weight * path[t - lag] for lag, weight in lags.items())
+        path[t] = np.where(np.isnan(path[t]), rebuilt, path[t])
+    return replace(modelled, forecast=path, actual=actual)
+
+
+def level_paths(plan: Plan, series: Paths, rule: LevelRule, seasons: Array) -> Levels:
+    """For at least two years. `seasons` is the seasonal part of each step's forecast."""
+    now, steps, values = series.now, max(series.steps, 2 * plan.per_year), _working_values(plan)
+    forecast = rule.logs(series.forecast, now)
+    pattern, mean = _seasons_and_mean(plan, rule.changes(values), now, steps)
+
+    flat = np.concatenate([forecast[: now + 1], forecast[now] + pattern[now + 1 :].cumsum(axis=0)])
+    usual = flat + np.arange(-now, steps + 1).clip(0)[:, None, None] * mean
+    forecast = np.concatenate([forecast, usual[len(forecast) :]])
+    for step in range(2, steps + 1):
+        # Where no window is long enough for a step, the level goes on at its mean growth.
+        t, unfitted = now + step, slice(step - 1 if step <= series.steps else None)
+        forecast[t, unfitted] = (forecast[t - 1] + usual[t] - usual[t - 1])[unfitted]
+
+    per_cent = 100 / series.forecast[now] if rule.held_as == "level" else rule.to_percent
+    actual = rule.logs(_around_origins(plan, values, now, steps), now)
+    published = replace(series, forecast=forecast, actual=actual, scale=series.scale * per_cent)
+
+    if rule.held_as == "log" and plan.target_transform.order == 1:
+        # The model forecast this very growth, so the part to take out is the one that it put in.
+        fitted = pattern[now + 1 : now + 1 + len(seasons)]
+        np.copyto(fitted, rule.to_percent * seasons, where=~np.isnan(seasons))
+    swing = pattern.cumsum(axis=0)
+    swing -= swing[now].copy()
+    adjusted = replace(published, forecast=forecast - swing, actual=actual - swing)
+    return Levels(published, adjusted, flat, usual, pattern[:, *series.latest].any(axis=0))
+
+
+def _working_values(plan: Plan) -> Array:
+    return plan.target_transform.working_level(plan.levels.values[:, :, plan.target])
+
+
+def _around_origins(plan: Plan, values: Array, before: int, after: int) -> Array:
+    """(before + 1 + after, origins, countries), from values that end with the panel."""
+    padded = np.pad(values, ((before, after), (0, 0)), constant_values=np.nan)
+    around = np.lib.stride_tricks.sliding_window_view(padded, before + 1 + after, axis=0)
+    return np.moveaxis(around[-len(plan.origins) :], -1, 0)
+
+
+def _estimate_gaps(plan: Plan, past: Array, start: np.ndarray) -> None:
+    """In place, and only for each country's own outlook, by the window that it starts from."""
+    for row in np.unique(start):
+        gaps = np.isnan(past[:, row]) & (start == row)
+        if not gaps.any():
+            continue
+        window, j = plan.window_at(plan.origins[row]), plan.target
+        estimates = window.x_centre[:, j] + window.x_scale[:, j] * window.consecutive[:, :, j]
+        estimates += window.target_season[: len(estimates)]
+        reach = min(len(estimates), len(past))
+        np.copyto(past[-reach:, row], estimates[-reach:], where=gaps[-reach:] & window.usable)
+
+
+def _seasons_and_mean(plan: Plan, growth: Array, now: int, steps: int) -> tuple[Array, Array]:
+    """As each window found them: the seasonal part of growth along a path, and its mean."""
+    rules, growth = plan.window_rules, growth[-len(plan.panel.periods) :]
+    shape = len(plan.origins), growth.shape[1]
+    pattern, mean = np.zeros((now + 1 + steps, *shape)), np.zeros(shape)
+    for row, origin in enumerate(plan.origins):
+        history = rules.history(growth, origin).copy()
+        if (seasonal := are_seasonal(history, rules.seasons)).any():
+            found = seasonal_pattern(history[:, seasonal], rules.seasons, steps)
+            history[:, seasonal] -= found[: len(history)]
+            places = np.arange(len(found) - len(pattern), len(found))
+            pattern[:, row, seasonal] = found[np.where(places < 0, places % rules.seasons, places)]
+        count = (~np.isnan(history[1:])).sum(axis=0)
+        mean[row] = np.nansum(history[1:], axis=0) / np.where(count > 0, count, np.nan)
+    return pattern, mean

@@ -1,0 +1,111 @@
+"""What drives a forecast and how far to trust it, in sentences."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from famar.forecast.outlook.notes import filled_in_words
+from famar.forecast.outlook.outlook import Outlook
+from famar.forecast.outlook.record import calm_years, skill_by_step, year_errors
+from famar.forecast.outlook.years import steps_left
+from famar.model.arrays import Indices
+from famar.report.outlook.summary import with_unit
+from famar.report.tables import digits_for, number
+from famar.report.verdict import FEWEST_DATES, counted, spans_the_pandemic
+
+_NO_SKILL = 0.02  # an R² that nobody could tell from zero
+_NOTABLE = 0.25  # of the largest contribution
+
+
+def drivers(ahead: Outlook, country: int) -> str:
+    """The next period's forecast against its baseline, and the indicators that move it most."""
+    plan, label = ahead.plan, ahead.plan.panel.countries[country]
+    parts = ahead.explanation(1, ahead.starts[country]).contributions("indicator")
+    parts = parts[parts["country"] == label].set_index("part")["contribution"]
+    baseline, moves = parts.iloc[0], parts.iloc[1:]
+    digits = digits_for(np.array([baseline, parts.sum()]))
+    period = plan.panel.periods[ahead.starts[country]] + 1
+    usual = f"the model expects {with_unit(number(baseline, digits), plan.unit)}"
+    if ahead.seasonal:
+        usual += ", the season included"
+    sentence = f"With every input at its normal value, {usual} for {period}."
+    largest = moves.iloc[np.argsort(-moves.abs().to_numpy())[:3]]
+    largest = largest[
+        (largest.abs() >= _NOTABLE * moves.abs().max()) & (largest.round(digits) != 0)
+    ]
+    if largest.empty:
+        return f"{sentence} The latest figures hardly move that."
+    named = [
+        f"{'its own recent path' if name == 'Own history' else name} ({_signed(size, digits)})"
+        for name, size in largest.items()
+    ]
+    return (
+        f"{sentence} The latest figures, at home and abroad, move that by "
+        f"{_signed(moves.sum(), digits)}, mainly through {_and(named)}."
+    )
+
+
+def trust(ahead: Outlook, country: int) -> str:
+    """From this country's own past forecasts, without 2020–21."""
+    first = ahead.results[0]
+    count = int((~np.isnan(first.errors("famar")[first.dates(None, None, True), country])).sum())
+    if count < FEWEST_DATES:
+        return f"There are too few past forecasts ({count}) to say how far to trust it."
+    skill = skill_by_step(ahead.all_results, np.array([country]))
+    sample = f"Over {counted(count, first)}{' without 2020–21' * spans_the_pandemic(first)}"
+    if not skill[0] > _NO_SKILL:
+        nearest = f"{sample}, its forecasts {counted(1, first)} ahead were no better than the mean."
+    else:
+        nearest = (
+            f"{sample}, its forecasts {counted(1, first)} ahead had {skill[0]:.0%} less squared "
+            "error than the past mean."
+        )
+        if (weak := np.flatnonzero(skill <= _NO_SKILL) + 1).size:
+            nearest += f" {_at_steps(weak, len(skill), ahead)} they were no better than it."
+    return " ".join([nearest, *_about_the_year(ahead, country)])
+
+
+def _about_the_year(ahead: Outlook, country: int) -> Iterator[str]:
+    plan, subjects = ahead.plan, ahead.subjects[0]
+    if ahead.annual.empty or subjects.levels is None or plan.per_year == 1:
+        return
+    step = int(steps_left(subjects.origins, plan.per_year)[country])
+    calm = calm_years(plan.origin_periods, step)
+    ours, plain = (e[calm, country] for e in year_errors(subjects.levels, plan.per_year, step))
+    if (~np.isnan(ours)).sum() >= FEWEST_DATES:
+        misses = [number(float(np.nanmean(np.abs(errors))), 2) for errors in (ours, plain)]
+        yield (
+            f"With {counted(step, ahead.results[0])} of a year to come, it missed that year's "
+            f"growth by {misses[0]} points on average, against {misses[1]} for carry-over plus "
+            "mean growth."
+        )
+
+
+def remarks(ahead: Outlook) -> Iterator[str]:
+    """About all the countries shown, beyond the outlook's own notes."""
+    if ahead.table()["lower95"].isna().any() or ahead.annual["lower95"].isna().any():
+        yield "A band is empty where earlier errors are too few: 12 are needed, and 20 for 95%."
+    skill = skill_by_step(ahead.results, ahead.plan.averaged)
+    scored = np.array([result.dates(without_2020_21=True).sum() for result in ahead.results])
+    if (weak := np.flatnonzero((skill <= _NO_SKILL) & (scored >= FEWEST_DATES)) + 1).size:
+        yield (
+            f"{_at_steps(weak, len(skill), ahead)}, past forecasts were on average no better than "
+            f"the mean{', leaving out 2020–21' * spans_the_pandemic(ahead.results[0])}."
+        )
+    if len(ahead.filled):
+        yield filled_in_words(ahead.filled, ahead.plan)
+
+
+def _at_steps(steps: Indices, furthest: int, ahead: Outlook) -> str:
+    if len(steps) > 1 and len(steps) == furthest - steps[0] + 1:
+        return f"From {counted(steps[0], ahead.results[0])} ahead"
+    listed = [*map(str, steps[:-1]), counted(steps[-1], ahead.results[0])]
+    return f"At {_and(listed)} ahead"
+
+
+def _signed(value: float, digits: int) -> str:
+    return "+" * bool(round(value, digits) > 0) + number(value, digits)
+
+
+def _and(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))

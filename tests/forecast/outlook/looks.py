@@ -1,0 +1,31 @@
+"""What the outlook's tests share."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+import famar
+from famar.reading.publishers.facts import Facts
+from tests.panels import level_panel
+
+
+def look(panel, **settings):
+    defaults = {"window": 24, "horizon": 3, "models": ["famar"], "lambda_ratio": 1, "rank": (2, 2)}
+    return famar.outlook(panel, famar.Settings(**defaults | settings))
+
+
+def rows_of(table, country="USA"):
+    return table[table["country"] == country]
+
+
+def with_target(values, panel=None, **facts):
+    panel = panel or level_panel()
+    whole = np.concatenate([values[:, :, None], panel.values[:, :, 1:]], axis=2)
+    return replace(panel, values=whole, facts={"gdp": Facts(concept="gdp", **facts)})
+
+
+def yearly_growth(levels, periods):
+    """By hand: growth of each complete year's average."""
+    years = pd.Series(levels, pd.period_range(periods[0], periods=len(levels)).year)
+    return 100 * years.groupby(level=0).mean().pct_change()

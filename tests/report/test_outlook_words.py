@@ -1,0 +1,41 @@
+from dataclasses import replace
+
+import numpy as np
+
+from famar.report.outlook import summary, words
+from famar.report.tables import number
+from tests.forecast.outlook.looks import look, rows_of, with_target
+from tests.panels import changed, level_panel
+
+
+def test_the_headlines_and_the_table_show_the_outlooks_own_figures():
+    ahead = look(changed(level_panel(periods=58), np.s_[-1, 1, 0], np.nan))
+    cards, annual = summary.headlines(ahead, 1), rows_of(ahead.annual, "DEU")
+    assert [card.label for card in cards] == [
+        "Growth in 2014",
+        "Growth in 2015",
+        "Chance of a fall in 2014Q2",
+        "Two falls in a row",
+    ]
+    assert [card.value for card in cards[:2]] == [f"{number(x, 1)}%" for x in annual["forecast"]]
+    table = summary.all_countries(ahead).set_index("country")
+    assert list(table.index) == ["USA", "DEU", "JPN", "FRA", "ITA"]
+    assert table.loc["DEU", ["Data to", "2015"]].tolist() == ["2014Q1", cards[1].value[:-1]]
+
+
+def test_a_forecast_with_no_skill_is_called_that():
+    noise = np.random.default_rng(0).normal(0.5, 1, (120, 5))
+    panel = with_target(100 * np.exp(noise.cumsum(0) / 100), level_panel(periods=120))
+    ahead = look(panel, window=40)
+    assert "no better than the mean" in words.trust(ahead, 0)
+    assert "no better than the mean" in " ".join(words.remarks(ahead))
+    assert "less squared error" in words.trust(look(level_panel(periods=120), window=40), 0)
+
+
+def test_the_drivers_name_the_indicator_that_moved():
+    panel = level_panel(periods=120, signal=2)
+    panel = changed(panel, np.s_[-1, 0, 3], 0.9 * panel.values[-1, 0, 3])
+    named = replace(panel, indicator_names={"jobs": "Employment"})
+    assert "mainly through Employment (−" in words.drivers(
+        look(named, window=60, lambda_ratio=0.1), 0
+    )
