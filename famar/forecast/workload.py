@@ -3,21 +3,40 @@
 from famar.forecast.fitting import MATRIX_MODELS
 from famar.forecast.plan import Plan
 
+# In fits at the first λ below λmax. FAMAR's search seldom goes further, but the others' often do.
+_SEARCH, _FAMARS_SEARCH, _CROSS_VALIDATION, _SMALLEST_LAMBDA = 3, 1.2, 25, 10
+_REFERENCE_SOLVER = 1000
+
 
 def estimated_seconds(plan: Plan, windows: int | None = None) -> float:
-    """Good to a factor of about three on one ordinary core."""
-    settings, series = plan.settings, plan.panel.values[0].size
+    """Good to a factor of about two on one ordinary core."""
+    settings, (countries, indicators) = plan.settings, plan.panel.values.shape[1:]
     n = plan.window if settings.window_type == "rolling" else len(plan.panel.periods)
-    cells, side = n * series, min(n, series)
-    fit = 2e-4 + 2e-8 * cells + 1e-10 * cells * side
-    if settings.lambda_ratio is None and plan.preset.cross_validates:
-        fit *= 30
+    series = countries * indicators
+    cells = n * series
+
+    window = 4e-4 + 5e-8 * cells + 6e-7 * countries * n + 1e-10 * cells * min(n, series)
+    window *= 1 + len(settings.models) / 10
+    window += 3e-10 * (countries**3 + indicators**3)
+
+    fit = 1e-4 + 8e-9 * cells * min(1, countries / 15, indicators / 15)
     if settings.solver == "reference":
-        fit *= 300
-    penalised = sum(MATRIX_MODELS.get(model, (0, None))[1] is not None for model in settings.models)
-    penalised -= plan.factors_alone and "famar" in settings.models
-    window = 3e-3 + 2e-7 * cells + 5e-10 * cells * side + penalised * len(plan.fitted) * fit
-    window += 3e-10 * sum(size**3 for size in plan.panel.values.shape[1:])
+        fit *= _REFERENCE_SOLVER
+    window += len(plan.fitted) * fit * sum(_fits(plan, model) for model in settings.models)
     if "dfm" in settings.models:
         window += 0.4 + 1e-4 * cells + 1e-8 * n * series**3
     return window * (windows or len(plan.origins))
+
+
+def _fits(plan: Plan, model: str) -> float:
+    """What a model's B costs for one country in one window."""
+    ratio = plan.settings.lambda_ratio
+    if model not in MATRIX_MODELS or MATRIX_MODELS[model][1] is None or ratio == 1:
+        return 0
+    if model == "famar" and plan.factors_alone:
+        return 0
+    if ratio is not None:
+        return min(ratio**-0.5, _SMALLEST_LAMBDA)
+    if plan.preset.cross_validates:
+        return _CROSS_VALIDATION
+    return _FAMARS_SEARCH if model == "famar" else _SEARCH
