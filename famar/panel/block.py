@@ -14,6 +14,7 @@ from famar.periods import PERIODS_PER_YEAR
 
 MOST_SERIES = 2_000
 MANY_COUNTRIES, MANY_INDICATORS = 40, 30
+_FEWEST_INDICATORS = 10  # a predictor is less missed than a forecast
 _ENOUGH = 0.7
 _LARGE_ECONOMIES, _ENOUGH_IF_LARGE = 20, 0.25
 _STARTS_TRIED = 60
@@ -135,7 +136,7 @@ def runnable_part(panel: Panel, target: str, fixed: Fixed) -> tuple[Panel, tuple
     if len(panel.countries) > MANY_COUNTRIES:
         cut.keep_countries(cut.has_target.sum(axis=0) > 0, "for lack of the target")
     reason = f"to stay within {MOST_SERIES:,} series"
-    cut.keep_best_covered(max(MANY_INDICATORS, MOST_SERIES // cut.countries.sum()), reason)
+    cut.keep_best_covered(max(_FEWEST_INDICATORS, MOST_SERIES // cut.countries.sum()), reason)
     cut.keep_largest(max(MANY_COUNTRIES, MOST_SERIES // cut.indicators.sum()), reason)
     return cut.result()
 

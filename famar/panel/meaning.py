@@ -45,8 +45,8 @@ def meaning_of(facts: Facts, values: Array, per_year: int, stated: str = "auto")
     form, span = _STATED.get(stated, (facts.form, facts.span))
     guessed = not form
     form = form or _form_from_values(facts, values, per_year)
-    if form == "growth" and stated == "auto" and _is_growth_factor(facts, values):
-        form, span, guessed = "relative", "", True
+    if form == "growth" and stated == "auto" and (other := _if_no_growth(facts, values, per_year)):
+        form, span, guessed = other, "", True
     to_percent = _to_percent(form, facts, values, per_year)
     is_coarsened = PERIODS_PER_YEAR.get(facts.published, 0) > per_year
     if form == "growth" and is_coarsened and span != "year":
@@ -107,13 +107,17 @@ def _form_from_values(facts: Facts, values: Array, per_year: int) -> Form:
     return "level" if is_gdp or facts.concept == "population" else ""
 
 
-def _is_growth_factor(facts: Facts, values: Array) -> bool:
-    """Growth of 2% may be written as 102 or as 1.02."""
+def _if_no_growth(facts: Facts, values: Array, per_year: int) -> Form:
+    """What is called growth may be a rising index, or have 2% written as 102 or as 1.02."""
     if facts.concept not in _GDP or np.isfinite(values).sum() < _FEWEST_VALUES:
-        return False
-    return any(
-        typical(values / one - 1) < 0.12 and np.nanmin(values) > 0.6 * one for one in (1, 100)
-    ) and typical(np.diff(values, axis=0)) < 0.05 * typical(values)
+        return ""
+    size = typical(values)
+    if np.nanmin(values) <= 0 or not typical(np.diff(values, axis=0)) < 0.05 * size:
+        return ""
+    yearly = values[per_year:] - values[:-per_year]
+    if size > _LARGEST_GROWTH and (yearly > 0).sum() > 0.7 * np.isfinite(yearly).sum():
+        return "level"
+    return "relative" if any(typical(values / one - 1) < 0.12 for one in (1, 100)) else ""
 
 
 def looks_logged(values: Array, per_year: int) -> bool:

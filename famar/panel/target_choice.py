@@ -85,10 +85,12 @@ def _ranked(panel: Panel, candidates: Sequence[str]) -> list[str]:
     behind = (periods_behind - periods_behind.min()) / PERIODS_PER_YEAR[panel.frequency]
 
     def order(k: int) -> tuple[object, ...]:
-        poor = behind[k] > _YEARS_BEHIND or countries[k] < countries.max() / 2
+        poor = behind[k] > _YEARS_BEHIND or countries[k] <= countries.max() / 2
         short = counts[k] < counts.max() / 2
         adjustment, form = _kind(panel.facts_of(candidates[k]))
-        return poor, adjustment, short, form, -countries[k], -counts[k]
+        # At changing purchasing power parities, growth is not that of the national accounts.
+        at_parities = "PPP" in panel.indicator_name(candidates[k])
+        return poor, adjustment, short, form, at_parities, -countries[k], -counts[k]
 
     return [candidates[k] for k in sorted(range(len(candidates)), key=order)]
 

@@ -15,7 +15,7 @@ def said(panel, **chosen):
     return {line.topic: line.text for line in assumptions(prepare(panel, settings), settings)}
 
 
-def download(countries=150, indicators=30):
+def download(countries=249, indicators=30):
     """In alphabetical order, so that the United States comes late."""
     codes = sorted({c.alpha_3 for c in list(pycountry.countries)[: countries - 1]} | {"USA"})
     values = np.random.default_rng(0).normal(size=(40, len(codes), indicators))
@@ -43,16 +43,18 @@ def test_the_usable_block_leaves_out_the_sparse_and_says_why():
 def test_a_cut_keeps_the_largest_economies_even_with_shorter_series():
     panel = download()
     panel = changed(panel, np.s_[:20, panel.countries.index("USA")], np.nan)
-    for block, count in (("auto", 66), ("usable", 40)):
+    for block, count in (("auto", 200), ("usable", 40)):
         kept = prepare(panel, famar.Settings(block=block)).levels.countries
         assert len(kept) == count and {"USA", "CHN", "DEU", "IND"} <= set(kept)
-    assert said(panel)["Left out"] == "84 countries to stay within 2,000 series."
+    assert said(panel)["Left out"] == (
+        "20 indicators to stay within 2,000 series; 48 countries to stay within 2,000 series."
+    )
 
 
 def test_what_the_user_names_is_never_cut():
     panel = download()
-    assert "LSO" not in prepare(panel, famar.Settings()).levels.countries
-    assert "LSO" in prepare(panel, famar.Settings(countries=["LSO"])).levels.countries
+    assert "ZMB" not in prepare(panel, famar.Settings()).levels.countries
+    assert "ZMB" in prepare(panel, famar.Settings(countries=["ZMB"])).levels.countries
     for chosen in ({"panel_countries": panel.countries}, {"block": "whole"}):
         assert prepare(panel, famar.Settings(**chosen)).levels.countries == panel.countries
 

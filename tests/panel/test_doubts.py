@@ -48,6 +48,11 @@ def test_a_country_in_another_form_is_left_out_unless_it_is_asked_for(usual, odd
     assert any("FRA is in another form" in doubt for doubt in doubts(kept))
 
 
+def test_an_index_is_a_level_though_it_is_called_growth():
+    name = "GDP growth index"
+    assert prepared(LEVEL / 1000, name).transforms == {name: "log_diff"}
+
+
 def test_zeros_in_a_level_are_gaps():
     values = LEVEL.copy()
     values[:20, 2] = values[-2:, 2] = 0
@@ -70,6 +75,7 @@ def test_a_ratio_to_an_earlier_period_is_neither_per_cent_nor_differenced(name, 
     [
         (LEVEL.reshape(-1, 4, 3).cumsum(axis=1).reshape(-1, 3), "year to date"),
         (100 + 4 * GROWTH, "stays near 100"),
+        (7 + GROWTH / 4, "does not rise"),
         (100 * np.log(LEVEL), "100 × a logarithm"),
         (np.r_[LEVEL[:-2], LEVEL[[-3, -3]]], "one value repeated"),
         (np.r_[GROWTH[:-4].round(1), np.zeros((4, 3))], "one value repeated"),
@@ -121,3 +127,8 @@ def test_a_country_with_only_unadjusted_gdp_is_pointed_to_it():
 def test_gdp_beside_real_gdp_per_head_may_be_nominal():
     (doubt,) = doubts(prepare(beside("gdp", LEVEL, "rgdpmad", LEVEL), famar.Settings()))
     assert "may be nominal" in doubt
+
+
+def test_growth_comes_from_national_prices_rather_than_changing_parities():
+    text = beside("rgdpe", LEVEL, "rgdpna", LEVEL).to_tidy().to_csv(index=False)
+    assert prepare(to_panel(read(text)), famar.Settings()).chosen.label == "rgdpna"

@@ -11,6 +11,7 @@ from famar.panel.transforms import Array
 _FEWEST_YEARS = 3
 _YEARS_WITHOUT_TREND = 20
 _SLOWEST_GROWTH = 0.005  # in a year
+_FASTEST_GROWTH = 20.0  # per cent
 _HUNDRED_LOGS = (200, 4_000)
 
 
@@ -40,6 +41,15 @@ def hovers_at_hundred(series: Array, per_year: int) -> bool:
         return False
     thirds = [float(np.median(part)) for part in np.array_split(seen, 3)]
     return all(99 < third < 112 for third in thirds)
+
+
+def looks_like_fast_growth(series: Array, per_year: int) -> bool:
+    """Steady growth of 7% is small and positive, as GDP in trillions is, but it does not rise."""
+    seen = series[np.isfinite(series)]
+    if len(seen) < _YEARS_WITHOUT_TREND / 2 * per_year or typical(seen) > _FASTEST_GROWTH:
+        return False
+    first, _, last = (float(np.median(part)) for part in np.array_split(seen, 3))
+    return last < 1.05 * first
 
 
 def creeps_like_a_logarithm(series: Array, per_year: int) -> bool:

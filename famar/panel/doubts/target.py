@@ -62,6 +62,11 @@ def disguises(data: Data) -> Iterator[str]:
             "The target stays near 100 for decades. If it is an index on the year before, its "
             "change is not GDP growth. Subtract 100, and say what it is (--target-form yoy)."
         )
+    elif data.target_meaning.guessed and _in_most(data, patterns.looks_like_fast_growth):
+        yield (
+            "The target is taken for a level, but it is small and does not rise over the years. If "
+            "it is a growth rate, say over what span (--target-form growth, annualised or yoy)."
+        )
     elif data.target_meaning.guessed and _in_most(data, patterns.creeps_like_a_logarithm):
         yield (
             "The target moves by under 0.5% a year. If it is 100 × a logarithm, say so "

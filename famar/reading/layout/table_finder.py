@@ -191,6 +191,8 @@ def _repeats(grid: Grid, frame: Frame) -> list[Frame]:
     headers = [frame.header]
     for row in again[grid.filled[again] > 1][: 10 * limit].tolist():
         if _is_header(grid, row, frame):
+            if headers == [row - 1] and not frame.across:  # a heading merged over two rows
+                headers.pop()
             headers.append(row)
     limits.check_tables(grid.source, len(headers))
     tops = [0]

@@ -98,7 +98,7 @@ _HEADINGS = {
     "attribute": (
         *UNITS,
         *DATASET_TITLES,
-        *_names("dataset, table identifier, key, timeseries key, series key, source, idbank"),
+        *_names("dataset, table identifier, key, timeseries key, series key, source"),
     ),
     "frequency": _names("freq, frequency, time frequency, frequency of observation, frequence"),
     "flag": _names(
@@ -113,7 +113,8 @@ _HEADINGS = {
         conf status, obs conf, confidentiality, confidentiality status, decimals, decimal,
         obs pre break, pre break value, obs com, obs measure, time format, original value, provider,
         note, notes, comment, comments, footnote, footnotes, value footnotes, subject notes,
-        country series specific notes, realtime start, realtime end, data source, day"""
+        country series specific notes, realtime start, realtime end, data source, day,
+        idbank, derniere mise a jour"""
     ),
 }
 _ROLES = {

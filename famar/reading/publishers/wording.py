@@ -17,6 +17,9 @@ UNCLEAR = "unclear"  # such words stand right beside GDP, as in `ca_gdp`
 _LONGEST_TEXT = 400
 _SIGNS = {"%": " percent ", "$": " dollars ", "€": " euros ", "£": " pounds ", "Δ": " delta "}
 _HUNDRED = re.compile(r"= ?100\b")
+_OF_A_YEAR = re.compile(  # as in "at 2011-12 prices"
+    r"\b(?:19|20)\d\d(?:[-/]\d\d)? (?=(?:market )?prices|reference levels|us ?\$|usd|dollars)", re.I
+)
 _HUMP = re.compile(r"(?<=[a-z]{2})(?=[A-Z])|(?<=GDP)(?=[A-Z][a-z])")  # RealGDP, but not YoY
 _WORD = re.compile(r"[a-z0-9]+|[,;:()\[\]|]| - ")
 _YEAR = re.compile(r"(19|20)\d\d")
@@ -46,6 +49,8 @@ def _phrases() -> _Phrases:
 def _words(text: str) -> list[str]:
     """Plain words, and the marks that part clauses."""
     text = _HUNDRED.sub(" hundred ", _HUMP.sub(" ", text[:_LONGEST_TEXT]))
+    if "current" not in text.lower():
+        text = _OF_A_YEAR.sub("constant ", text)
     for sign, word in _SIGNS.items():
         text = text.replace(sign, word)
     if not text.isascii():

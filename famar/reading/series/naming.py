@@ -140,6 +140,7 @@ def report_units(
     first = first_positions(group_ids(frame["country"], frame["description"]))
     series = frame.iloc[first]
     traits = dict.fromkeys(trait for each in descriptions for trait in each.traits)
+    has_noted = False
     for trait in traits:
         is_unit = trait.heading in UNITS
         if not is_unit and (trait.role != "attribute" or known_role(trait.heading)):
@@ -153,6 +154,9 @@ def report_units(
         if len(changing):
             country, indicator, _ = changing.iloc[0]
             own = changing[(changing["country"] == country) & (changing["indicator"] == indicator)]
+            if has_noted and not is_unit:  # a table with one column of such flags has several
+                continue
+            has_noted = has_noted or not is_unit
             (remarks.warnings if is_unit else remarks.notes).append(
                 f"{indicators[indicator]} of {countries[country]} changes its {trait.heading} "
                 f"({listed(list(own['unit']), 3)}), and was read as one series. Check for a "

@@ -13,6 +13,10 @@ from famar.reading.publishers.vocabulary import FORECAST_FLAG, known_role
 from famar.reading.remarks import Remarks
 from famar.reading.series.value_cells import Values
 
+_PROJECTED = re.compile(r"(?i)(is[ _]?)?(forecasts?|projections?|projected)")
+_YES = re.compile(r"(?i)true|yes|y|x")
+_MOST_KINDS = 5  # such as actual, estimate and forecast
+
 
 def find_projections(table: Table, values: Values, time: Indices, remarks: Remarks) -> np.ndarray:
     projected = values.forecast.copy()
@@ -20,6 +24,9 @@ def find_projections(table: Table, values: Values, time: Indices, remarks: Remar
         flagged = np.array([bool(FORECAST_FLAG.fullmatch(label)) for label in field.labels])
         if flagged.any():
             projected |= flagged[values.codes(field)]
+    for field in table.having("attribute"):
+        if marked := _marks_of_projections(field):
+            projected |= np.array(marked)[values.codes(field)]
     stated = [field for field in table.having("last-actual") if not field.derived]
     ends = [_last_actual_months(table, values, field) for field in stated]
     # The year of publication is a last resort.
@@ -35,6 +42,15 @@ def find_projections(table: Table, values: Values, time: Indices, remarks: Remar
     for each in ends:
         projected |= packed_periods.month(time) > each
     return projected
+
+
+def _marks_of_projections(field: Field) -> list[bool]:
+    """By label, for a column that sets forecasts apart under a heading of the user's own."""
+    if field.chosen or not 1 < len(field.labels) <= _MOST_KINDS:
+        return []
+    mark = _YES if _PROJECTED.fullmatch(field.heading) else _PROJECTED
+    marked = [bool(mark.fullmatch(label)) for label in field.labels]
+    return marked if any(marked) and not all(marked) else []
 
 
 def _last_actual_months(table: Table, values: Values, field: Field) -> np.ndarray:

@@ -31,11 +31,11 @@ DOWNLOADS = {
     "INSEE, periods across": (
         "FRA",
         f"""
-        Libellé;idBank;Période;2001-T1;2001-T2
-        {FRENCH};011000000;;101.5;102.5
-        Codes;;;A;A
-        Exportations;011000001;;30.5;31.5
-        Codes;;;A;A
+        Libellé;idBank;Dernière mise à jour;Période;2001-T1;2001-T2
+        {FRENCH};011000000;28/02/2002 08:45;;101.5;102.5
+        Codes;;;;A;A
+        Exportations;011000001;28/02/2002 08:45;;30.5;31.5
+        Codes;;;;A;A
         """,
     ),
     "Destatis": (
@@ -58,6 +58,7 @@ DOWNLOADS = {
         """
         Tabela 1 - Série encadeada
         Brasil
+        Trimestre;Setores
         Trimestre;Indústria;PIB a preços de mercado
         1º trimestre 2001;1,5;101,5
         2º trimestre 2001;2,5;102,5

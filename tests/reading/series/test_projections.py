@@ -67,3 +67,13 @@ def test_later_rows_replace_and_delete(rows, values):
 def test_rows_of_information_that_disagree_are_still_refused():
     with pytest.raises(FamarError, match="two values"):
         acted("I,FRA,a,2001-02,5,A")
+
+
+@pytest.mark.parametrize(
+    ("heading", "actual", "projected"),
+    [("type", "Actual", "Forecast"), ("is_forecast", "no", "yes")],
+)
+def test_a_column_of_the_users_own_may_mark_projections(heading, actual, projected):
+    text = f"country,year,gdp,{heading}\nUSA,2001,1.5,{actual}\nUSA,2002,2.5,{projected}\n"
+    assert list(read(text).table["period"]) == ["2001"]
+    assert len(read(text, include_projections=True).table) == 2
