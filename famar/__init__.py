@@ -16,6 +16,7 @@ _HOMES = {
     "backtest": "forecast.backtest",
     "bundled_panel": "panel.bundled",
     "explain": "forecast.explanation",
+    "nowcast": "nowcasting.nowcast",
     "outlook": "forecast.outlook.outlook",
     "read_panel": "panel.assembly",
     "solve_path": "model.path",

@@ -6,7 +6,7 @@ import warnings
 
 import typer
 
-from famar.cli import app, download, forecast, runs, simulate, sweep, tidy
+from famar.cli import app, download, forecast, nowcast, runs, simulate, sweep, tidy
 from famar.cli.output import note
 from famar.errors import FamarError, FamarNote, FamarWarning
 
@@ -22,6 +22,7 @@ for command in (
     tidy.tidy,
     runs.backtest,
     forecast.forecast,
+    nowcast.nowcast,
     runs.explain,
     runs.report,
     sweep.sweep,

@@ -62,7 +62,7 @@ def load(given: dict[str, Any]) -> Inputs:
     return inputs
 
 
-def read_inputs(given: dict[str, Any]) -> Inputs:
+def read_inputs(given: dict[str, Any], bundled: str = "oecd") -> Inputs:
     settings, stored, packed = Settings(), None, None
     if "settings" in given:
         settings, stored, packed = open_settings(_read(given["settings"]))
@@ -75,7 +75,7 @@ def read_inputs(given: dict[str, Any]) -> Inputs:
     if paths or (stored and "bundled" not in given):
         inputs = _from_files(paths, settings, stored, packed, given.get("settings"))
     else:
-        name = given.get("bundled", "oecd")
+        name = given.get("bundled", bundled)
         inputs = Inputs(settings, bundled_panel(name), sources()[name].credit)
         inputs.notes += (f"Using the bundled panel “{name}” ({inputs.credit}).",)
     if settings.end and "end" not in given:

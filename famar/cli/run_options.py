@@ -11,7 +11,7 @@ import typer
 from famar.settings.declaration import Section
 from famar.settings.kinds import Switch, Table, WeightRows
 from famar.settings.reference import default_in_words, meaning
-from famar.settings.settings import DECLARED, flag_of
+from famar.settings.settings import DECLARED, flag_of, is_for_nowcasts
 
 _TYPED_AS: dict[type, Any] = {Switch: bool, Table: list[str], WeightRows: Path}
 
@@ -57,7 +57,10 @@ _SOURCES = {
         Path,
     ),
     "bundled": _option(
-        "--bundled", Section.PANEL, "NAME", "In place of files: oecd (default), pwt or simulated."
+        "--bundled",
+        Section.PANEL,
+        "NAME",
+        "In place of files: oecd (default), pwt, simulated, or us (a nowcast's default).",
     ),
     "usable_block": _option(
         "--usable-block",
@@ -69,6 +72,7 @@ _SOURCES = {
 }
 DATA_OPTIONS = _SOURCES | options_in(Section.PANEL, Section.READING) | options_for("target")
 RUN_OPTIONS = DATA_OPTIONS | options_in(Section.TREATMENT, Section.GOAL, Section.MODEL)
+NOWCAST_OPTIONS = _SOURCES | options_for(*filter(is_for_nowcasts, DECLARED))
 
 Command = Callable[..., None]
 

@@ -18,7 +18,6 @@ from famar.model.projections import checked_projection
 from famar.panel.panel import Panel
 from famar.panel.preparation import Data, prepare, recorded
 from famar.panel.selection import find_countries, find_indicators
-from famar.panel.transforms import TRANSFORMS, Transform
 from famar.settings.kinds import Weights
 from famar.settings.presets import PRESETS, RANK, SHORTEST_WINDOW, Preset, default_pretrain
 from famar.settings.settings import Settings
@@ -48,10 +47,6 @@ class Plan(Data):
         return self.panel.values[:, :, self.target]
 
     @property
-    def target_transform(self) -> Transform:
-        return TRANSFORMS[self.transforms[self.settings.target]]
-
-    @property
     def unit(self) -> str:
         return self.unit_of(self.settings.target)
 
@@ -63,22 +58,6 @@ class Plan(Data):
             if self.unit.startswith("%") or self.target_transform.logs
             else "the target's units"
         )
-
-    @property
-    def is_growth(self) -> bool:
-        """Whether the modelled target is a growth rate, so that below zero is a fall."""
-        transform, form = self.target_transform, self.target_meaning.form
-        differenced_once = transform.order + transform.seasonal == 1
-        if form == "growth":
-            return transform == Transform()
-        if form == "log":
-            return differenced_once and not transform.logs
-        return differenced_once and (transform.logs or form == "level")
-
-    @property
-    def is_output(self) -> bool:
-        """Whether the target is GDP, whose falls are sharper than its rises."""
-        return self.levels.facts_of(self.settings.target).concept in ("gdp", "gdp_per_head")
 
     @property
     def kept(self) -> float:

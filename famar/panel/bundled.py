@@ -1,7 +1,7 @@
 """The panels that come with the product, described in `data/panels.toml`."""
 
 import tomllib
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import cache
 
 import pandas as pd
@@ -10,6 +10,8 @@ from famar.errors import FamarError
 from famar.panel.panel import Panel
 from famar.reading.cells.countries import country_name
 from famar.resources import ROOT
+
+MONTHLY = "us"  # the one that allows a nowcast
 
 
 @dataclass(frozen=True)
@@ -31,13 +33,30 @@ def sources() -> dict[str, Source]:
 
 @cache
 def bundled_panel(name: str = "oecd") -> Panel:
-    """`oecd` (quarterly national accounts), `pwt` (Penn World Table) or `simulated`."""
+    """`oecd` (quarterly national accounts), `pwt` (Penn World Table), `us` (monthly series beside
+    quarterly GDP) or `simulated`."""
     if name not in sources():
         raise FamarError(f"The bundled panels are {', '.join(sources())}; there is no {name!r}.")
     source = sources()[name]
     tidy = pd.read_csv(ROOT / "data" / f"{name}.csv", dtype={"period": str})
+    is_month = tidy["period"].str.contains("-")
+    if not is_month.any():
+        return _panel(tidy, source, source.frequency)
+    monthly = _panel(tidy[is_month], source, "M")
+    quarters = pd.concat([tidy[~is_month], _quarterly_means(tidy[is_month])])
+    return replace(_panel(quarters, source, source.frequency), monthly=monthly)
+
+
+def _quarterly_means(months: pd.DataFrame) -> pd.DataFrame:
+    """Of whole quarters, as reading the file would give them."""
+    quarters = pd.PeriodIndex(months["period"], freq="M").asfreq("Q").astype(str)
+    grouped = months.assign(period=quarters).groupby(["country", "indicator", "period"], sort=False)
+    return grouped["value"].mean()[grouped.size() == 3].reset_index()
+
+
+def _panel(tidy: pd.DataFrame, source: Source, frequency: str) -> Panel:
     countries, indicators = tuple(tidy["country"].unique()), tuple(tidy["indicator"].unique())
-    periods = pd.period_range(tidy["period"].min(), tidy["period"].max(), freq=source.frequency)
+    periods = pd.period_range(tidy["period"].min(), tidy["period"].max(), freq=frequency)
     cells = pd.MultiIndex.from_product([periods.astype(str), countries, indicators])
     values = tidy.set_index(["period", "country", "indicator"])["value"].reindex(cells)
     return Panel(

@@ -18,7 +18,7 @@ from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_indicators, select
 from famar.panel.target_choice import AUTOMATIC, Target, choose_target
 from famar.panel.transform_choice import earliest, propose_transform
-from famar.panel.transforms import TRANSFORMS, transformed
+from famar.panel.transforms import TRANSFORMS, Transform, transformed
 from famar.panel.units import unit_of
 from famar.periods import PERIODS_PER_YEAR
 from famar.settings.presets import default_window
@@ -62,6 +62,26 @@ class Data:
         """The countries whose target is recent enough to forecast from."""
         return up_to_date(self.last_actual, self.per_year)
 
+    @property
+    def target_transform(self) -> Transform:
+        return TRANSFORMS[self.transforms[self.chosen.label]]
+
+    @property
+    def is_growth(self) -> bool:
+        """Whether the modelled target is a growth rate, so that below zero is a fall."""
+        transform, form = self.target_transform, self.target_meaning.form
+        differenced_once = transform.order + transform.seasonal == 1
+        if form == "growth":
+            return transform == Transform()
+        if form == "log":
+            return differenced_once and not transform.logs
+        return differenced_once and (transform.logs or form == "level")
+
+    @property
+    def is_output(self) -> bool:
+        """Whether the target is GDP, whose falls are sharper than its rises."""
+        return self.levels.facts_of(self.chosen.label).concept in ("gdp", "gdp_per_head")
+
     def unit_of(self, indicator: str) -> str:
         return unit_of(self.meanings[indicator], self.transforms[indicator], self.panel.frequency)
 
@@ -72,7 +92,7 @@ def prepare(panel: Panel, settings: Settings) -> Data:
     overruled = {find_indicators(panel, [k])[0]: name for k, name in settings.transforms.items()}
     meanings, transforms = {}, {}
     for label in levels.indicators:
-        meanings[label], proposed = _judge(levels, label, label == target.label, window, settings)
+        meanings[label], proposed = judge(levels, label, label == target.label, window, settings)
         general = proposed if settings.transform == "auto" else settings.transform
         transforms[label] = overruled.get(label, general)
     groups = groups_with_members(levels) & (settings.aggregates == "apart")
@@ -134,7 +154,7 @@ def recorded(settings: Settings, data: Data) -> Settings:
     )
 
 
-def _judge(
+def judge(
     levels: Panel, label: str, is_target: bool, window: int, settings: Settings
 ) -> tuple[Meaning, str]:
     """What an indicator is, and the transform that suits it."""

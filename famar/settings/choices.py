@@ -12,6 +12,12 @@ MODELS = {
     "dfm": "Dynamic factor model",
 }
 DEFAULT_MODELS = tuple(model for model in MODELS if model != "dfm")
+REPLAY_MODELS = {
+    **{model: MODELS[model] for model in ("famar", "mean", "ar1")},
+    "bridge": "Bridge equation",
+    "dfm": MODELS["dfm"],
+}
+DEFAULT_REPLAY_MODELS = tuple(model for model in REPLAY_MODELS if model != "dfm")
 MAX_HORIZON = 8
 TRANSFORMS = {
     "none": "As it is",

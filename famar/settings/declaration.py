@@ -16,6 +16,7 @@ class Section(StrEnum):
     TREATMENT = "Treating the series"
     GOAL = "What to forecast"
     MODEL = "Model"
+    NOWCAST = "Nowcasting"
 
 
 @dataclass(frozen=True)

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from dataclasses import dataclass, replace
 from typing import Any
 
-from famar.settings.choices import DEFAULT_MODELS, MAX_HORIZON, MODELS, TRANSFORMS
+from famar.settings.choices import DEFAULT_MODELS, MAX_HORIZON, MODELS, REPLAY_MODELS, TRANSFORMS
 from famar.settings.declaration import Section, declarations, setting
 from famar.settings.kinds import (
     Choice,
@@ -293,6 +293,36 @@ class Settings(ReadOptions):
         in_sidebar=True,
     )
 
+    as_of: str | None = setting(
+        Section.NOWCAST,
+        "As of",
+        "The month at whose end the nowcast is made, from what had been published by then.",
+        Period(),
+        unless_told="the data's last",
+    )
+    since: str | None = setting(
+        Section.NOWCAST,
+        "Since",
+        "An earlier month. The nowcast's change since then is explained series by series.",
+        Period(),
+    )
+    delays: Mapping[str, int] = setting(
+        Section.NOWCAST,
+        "Delays",
+        "How many months after its period an indicator, or COUNTRY:INDICATOR, is published.",
+        Table(Whole(0, 24), "The delay of {}", "NAME=MONTHS"),
+        unless_told="from where each series ends",
+        flag="--delay",
+    )
+    replay_models: tuple[str, ...] | None = setting(
+        Section.NOWCAST,
+        "Models in the replay",
+        "The models that a replay of past nowcasts runs.",
+        Names(Choice(REPLAY_MODELS), "A model"),
+        unless_told="all but dfm",
+        flag="--models",
+    )
+
     def __hash__(self) -> int:
         return hash(json.dumps([getattr(self, name) for name in DECLARED], sort_keys=True))
 
@@ -316,3 +346,13 @@ def labels_of(name: str) -> Mapping[str, str]:
 
 def flag_of(name: str) -> str:
     return DECLARED[name].flag or "--" + name.replace("_", "-")
+
+
+def is_for_forecasts(name: str) -> bool:
+    return DECLARED[name].section != Section.NOWCAST
+
+
+def is_for_nowcasts(name: str) -> bool:
+    if DECLARED[name].section in (Section.GOAL, Section.MODEL):
+        return name in ("target", "countries", "window", "window_type", "rank")
+    return name != "frequency"

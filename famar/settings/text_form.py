@@ -9,7 +9,7 @@ from typing import Any
 
 from famar.errors import FamarError
 from famar.settings.kinds import Kind, Switch, Table, WeightRows, Weights
-from famar.settings.settings import DECLARED, Settings, flag_of
+from famar.settings.settings import DECLARED, Settings, flag_of, is_for_forecasts, is_for_nowcasts
 
 
 def parse_value(name: str, text: str) -> Any:
@@ -40,6 +40,8 @@ def command_line(command: str, settings: Settings, files: Sequence[str]) -> str:
     """What to type to run these settings. `command` and `files` may hold flags of their own."""
     words = ["famar", *command.split(), *files]
     for name, text in to_texts(settings).items():
+        if not (is_for_nowcasts(name) if words[1] == "nowcast" else is_for_forecasts(name)):
+            continue
         flag, value = flag_of(name), getattr(settings, name)
         match DECLARED[name].kind:
             case Table():

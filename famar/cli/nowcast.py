@@ -1,0 +1,92 @@
+"""`famar nowcast`."""
+
+import sys
+from pathlib import Path
+from typing import TYPE_CHECKING, Annotated, Any
+
+import typer
+
+from famar.cli.output import files_read, make_folder, note, progress_bar, write_files
+from famar.cli.run_options import NOWCAST_OPTIONS, taking
+from famar.errors import FamarError
+
+if TYPE_CHECKING:
+    import pandas as pd
+
+    from famar.nowcasting.nowcast import Nowcast
+
+_PRINTED = ["country", "period", "month", "forecast", "lower80", "upper80", "below_zero"]
+_LARGEST_IMPACTS = 3
+
+
+@taking(NOWCAST_OPTIONS)
+def nowcast(
+    given: dict[str, Any],
+    out: Annotated[
+        Path | None, typer.Option(metavar="DIR", help="A folder for the tables.")
+    ] = None,
+    replay: Annotated[
+        bool, typer.Option("--replay", help="Also nowcast every past quarter, in months 1 to 4.")
+    ] = False,
+) -> None:
+    """Estimate the quarters whose GDP is not yet published, from monthly series."""
+    from famar.cli.inputs import read_inputs
+    from famar.nowcasting.assumptions import REVISED
+    from famar.nowcasting.nowcast import Nowcast
+    from famar.nowcasting.plan import make_nowcast_plan
+    from famar.panel.bundled import MONTHLY
+    from famar.report import exports
+
+    if "replay_models" in given and not replay:
+        raise FamarError("--models chooses the models of a replay. Add --replay.")
+    inputs = read_inputs(given, bundled=MONTHLY)
+    try:
+        plan = make_nowcast_plan(inputs.panel, inputs.settings)
+        if out:
+            make_folder(out)
+        with progress_bar("Nowcast") as progress:
+            result = Nowcast(plan, progress)
+        print(*result.assumptions, sep="\n", file=sys.stderr)
+    finally:
+        inputs.report()
+    for message in result.notes:
+        note(message, "Warning")
+
+    tables = {"nowcast": result.nowcasts, "series": result.series}
+    _print_nowcasts(result)
+    if result.plan.since is not None:
+        tables["news"] = result.news
+        _print_news(result)
+    if replay:
+        with progress_bar("Replay") as progress:
+            tables["replay"] = result.replay(progress)
+        print("\nOut-of-sample R² by month, and the share of outcomes in the 80% band")
+        print(_text(result.summary().reset_index()), REVISED, sep="\n")
+    if out:
+        files = exports.csv_files(tables, inputs.panel.simulated)
+        files |= exports.record_files(plan.levels, result.settings, inputs.credit)
+        write_files(out, files, files_read(given))
+
+
+def _print_nowcasts(result: "Nowcast") -> None:
+    table, simulated = result.nowcasts, "simulated " * result.plan.monthly.simulated
+    print(
+        f"FAMAR's nowcast of {simulated}{result.settings.target} at the end of "
+        f"{table['as_of'].iloc[0]}, {result.plan.unit}"
+    )
+    print(_text(table[_PRINTED]))
+    if table["lower95"].isna().any():
+        note("A band is empty where earlier errors are too few: 12 are needed, and 20 for 95%.")
+
+
+def _print_news(result: "Nowcast") -> None:
+    print(f"\nThe change since {result.settings.since}, and its largest causes")
+    by_indicator = result.news.groupby(["country", "period", "indicator"], sort=False)["impact"]
+    for (country, period), impacts in by_indicator.sum().groupby(level=[0, 1], sort=False):
+        largest = impacts.sort_values(key=abs, ascending=False).head(_LARGEST_IMPACTS)
+        causes = ", ".join(f"{key[2]} {impact:+.3f}" for key, impact in largest.items())
+        print(f"{country} {period} {impacts.sum():+.3f}: {causes}")
+
+
+def _text(table: "pd.DataFrame") -> str:
+    return table.to_string(index=False, na_rep="", float_format="{:.3f}".format)

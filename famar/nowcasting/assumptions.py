@@ -1,0 +1,149 @@
+"""What a nowcast assumed and what it doubts, in plain lines."""
+
+from collections.abc import Iterator
+
+import numpy as np
+import pandas as pd
+
+from famar.errors import listed
+from famar.nowcasting.plan import NowcastPlan
+from famar.nowcasting.releases import last_dates, month_name
+from famar.nowcasting.vintage import Vintage
+from famar.panel import assumptions as of_forecasts
+from famar.panel.assumptions import Assumption
+from famar.panel.doubts import doubts
+from famar.panel.transforms import TRANSFORMS
+
+REVISED = (
+    "Past nowcasts replay the publication delays on today's revised data. They are not true "
+    "vintages, so real-time errors would be somewhat larger."
+)
+_SHARED_TOPICS = ("Target", "Transform", "Left out", "Groups")
+_MOST_NAMES = 4
+_FAR_BEHIND = 4  # unpublished quarters
+
+
+def assumptions(plan: NowcastPlan, vintage: Vintage, series: pd.DataFrame) -> list[Assumption]:
+    shared = of_forecasts.assumptions(plan.data, plan.settings)
+    monthly = series[series["frequency"] == "M"]
+    lines = [
+        *(line for line in shared if line.topic in _SHARED_TOPICS),
+        Assumption("Date", _date(plan), "--as-of"),
+        Assumption("Last actual", _last_actual(plan, series), "--end, --include-projections"),
+        Assumption("Delays", _delays(plan, series), "--delay"),
+        Assumption("Not used", _not_used(plan, monthly), "--window, --delay"),
+        Assumption("Seasons", _seasons(plan, vintage), "--seasons"),
+    ]
+    return [line for line in lines if line.text]
+
+
+def warnings_of(plan: NowcastPlan, vintage: Vintage) -> Iterator[str]:
+    yield from doubts(plan.data)
+    shown = np.isin(np.arange(len(plan.countries)), plan.shown)
+    if (alone := shown & vintage.usable & ~vintage.live.any(axis=1)).any():
+        yield (
+            f"No monthly series is usable for {_countries(plan, alone)}, so the nowcast there "
+            "rests on the target's past and on other countries."
+        )
+    if plan.settings.countries and (without := shown & ~vintage.usable).any():
+        yield f"There is no nowcast for {_countries(plan, without)}: the target stops or is short."
+    behind = len(vintage.published) - vintage.training
+    if behind > _FAR_BEHIND:
+        yield (
+            f"The target ends {behind} quarters before the monthly series do, so each nowcast "
+            "builds on those before it. Add the missing quarters if they are published."
+        )
+    if (projected := last_dates(plan.monthly) > plan.calendar.today).any():
+        yield (
+            f"Values of {_indicators(plan, projected)} after {month_name(plan.calendar.today)} lie "
+            "far beyond the other series. They are taken for projections and not used."
+        )
+    logs = [TRANSFORMS[plan.data.transforms[label]].logs for label in plan.monthly.indicators]
+    if (lost := ((plan.monthly.values <= 0).sum(axis=0) > 0) & np.array(logs)).any():
+        yield (
+            f"Values of zero or less in {_indicators(plan, lost)} have no logarithm and count as "
+            "gaps. Choose the transform 'diff' or 'none' to keep them."
+        )
+
+
+def _date(plan: NowcastPlan) -> str:
+    date = f"the end of {month_name(plan.as_of)}"
+    if plan.as_of < plan.calendar.today:
+        return f"{date}, by replaying the delays on revised data, not on a true vintage."
+    if (plan.calendar.given & plan.calendar.strict).any():
+        return f"{date}, with the delays that you gave."
+    return f"{date}, with everything that the data hold."
+
+
+def _last_actual(plan: NowcastPlan, series: pd.DataFrame) -> str:
+    targets = series[series["frequency"] == "Q"]
+    used = targets[targets["status"] == "used"].groupby("last")["country"]
+    parts = [
+        last if used.ngroups == 1 else f"{last} for {_some(plan, list(countries))}"
+        for last, countries in list(used)[::-1]
+    ]
+    for status, words in (("stopped", "too long ago"), ("too short", "too few quarters")):
+        if countries := list(targets.loc[targets["status"] == status, "country"]):
+            names = [plan.monthly.country_name(country) for country in countries]
+            parts.append(f"{words} to nowcast from for {listed(names, 6)}")
+    return "; ".join(parts) + "."
+
+
+def _delays(plan: NowcastPlan, series: pd.DataFrame) -> str:
+    """The indicators by the delay that most countries have."""
+    used = series[series["status"] == "used"].sort_values(
+        "frequency", ascending=False, kind="stable"
+    )
+    delays = used.groupby("indicator", sort=False)["delay"]
+    usual = delays.agg(lambda values: values.mode().iloc[0])
+    parts = [
+        f"{delay} for {listed([plan.indicator_name(label) for label in labels.index], _MOST_NAMES)}"
+        for delay, labels in usual.groupby(usual)
+    ]
+    given = plan.calendar.given
+    source = "as you gave them" if given.all() else "from where each series ends"
+    source += ", unless you gave one" * bool(given.any() and not given.all())
+    varies = " Some countries differ." * bool((delays.nunique() > 1).any())
+    return f"in months, {source}: {'; '.join(parts)}.{varies}"
+
+
+def _not_used(plan: NowcastPlan, monthly: pd.DataFrame) -> str:
+    parts = []
+    for status, words in (("stopped", "stopped early"), ("too short", "too short for the window")):
+        rows = monthly[monthly["status"] == status]
+        names = [
+            f"{plan.indicator_name(label)} ({_some(plan, list(countries))})"
+            for label, countries in rows.groupby("indicator", sort=False)["country"]
+        ]
+        if names:
+            parts.append(f"{words}: {listed(names, _MOST_NAMES)}")
+    return "; ".join(parts) + "." if parts else ""
+
+
+def _seasons(plan: NowcastPlan, vintage: Vintage) -> str:
+    names = [
+        f"{plan.indicator_name(label)} ({_countries(plan, found, _MOST_NAMES)})"
+        for label, found in zip(
+            (plan.data.chosen.label, *plan.monthly.indicators),
+            np.vstack([vintage.season.any(axis=0), vintage.seasonal.T]),
+            strict=True,
+        )
+        if found.any()
+    ]
+    return f"a seasonal pattern is removed from {listed(names, _MOST_NAMES)}." if names else ""
+
+
+def _some(plan: NowcastPlan, countries: list[str]) -> str:
+    if len(countries) > _MOST_NAMES:
+        return f"{len(countries)} countries"
+    return ", ".join(map(plan.monthly.country_name, countries))
+
+
+def _countries(plan: NowcastPlan, chosen: np.ndarray, most: int = 8) -> str:
+    names = [plan.monthly.country_name(plan.countries[c]) for c in np.flatnonzero(chosen)]
+    return listed(names, most)
+
+
+def _indicators(plan: NowcastPlan, series: np.ndarray) -> str:
+    labels = (plan.monthly.indicators[j] for j in np.flatnonzero(series.any(axis=0)))
+    return listed([plan.indicator_name(label) for label in labels], _MOST_NAMES)

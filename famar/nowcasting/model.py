@@ -1,0 +1,184 @@
+"""FAMAR on the quarter's own matrix, part published and part filled in.
+
+docs/nowcasting.md gives the reason for each constant.
+"""
+
+from dataclasses import dataclass
+from functools import lru_cache
+
+import numpy as np
+
+from famar.forecast.windows import steps
+from famar.forecast.windows.moments import scaled
+from famar.model.arrays import Array, Mask, flat
+from famar.model.decomposition import project
+from famar.model.projections import alpha_pca
+from famar.nowcasting.plan import RANK, NowcastPlan
+from famar.nowcasting.pooling import pooled_slopes
+from famar.nowcasting.quarters import to_quarters
+from famar.nowcasting.ragged_end import Dynamics, fit_dynamics, lagged, panel_mean
+from famar.nowcasting.vintage import CLIP, Vintage, robustly_standardised
+
+# The prior variance of each block's slopes together, against a noise of 1: shared, and a country's
+# deviation. The target and the regressors are standardised.
+PRIORS = {
+    "own row": (1.0, 0.1),
+    "panel's row": (0.4, 0.0),
+    "own past": (0.2, 0.02),
+    "panel's past": (0.2, 0.0),
+    "factors": (0.5, 0.2),
+    "target's past": (0.2, 0.1),
+    "constant": (0.0, 0.2),
+}
+_FADE = 0.75  # what a quarter leaves of an indicator's past
+_HALF_LIFE = 1.0  # windows
+_PAST_CLIP = 3.0  # a collapse says much about its own quarter, and little about later ones
+
+
+@dataclass(frozen=True)
+class Regressors:
+    """Turns quarters of the indicators into the blocks of `PRIORS` that they make."""
+
+    centre: Array
+    scale: Array
+    past_scale: Array
+    W1: Array
+    W2: Array
+    factor_scale: float
+    informing: Mask
+
+    def blocks(self, quarters: Array, start: int = 0) -> list[Array]:
+        x = scaled(quarters - self.centre, self.scale)
+        past, x = scaled(_faded(x, start), self.past_scale), x[start:]
+        F = flat(project(x * self.informing, self.W1, self.W2)) / self.factor_scale
+        factors = np.broadcast_to(F[:, None], (*x.shape[:2], F.shape[1]))
+        return [x, panel_mean(x, self.informing), past, panel_mean(past, self.informing), factors]
+
+
+@dataclass(frozen=True)
+class Model:
+    vintage: Vintage
+    dynamics: Dynamics
+    regressors: Regressors
+    in_changes: Mask
+    yearly: bool
+    slopes: Array  # (countries, regressors), in the order of `PRIORS`
+    past_targets: Array  # standardised and tamed, and NaN where unpublished
+    centre: Array
+    scale: Array
+    storm: float  # how large the unpublished quarters' moves are; 1 for ordinary ones
+    filled: Array
+
+    def nowcasts(self, months: Array | None = None, targets: Array | None = None) -> Array:
+        """(quarters, countries), from filled `months` and `targets` like `past_targets`."""
+        months = self.filled if months is None else months
+        targets = self.past_targets if targets is None else targets
+        quarters = to_quarters(months, self.in_changes, self.yearly)
+        history = np.full(quarters.shape[:2], np.nan)
+        history[: len(targets)] = targets
+        unknown = np.isnan(history)
+        trailing = np.logical_and.accumulate(unknown[::-1])[::-1] & self.vintage.usable
+        start = int(trailing.any(axis=1).argmax())
+        history[unknown] = 0
+
+        X, fitted = np.concatenate(self.regressors.blocks(quarters, start), -1), history * np.nan
+        on_indicators, on_own = np.split(self.slopes, [X.shape[-1]], axis=1)
+        from_indicators = np.einsum("qck,ck->qc", X, on_indicators)
+        for q in range(start, len(history)):  # an unpublished quarter is the next one's lag
+            own = _own_history(history[max(0, q - 12) : q + 1])[-1]
+            fitted[q] = from_indicators[q - start] + (own * on_own).sum(axis=1)
+            history[q] = np.where(trailing[q], _tamed(fitted[q]), history[q])
+        return self.vintage.in_units(self.centre + self.scale * fitted)
+
+
+def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
+    members, n = plan.data.members, vintage.training
+    dynamics = fit_dynamics(vintage.months, vintage.seen, members)
+    filled = dynamics.filled(vintage.months, vintage.seen)
+    yearly = plan.span(plan.data.chosen.label) == "year"
+    quarters = to_quarters(filled, plan.in_changes, yearly)
+
+    gaps = np.isnan(vintage.target)
+    y, centre, scale = robustly_standardised(vintage.target, gaps)
+    pool = members & vintage.usable & (scale > 0)
+    ordinary = steps.ordinariness(y, gaps | ~pool)
+    regressors = _fit_regressors(quarters, ordinary[:n], dynamics.informing, plan.settings.rank)
+    blocks, tamed = regressors.blocks(quarters), _tamed(y) * ordinary[:, None]
+    own = _own_history(tamed)
+    blocks += [own[..., :-1], own[..., -1:]]
+
+    live = dynamics.live
+    moves = (blocks[0] ** 2).sum(axis=2) / np.maximum(live.sum(axis=1), 1)
+    informing = dynamics.informing.any(axis=1)
+    storm = moves[n:, informing].mean(axis=1).max(initial=1.0) if informing.any() else 1.0
+    weights = np.r_[np.zeros((1, len(pool))), steps.pair_weights(ordinary[:n], gaps[1:n], 1)]
+    weights *= steps.discount(n, n, _HALF_LIFE)[:, None]
+    weights *= n / np.maximum(weights.sum(axis=0), 1)
+    # A quarter counts less as far as its moves exceed today's: calm learns from calm.
+    weights /= np.maximum(1, (moves[:n] + y[:n] ** 2) / (2 * storm))
+
+    shared, deviation = _priors(blocks, y[:n] * weights * pool)
+    X = np.concatenate([block[:n] for block in blocks], axis=-1).swapaxes(0, 1)
+    return Model(
+        vintage=vintage,
+        dynamics=dynamics,
+        regressors=regressors,
+        in_changes=plan.in_changes,
+        yearly=yearly,
+        slopes=pooled_slopes(X, y[:n].T, weights.T, shared, deviation, pool),
+        past_targets=np.where(gaps, np.nan, tamed),
+        centre=centre,
+        scale=scale,
+        storm=float(np.sqrt(storm)),
+        filled=filled,
+    )
+
+
+def _fit_regressors(
+    quarters: Array, ordinary: Array, informing: Mask, rank: tuple[int, int] | str | None
+) -> Regressors:
+    n = len(ordinary)
+    x, centre, scale = robustly_standardised(quarters[:n], np.zeros(quarters[:n].shape, bool))
+    sample = steps.tame(x, ordinary, CLIP) * informing
+    spectra = alpha_pca(sample)
+    if isinstance(rank, str):
+        rank = int(spectra[0].suggested_rank()), int(spectra[1].suggested_rank())
+    W1, W2 = (side.projection(k) for side, k in zip(spectra, rank or RANK, strict=True))
+    factor_scale = float(np.sqrt((project(sample, W1, W2) ** 2).mean())) or 1.0
+    return Regressors(centre, scale, _faded(x).std(axis=0), W1, W2, factor_scale, informing)
+
+
+def _priors(blocks: list[Array], weighted_target: Array) -> tuple[Array, Array]:
+    """A block's variance is split evenly, or among indicators as they move with the target."""
+    n = len(weighted_target)
+
+    def by_relevance(block: Array) -> Array:
+        together = np.abs(np.einsum("qcj,qc->j", block[:n], weighted_target)) + 1e-12
+        return np.asarray(together / together.sum())
+
+    now, past = by_relevance(blocks[0]), by_relevance(blocks[2])
+    even = [np.full(block.shape[-1], 1 / block.shape[-1]) for block in blocks[4:]]
+    shares = zip([now, now, past, past, *even], PRIORS.values(), strict=True)
+    shared, deviation = np.concatenate([np.outer(share, prior) for share, prior in shares]).T
+    return shared, deviation
+
+
+def _own_history(targets: Array) -> Array:
+    """The last value, the smoothed past and a constant, on a new last axis."""
+    last = lagged(targets)
+    return np.stack([last, steps.smoothed(last), np.ones_like(last)], axis=-1)
+
+
+def _tamed(values: Array) -> Array:
+    return np.clip(values, -_PAST_CLIP, _PAST_CLIP)
+
+
+def _faded(x: Array, start: int = 0) -> Array:
+    """For each quarter from `start`, the fading sum of those before it: a level less its trend."""
+    return np.tensordot(_fading_weights(len(x))[start:], _tamed(x), 1)
+
+
+@lru_cache(maxsize=8)
+def _fading_weights(quarters: int) -> Array:
+    age = np.subtract.outer(np.arange(quarters), np.arange(quarters))
+    return np.tril(_FADE ** np.abs(age), -1)

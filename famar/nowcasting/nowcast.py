@@ -1,0 +1,160 @@
+"""The nowcast and its labelled result."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+from functools import cached_property
+
+import numpy as np
+import pandas as pd
+
+from famar.errors import FamarError, FamarWarning
+from famar.forecast.backtest import PANDEMIC_YEARS
+from famar.model.threads import blas_threads_for
+from famar.nowcasting import tables
+from famar.nowcasting.assumptions import assumptions, warnings_of
+from famar.nowcasting.history import History, Stage
+from famar.nowcasting.news import News, news_between
+from famar.nowcasting.plan import FEWEST_MONTHS, FEWEST_QUARTERS, NowcastPlan, make_nowcast_plan
+from famar.nowcasting.releases import month_name
+from famar.nowcasting.vintage import vintage_at
+from famar.panel.assumptions import Assumption
+from famar.panel.panel import Panel
+from famar.progress import Progress
+from famar.settings.choices import DEFAULT_REPLAY_MODELS
+from famar.settings.settings import Settings
+
+REPLAYED_MONTHS = (1, 2, 3, 4)
+
+
+class Nowcast:
+    """Public: `nowcasts`, `news`, `series`, `settings`, `notes`, `assumptions`, `replay()` and
+    `summary()`. `plan`, `stages` and `history` serve the rest of the package.
+    """
+
+    def __init__(self, plan: NowcastPlan, progress: Progress | None = None) -> None:
+        self.plan, self.settings, self.history = plan, plan.settings, History(plan)
+        self._vintage = vintage_at(plan, plan.as_of)
+        self._require_enough_data()
+        months = self.history.open_months(plan.as_of)
+        self.history.run(["famar"], self.history.dates_of(plan.as_of % 3 + 1, plan.as_of), progress)
+        # For each unpublished quarter, earliest first: its nowcast is a stage's last row.
+        self.stages = [self.history.stage("famar", month, plan.as_of) for month in months]
+        if all(np.isnan(stage.forecast[-1, plan.shown]).all() for stage in self.stages):
+            raise FamarError(
+                f"At the end of {month_name(plan.as_of)} the chosen countries have no unpublished "
+                "quarter to nowcast: their target is up to date, stops early or is too short. "
+                "Choose other countries (--countries) or another month (--as-of)."
+            )
+        self._news: dict[tuple[int, int], News] = {}
+
+    @cached_property
+    def nowcasts(self) -> pd.DataFrame:
+        """One row for each country and quarter that had begun and was unpublished."""
+        parts = [
+            tables.stage_table(self.plan, s, "famar", np.arange(len(s.forecast))[::-1] == 0)
+            for s in self.stages
+        ]
+        return tables.in_order(self.plan, parts).drop(columns=["model", "actual"])
+
+    @cached_property
+    def news(self) -> pd.DataFrame:
+        """The impacts that add up to each nowcast's change since the month `since`."""
+        if self.plan.since is None:
+            raise FamarError("News needs a month to compare with. Give one as since (--since).")
+        return tables.news_table(self.plan, self.news_between(self.plan.since, self.plan.as_of))
+
+    @cached_property
+    def series(self) -> pd.DataFrame:
+        """Each series' delay, its last published period, and whether it was used."""
+        return tables.series_table(self.plan, self._vintage)
+
+    @cached_property
+    def assumptions(self) -> tuple[str, ...]:
+        return tuple(map(str, self.assumed))
+
+    @cached_property
+    def assumed(self) -> list[Assumption]:
+        return assumptions(self.plan, self._vintage, self.series)
+
+    @cached_property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(warnings_of(self.plan, self._vintage))
+
+    def replay(self, progress: Progress | None = None) -> pd.DataFrame:
+        """Every model's nowcast in months 1 to 4 of each past quarter, with the outcome."""
+        parts = [
+            tables.stage_table(self.plan, stage, model, np.ones(len(stage.forecast), bool))
+            for stages in self._replayed(self.models, progress)
+            for model, stage in stages.items()
+        ]
+        table = tables.in_order(self.plan, parts)
+        return table[table["actual"].notna()].reset_index(drop=True)
+
+    def summary(
+        self, *, without_2020_21: bool = False, progress: Progress | None = None
+    ) -> pd.DataFrame:
+        """By month, the replay's R² against the mean, and the share of outcomes in the 80% band."""
+        rows = []
+        for stages in self._replayed(tuple(dict.fromkeys((*self.models, "mean"))), progress):
+            mean = stages["mean"]
+            years = 1970 + (mean.first + np.arange(len(mean.forecast))) // 4
+            scored = ~(without_2020_21 & np.isin(years, PANDEMIC_YEARS))
+            rows.append(tables.accuracy_row(self.plan, stages, scored))
+        return pd.DataFrame(rows).set_index("month")
+
+    @property
+    def models(self) -> tuple[str, ...]:
+        return self.settings.replay_models or DEFAULT_REPLAY_MODELS
+
+    def news_between(self, since: int, date: int) -> News:
+        if (since, date) not in self._news:
+            with blas_threads_for(self.plan.monthly.values.size):
+                self._news[since, date] = news_between(self.plan, since, date)
+        return self._news[since, date]
+
+    @cached_property
+    def _replay_history(self) -> History:
+        return self.history.with_delays_to_the_end()
+
+    def _replayed(self, models: Sequence[str], progress: Progress | None) -> list[dict[str, Stage]]:
+        history, until = self._replay_history, self.plan.as_of
+        history.run(models, range(self.plan.first_date, until + 1), progress)
+        return [
+            {model: history.stage(model, month, until) for model in models}
+            for month in REPLAYED_MONTHS
+        ]
+
+    def _require_enough_data(self) -> None:
+        date = month_name(self.plan.as_of)
+        if not self._vintage.usable.any():
+            raise FamarError(
+                f"At the end of {date} no country has the {FEWEST_QUARTERS} published quarters of "
+                "the target that a nowcast needs. Choose a later month (--as-of) or shorter delays."
+            )
+        if not self._vintage.live.any():
+            raise FamarError(
+                f"At the end of {date} every monthly series has stopped or is too short. One needs "
+                f"{FEWEST_MONTHS} values, must cover half of the window, and must be at most three "
+                "months overdue. Add newer or longer series, or shorten the window (--window)."
+            )
+
+
+def nowcast(
+    panel: Panel,
+    settings: Settings | None = None,
+    *,
+    as_of: str | None = None,
+    since: str | None = None,
+    progress: Progress | None = None,
+) -> Nowcast:
+    """Nowcast the unpublished quarters of a panel that `read_panel` made from mixed frequencies.
+
+    `as_of` and `since` are months such as "2012-08", and overrule the settings of those names.
+    """
+    settings = settings or Settings()
+    settings = replace(settings, as_of=as_of or settings.as_of, since=since or settings.since)
+    result = Nowcast(make_nowcast_plan(panel, settings), progress)
+    for note in result.notes:
+        warnings.warn(note, FamarWarning, stacklevel=2)
+    return result

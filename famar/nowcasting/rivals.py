@@ -1,0 +1,108 @@
+"""What a nowcast has to beat. Each gives (quarters, countries) from the same vintage."""
+
+import warnings
+from collections.abc import Callable
+from contextlib import suppress
+from typing import Any
+
+import numpy as np
+import pandas as pd
+
+from famar.forecast.windows.moments import mean_and_sd
+from famar.model.arrays import Array, weighted_slopes
+from famar.nowcasting.plan import NowcastPlan
+from famar.nowcasting.quarters import to_quarters
+from famar.nowcasting.ragged_end import LAGS, lagged, lags_of, own_lag_slopes
+from famar.nowcasting.vintage import CLIP, Vintage, robustly_standardised
+
+Rival = Callable[[NowcastPlan, Vintage], Array]
+_BRIDGE_RIDGE = 0.5
+_EM_STEPS = 50
+
+
+def mean(plan: NowcastPlan, vintage: Vintage) -> Array:
+    """The plain mean of the window, and the season."""
+    window = vintage.published[: vintage.training]
+    if plan.settings.window_type == "rolling":
+        window = window[-plan.data.window :]
+    wanted = ~np.isnan(vintage.in_units(np.zeros(vintage.published.shape)))
+    season = 0 if vintage.differenced else vintage.season[: len(wanted)]
+    return np.where(wanted, mean_and_sd(window, np.isnan(window))[0] + season, np.nan)
+
+
+def ar1(plan: NowcastPlan, vintage: Vintage) -> Array:
+    return _with_a_lag(vintage, np.zeros((*vintage.target.shape, 0)), 1e-9)
+
+
+def bridge(plan: NowcastPlan, vintage: Vintage) -> Array:
+    """A ridge regression on the country's indicators, each continued by its own AR(3)."""
+    months, tame = vintage.months.copy(), np.clip(vintage.months, -CLIP, CLIP)
+    slopes = own_lag_slopes(lags_of(tame) * vintage.seen[..., None], tame, 1.0)
+    unreached = vintage.seen[::-1].argmax(axis=0).max()
+    for t in range(max(LAGS, len(months) - unreached), len(months)):
+        expected = np.einsum("kcj,cjk->cj", tame[t - LAGS : t][::-1], slopes)
+        gaps = ~vintage.seen[t]
+        months[t][gaps] = tame[t][gaps] = expected[gaps]
+    x = to_quarters(months, plan.in_changes, plan.span(plan.data.chosen.label) == "year")
+    x, _, _ = robustly_standardised(x, np.zeros(x.shape, bool), slice(vintage.training))
+    return _with_a_lag(vintage, x, _BRIDGE_RIDGE)
+
+
+def _with_a_lag(vintage: Vintage, x: Array, ridge: float) -> Array:
+    gaps = np.isnan(vintage.target)
+    y, centre, scale = robustly_standardised(vintage.target, gaps)
+    y = np.clip(y, -CLIP, CLIP)
+    G = np.concatenate([np.clip(x, -CLIP, CLIP), lagged(y)[..., None]], axis=-1)[1:].swapaxes(0, 1)
+    weights = (~gaps[1:] / np.maximum((~gaps[1:]).sum(axis=0), 1)).T
+    slopes = weighted_slopes(G, y[1:].T, weights, np.full(G.shape[-1], ridge))
+    level = ((y[1:].T - (G @ slopes[..., None])[..., 0]) * weights).sum(axis=1)
+    for q in range(vintage.last[vintage.usable].min() + 1, len(y)):
+        fitted = level + (x[q] * slopes[:, :-1]).sum(axis=1) + slopes[:, -1] * y[q - 1]
+        y[q] = np.where(q > vintage.last, fitted, y[q])
+    return vintage.in_units(centre + scale * y)
+
+
+class DynamicFactors:
+    """statsmodels' DynamicFactorMQ for each country, with one AR(2) factor.
+
+    It is fitted by EM once a calendar year, on clipped data, so call it in the order of dates.
+    """
+
+    def __init__(self) -> None:
+        self._fits: dict[int, tuple[int, list[int], Any]] = {}
+
+    def __call__(self, plan: NowcastPlan, vintage: Vintage) -> Array:
+        y, centre, scale = robustly_standardised(vintage.target, np.isnan(vintage.target))
+        y[np.isnan(vintage.target)] = np.nan
+        months = np.where(vintage.seen, vintage.months, np.nan)
+        fitted = np.full(y.shape, np.nan)
+        moving = np.abs(vintage.months).sum(axis=0) > 0
+        for c in plan.shown[(vintage.usable & moving.any(axis=1) & (scale > 0))[plan.shown]]:
+            monthly = pd.DataFrame(months[:, c], _periods(3 * vintage.first, len(months), "M"))
+            target = pd.DataFrame({"target": y[:, c]}, _periods(vintage.first, len(y), "Q"))
+            columns = np.flatnonzero(moving[c]).tolist()
+            monthly = monthly[columns].add_prefix("x")
+            # Stopping at the step limit is intended, and a failed fit leaves its nowcasts empty.
+            with warnings.catch_warnings(action="ignore"), suppress(np.linalg.LinAlgError):
+                if self._fits.get(c, ())[:2] != (vintage.date // 12, columns):
+                    self._fits[c] = vintage.date // 12, columns, _fitted(monthly, target)
+                result = self._fits[c][2].apply(monthly, endog_quarterly=target)
+                path = result.predict(information_set="smoothed")["target"]
+                fitted[:, c] = path.to_numpy()[2::3]
+        return vintage.in_units(centre + scale * fitted)
+
+
+def _periods(first: int, count: int, frequency: str) -> pd.PeriodIndex:
+    return pd.period_range(pd.Period(ordinal=first, freq=frequency), periods=count)
+
+
+def _fitted(monthly: pd.DataFrame, target: pd.DataFrame) -> Any:
+    from statsmodels.tsa.statespace.dynamic_factor_mq import DynamicFactorMQ
+
+    monthly, target = monthly.clip(-CLIP, CLIP), target.clip(-CLIP, CLIP)
+    model = DynamicFactorMQ(monthly, endog_quarterly=target, factors=1, factor_orders=2)
+    return model.fit(maxiter=_EM_STEPS, tolerance=1e-4, disp=False)
+
+
+def rival(name: str) -> Rival:
+    return DynamicFactors() if name == "dfm" else {"mean": mean, "ar1": ar1, "bridge": bridge}[name]
