@@ -53,7 +53,8 @@ def download(
         note(f"The folder also holds {listed(others)}, which *.csv would read too.", "Warning")
     print(f"Wrote {listed(list(files), 20)} to {out}", file=sys.stderr)
     print(fetched.summary, f"Source: {fetched.credit}.", sep="\n")
-    print(f"Next: famar forecast {shlex.quote(out.as_posix())}/*.csv")
+    data = f"{shlex.quote(out.as_posix())}/*.csv"
+    print(f"Next: famar forecast {data}, or famar nowcast {data}")
 
 
 def _check_writable(folder: Path) -> None:

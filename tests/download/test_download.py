@@ -126,6 +126,20 @@ def test_a_forecast_needs_no_flags(run, members, panel):
     assert "OECD" in stored["data"]["credit"]
 
 
+def test_a_nowcast_needs_no_flags(run, oecd):
+    assert run("famar download oecd --out fresh --countries USA,FRA,DEU,AUS,NZL,MEX")[0] == 0
+    files = " ".join(path.as_posix() for path in sorted(Path("fresh").glob("*.csv")))
+    status, _, notes = run(f"famar nowcast {files} --out results")
+    assert status == 0
+    assert "Target: Real GDP [B1GQ]" in notes
+    nowcasts = pd.read_csv("results/nowcast.csv")
+    assert set(nowcasts["as_of"]) == {"2026-11"}
+    assert nowcasts["forecast"].abs().lt(5).all()
+    months = nowcasts.groupby("country")["month"].agg(sorted).to_dict()
+    # New Zealand's third quarter is not yet published.
+    assert months == {code: [2] for code in ("USA", "FRA", "DEU", "AUS", "MEX")} | {"NZL": [2, 5]}
+
+
 def test_the_command_takes_names_and_a_start_and_says_what_came(run, oecd):
     line = "famar download oecd --out 'my data' --countries 'us, Germany,USA,Peru' --start 2020-08"
     status, output, notes = run(line)
