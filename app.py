@@ -9,7 +9,6 @@ from famar.dashboard.sections import groups, outlook
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
 from famar.forecast.plan import make_plan
-from famar.panel.assumptions import in_one_line
 from famar.report.figures import timeline
 from famar.report.verdict import describe, spans_the_pandemic, track_record, verdict
 
@@ -18,7 +17,6 @@ MODELS = ("famar", "ar1", "diffusion", "ridge")
 with page("Overview"):
     panel, settings = panel_with_sidebar(), session().settings
     plan, country = make_plan(panel, settings, scored=False), None
-    st.caption(literal(f"Forecasting {in_one_line(plan)}"))
     with st.container(), explained_errors():
         ahead = outlook.to_next_year(panel, settings, plan)
         country = outlook.show_focus(ahead)
@@ -49,7 +47,7 @@ with page("Overview"):
         st.caption(literal(f"{describe(result)}."))
 
     with st.container(horizontal=True, vertical_alignment="center"):
-        report_button(panel)
+        report_button(panel, focus=country)
         link("Data", "→ Use your own data")
         link("Forecast", "→ Take the forecast apart")
     st.caption(

@@ -8,6 +8,7 @@ from famar.model.solvers.warm_up import warm_up
 
 NAMES = (
     "accuracy",
+    "outlook",
     "significance",
     "coverage",
     "solvers",
@@ -20,7 +21,7 @@ NAMES = (
     "shared_use",
     "memory",
 )
-TAKE_PANELS = ("accuracy", "backtest")
+TAKE_PANELS = ("accuracy", "outlook", "backtest")
 
 parser = argparse.ArgumentParser(prog="python -m benchmarks")
 parser.add_argument(

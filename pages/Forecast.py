@@ -120,4 +120,4 @@ with page("Forecast"):
     st.subheader("What if", anchor=False)
     with explained_errors():
         scenario.show(ahead, country, horizon)
-    report_button(panel, steps)
+    report_button(panel, steps, country)

@@ -23,6 +23,8 @@ _CAP, _CAP_ORIGINS = 4.0, 40  # in medians, of so many origins
 _BAD_NEWS = 0.25  # how much more a shortfall counts in the fast mean, and an overshoot less
 # Below and above the forecast: the stretch, and the degrees of freedom of Student's t.
 _EVEN, _SKEWED = ((1.0, 4), (1.0, 4)), ((1.05, 3), (0.9, 5))
+# Far ahead, today's calm says little, so the tails fatten: this share of the freedom is left.
+_FAR_FREEDOM = 0.6
 
 
 @dataclass(frozen=True)
@@ -33,6 +35,7 @@ class Predictive:
     spread: Array
     errors_known: Array
     skewed: bool = False
+    horizon: int = 1
 
     def __getitem__(self, cells: Any) -> "Predictive":
         return replace(
@@ -72,7 +75,8 @@ class Predictive:
 
     def _half(self, lower: Mask) -> tuple[Array, Array]:
         below, above = _SKEWED if self.skewed else _EVEN
-        return np.where(lower, below[0], above[0]), np.where(lower, below[1], above[1])
+        left = _FAR_FREEDOM + (1 - _FAR_FREEDOM) * 0.5 ** (self.horizon - 1)
+        return np.where(lower, below[0], above[0]), left * np.where(lower, below[1], above[1])
 
 
 def predictive(
@@ -97,7 +101,7 @@ def predictive(
     spread = np.full(errors.shape, np.nan)
     spread[horizon:] = ((1 - share) * slow + share * fast)[:-horizon]
     spread *= np.where(scale > 0, scale, np.nan)
-    return Predictive(forecast, spread, known_by_then(~np.isnan(sizes), horizon), skewed)
+    return Predictive(forecast, spread, known_by_then(~np.isnan(sizes), horizon), skewed, horizon)
 
 
 def coverage(outcomes: Array, lower: Array, upper: Array) -> tuple[float, int]:

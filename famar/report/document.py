@@ -35,19 +35,20 @@ figure {margin: 0; background: white; border-radius: .4rem}
 @media print {
   :root {color-scheme: light} body {margin: 0; padding: 0; font-size: 10pt}
   h2, h3, .lead-in {break-after: avoid} figure, tr, .headlines {break-inside: avoid}
+  .new-page {break-before: page}
   h2 {margin-top: 1.3rem} .famar-table {overflow: visible} .modebar {display: none !important}
   .famar-table table {font-size: 7.5pt} .best {print-color-adjust: exact}
 }
 """
 
 
-def report_html(result: Backtest, ahead: Outlook, credit: str) -> str:
-    drawn = summary.largest_first(ahead.plan, ahead.countries)[:MOST_COUNTRIES_DRAWN]
+def report_html(result: Backtest, ahead: Outlook, credit: str, focus: int | None) -> str:
+    by_size = summary.largest_first(ahead.plan, ahead.countries)
+    drawn = sorted(by_size, key=lambda country: country != focus)[:MOST_COUNTRIES_DRAWN]
     parts = [
         *_opening(ahead, drawn[0], credit),
         _tag("h2", "What was assumed"),
-        _list(result.assumptions),
-        _list([*ahead.notes[len(ahead.doubts) :], *words.remarks(ahead)]),
+        _list([*result.assumptions, *ahead.notes[len(ahead.doubts) :], *words.remarks(ahead)]),
         *_track_record(result, ahead),
         *_periods(ahead),
         _tag("h2", "What moves together"),
@@ -81,13 +82,15 @@ def _opening(ahead: Outlook, country: int, credit: str) -> Iterator[str]:
 
 
 def _outlook(ahead: Outlook, country: int) -> Iterator[str]:
-    cards = (
-        f"<div>{html.escape(c.label)}{_tag('strong', c.value)}{_tag('small', c.detail)}</div>"
-        for c in summary.headlines(ahead, country)
-    )
+    cards = map(_card, summary.headlines(ahead, country))
     yield f'<section class="headlines">{"".join(cards)}</section>'
     yield _tag("p", f"{words.drivers(ahead, country)} {words.trust(ahead, country)}")
     yield _figure(fan_chart(ahead, country, next(iter(ahead.views))).update_layout(height=300))
+
+
+def _card(card: summary.Headline) -> str:
+    details = "".join(_tag("small", detail) for detail in card.details)
+    return f"<div>{html.escape(card.label)}{_tag('strong', card.value)}{details}</div>"
 
 
 def _track_record(result: Backtest, ahead: Outlook) -> Iterator[str]:
@@ -118,13 +121,12 @@ def _country(result: Backtest, ahead: Outlook, country: int, opened: bool) -> It
     panel, explained = ahead.plan.panel, ahead.explanation(1, ahead.starts[country])
     parts = explained.contributions()
     own = parts[parts["country"] == panel.countries[country]]
-    yield _tag("h2", panel.country_name(panel.countries[country]))
+    yield _tag("h2", panel.country_name(panel.countries[country]), "new-page")
     if not opened:
         yield from _outlook(ahead, country)
     yield _tag("h3", "Past forecasts")
-    yield _figure(
-        timeline.forecast_against_actual(result, country, ["famar", "ar1"], result.dates())
-    )
+    past = timeline.forecast_against_actual(result, country, ["famar", "ar1"], result.dates())
+    yield _figure(past.update_layout(height=280))
     yield _tag("h3", "Response to one standard deviation of each factor (association, not cause)")
     yield _figure(heatmaps.impact_map(explained, country))
     yield _tag("h3", "What moves the next forecast")

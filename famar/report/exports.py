@@ -79,7 +79,10 @@ def r2_latex(result: Backtest, r2: pd.DataFrame) -> bytes:
     ).encode()
 
 
-def report_files(result: Backtest, ahead: Outlook, credit: str) -> dict[str, bytes]:
+def report_files(
+    result: Backtest, ahead: Outlook, credit: str, focus: int | None = None
+) -> dict[str, bytes]:
+    """The report opens with the country in `focus`, or else with the largest economy."""
     from famar.report.document import report_html  # Plotly is slow to load
 
     simulated = result.plan.panel.simulated
@@ -94,7 +97,7 @@ def report_files(result: Backtest, ahead: Outlook, credit: str) -> dict[str, byt
         {"about": [f"Target: {describe(result)}", f"Data: {credit}", *result.assumptions, *notes]}
     )
     return {
-        "report.html": report_html(result, ahead, credit).encode(),
+        "report.html": report_html(result, ahead, credit, focus).encode(),
         "workbook.xlsx": workbook({"about": about} | tables, simulated),
         "r2.tex": r2_latex(result, result.summary()),
         **record_files(result.plan.levels, result.settings, credit),

@@ -1,7 +1,5 @@
 """The Overview's outlook: the country in focus, and then all of them."""
 
-from dataclasses import replace
-
 import streamlit as st
 
 from famar.dashboard import controls, display, runs
@@ -10,6 +8,7 @@ from famar.forecast.outlook.levels import why_no_years
 from famar.forecast.outlook.outlook import Outlook
 from famar.forecast.outlook.planning import steps_for_years, steps_within
 from famar.forecast.plan import Plan
+from famar.panel.assumptions import in_one_line
 from famar.panel.panel import Panel
 from famar.report.figures.fan import fan_chart
 from famar.report.outlook import summary, words
@@ -17,6 +16,8 @@ from famar.report.tables import to_html, with_names
 from famar.settings.settings import Settings
 
 _STEPS_WITHOUT_YEARS = 4
+# A phone would cut a figure's label short, and with it the period.
+_CSS = "<style>.st-key-headlines [data-testid=stMetricLabel] * {white-space: normal}</style>"
 
 
 def to_next_year(panel: Panel, settings: Settings, plan: Plan) -> Outlook:
@@ -24,18 +25,22 @@ def to_next_year(panel: Panel, settings: Settings, plan: Plan) -> Outlook:
     steps = steps_for_years(plan)
     if why_no_years(plan):
         steps = min(_STEPS_WITHOUT_YEARS, steps_within(plan))
-    return runs.outlook(panel, replace(settings, horizon=1), max(steps, settings.horizon))
+    return runs.outlook(panel, settings, max(steps, settings.horizon))
 
 
 def show_focus(ahead: Outlook) -> int:
-    country = controls.focus_country(ahead.plan, among=ahead.countries.tolist())
+    left, right = st.columns([1, 3], vertical_alignment="bottom")
+    with left:
+        country = controls.focus_country(ahead.plan, among=ahead.countries.tolist())
+    right.caption(literal(f"Forecasting {in_one_line(ahead.plan)}"))
+    st.html(_CSS)
     display.warn_of(ahead.doubts)
     cards = summary.headlines(ahead, country)
     with st.container(key="headlines", horizontal=True):
         for card in cards:
             with st.container(border=True, gap=None, height="stretch"):
                 st.metric(literal(card.label), card.value, help=literal(card.meaning))
-                st.caption(literal(card.detail))
+                st.caption("  \n".join(map(literal, card.details)))
     left, right = st.columns([5, 3], gap="medium")
     with left:
         figure = fan_chart(ahead, country, next(iter(ahead.views)))

@@ -11,7 +11,7 @@ from famar.panel.panel import Panel
 from famar.report.exports import report_files, zipped
 
 
-def report_button(panel: Panel, steps: int = 4) -> None:
+def report_button(panel: Panel, steps: int = 4, focus: int | None = None) -> None:
     settings, credit = session().settings, session().credit
     with explained_errors():
         plan = make_plan(panel, replace(settings, models=("famar", *settings.models)))
@@ -22,7 +22,10 @@ def report_button(panel: Panel, steps: int = 4) -> None:
             "Download the report",
             lambda: zipped(
                 report_files(
-                    runs.cached_backtest(plan), runs.cached_outlook(plans, future.horizon), credit
+                    runs.cached_backtest(plan),
+                    runs.cached_outlook(plans, future.horizon),
+                    credit,
+                    focus,
                 )
             ),
             "famar-report.zip",

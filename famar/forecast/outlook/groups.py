@@ -64,7 +64,8 @@ def _group(plan: Plan, name: str, text: str) -> Group:
     known = members_of(text) if text not in plan.panel.countries or text == name else None
     if name in plan.panel.countries:
         raise FamarError(f"The data have {name} already. Give the group another name.")
-    weights, absent = None, ()
+    weights = None
+    absent: tuple[str, ...] = ()
     if known:
         codes = _codes(plan)
         members = [c for code, c in codes.items() if code in known]
@@ -136,16 +137,16 @@ def _share_a_currency(plan: Plan, members: Sequence[int]) -> bool:
 def group_levels(levels: Levels, group: Group, per_year: int) -> Levels:
     """One column. Its errors are those of the sum, so they allow for members that err together.
 
-    It starts where the member that ends first does, and takes each member's own path from there.
+    It starts where the member that ends first does. The others keep their lead at every origin.
     """
     paths, members = levels.published, group.members
     start = paths.start[members].min()
 
     def of_members(logs: Array) -> Array:
-        chosen = logs[:, :, members].copy()
-        for k, row in enumerate(paths.start[members]):
-            chosen[:, start, k] = np.nan
-            chosen[row - start :, start, k] = logs[: len(logs) - row + start, row, members[k]]
+        periods, origins = logs.shape[:2]
+        chosen = np.full((periods, origins, len(members)), np.nan)
+        for k, lead in enumerate(paths.start[members] - start):
+            chosen[lead:, : origins - lead, k] = logs[: periods - lead, lead:, members[k]]
         with np.errstate(over="ignore"):
             return np.asarray(np.exp(chosen / 100))
 
@@ -172,5 +173,5 @@ def group_levels(levels: Levels, group: Group, per_year: int) -> Levels:
         together(levels.adjusted),
         summed(levels.flat),
         summed(levels.usual),
-        levels.seasonal[members].any(keepdims=True),
+        np.array([levels.seasonal[members].any()]),
     )

@@ -1,6 +1,6 @@
 """What the reader of an outlook should know."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterator, Sequence
 
 import numpy as np
@@ -15,6 +15,7 @@ from famar.forecast.outlook.paths import Paths
 from famar.forecast.outlook.years import steps_left
 from famar.forecast.plan import Plan
 from famar.model.arrays import Indices
+from famar.panel.panel import Panel
 from famar.periods import PERIOD_NOUNS
 from famar.settings.choices import MODELS
 
@@ -85,13 +86,23 @@ def about_groups(plan: Plan, groups: Sequence[Group]) -> Iterator[str]:
 
 def filled_in_words(filled: pd.DataFrame, plan: Plan) -> str:
     """How many inputs were estimated, and which indicators lack most."""
-    counts = filled["indicator"].map(plan.panel.indicator_name).value_counts(sort=False)
+    counts = filled["indicator"].map(short_names(plan.panel)).value_counts(sort=False)
     most = [
         f"{name} ({n})" for name, n in counts.sort_values(ascending=False, kind="stable").items()
     ]
     periods = " and ".join(sorted(filled["period"].unique()))
     inputs = f"{len(filled):,} missing input{'s' * (len(filled) > 1)}"
     return f"Filled in for {periods}: {inputs}, of {listed(most, 3)}."
+
+
+def short_names(panel: Panel) -> dict[str, str]:
+    """For a sentence: each indicator's name up to its first comma, where that is its alone."""
+    names = {label: panel.indicator_name(label) for label in panel.indicators}
+    heads = Counter(name.split(", ")[0] for name in names.values())
+    return {
+        label: head if heads[head := name.split(", ")[0]] == 1 else name
+        for label, name in names.items()
+    }
 
 
 def _name(plan: Plan, country: int) -> str:

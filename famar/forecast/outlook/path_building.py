@@ -79,7 +79,8 @@ def level_paths(plan: Plan, series: Paths, rule: LevelRule, seasons: Array) -> L
     swing = pattern.cumsum(axis=0)
     swing -= swing[now].copy()
     adjusted = replace(published, forecast=forecast - swing, actual=actual - swing)
-    return Levels(published, adjusted, flat, usual, pattern[:, *series.latest].any(axis=0))
+    seasonal = np.asarray(pattern[:, *series.latest].any(axis=0))
+    return Levels(published, adjusted, flat, usual, seasonal)
 
 
 def _working_values(plan: Plan) -> Array:

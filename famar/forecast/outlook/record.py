@@ -16,7 +16,7 @@ def skill_by_step(results: Sequence[Backtest], countries: Indices) -> Array:
     """FAMAR's average out-of-sample R² at each horizon, without 2020–21."""
     skill = []
     for result in results:
-        cells = np.ix_(result.dates(without_2020_21=True), countries)
+        cells = np.flatnonzero(result.dates(without_2020_21=True))[:, None], countries
         skill.append(
             average(r_squared(result.errors("famar")[cells], result.errors("mean")[cells]))
         )

@@ -36,7 +36,8 @@ def fan_chart(ahead: Outlook, country: int, view: str) -> go.Figure:
     dots = {"size": [0] + [7] * len(rows), "opacity": 1, "line": {"width": 0}}
     forecast = from_last("forecast")
     traces.append(line(future, forecast, "Forecast", style.BLUE, mode="lines+markers", marker=dots))
-    return over_time(traces, ahead.views[view].unit, panel.simulated, 380)
+    figure = over_time(traces, ahead.views[view].unit, panel.simulated, 380)
+    return figure.update_yaxes(zeroline=True, zerolinecolor=style.GREY, zerolinewidth=1)
 
 
 def _history(ahead: Outlook, country: int, name: str) -> tuple[Array, Array]:

@@ -18,7 +18,7 @@ from famar.report.tables import chance, digits_for, number
 class Headline:
     label: str
     value: str
-    detail: str
+    details: list[str]
     meaning: str
 
 
@@ -42,16 +42,16 @@ def headlines(ahead: Outlook, country: int) -> list[Headline]:
     forecast = with_unit(number(nearest["forecast"], digits), view.unit)
     if not years:
         value, band = number(nearest["forecast"], digits), _band_in_words(nearest, digits)
-        found.append(Headline(f"Forecast for {nearest['period']}", value, band, view.unit))
+        found.append(Headline(f"Forecast for {nearest['period']}", value, [band], view.unit))
     risk = risks[0] if risks else nearest
     adjusted = " Seasonally adjusted." * ahead.seasonal
     if not np.isnan(risk["below_zero"]):
         title, value = f"Chance of a fall in {risk['period']}", chance(risk["below_zero"])
         meaning = f"The probability that growth is below zero.{adjusted}"
-        found.append(Headline(title, value, f"Forecast: {forecast}.", meaning))
+        found.append(Headline(title, value, [f"Forecast: {forecast}."], meaning))
     if risks and not np.isnan(risk["two_falls"]):
         meaning = f"The probability of two quarterly falls in a row, both still to come.{adjusted}"
-        detail = f"Within the next four quarters.{adjusted}"
+        detail = [f"Within the next four quarters.{adjusted}"]
         found.append(Headline("Two falls in a row", chance(risk["two_falls"]), detail, meaning))
     return found
 
@@ -61,9 +61,9 @@ def with_unit(value: str, unit: str) -> str:
 
 
 def _year(row: dict, first: bool) -> Headline:
-    detail = _band_in_words(row, 1, "%")
+    detail = [_band_in_words(row, 1, "%")]
     if first:
-        detail += f" Carry-over: {number(row['carry_over'], 1)}%."
+        detail.append(f"Carry-over: {number(row['carry_over'], 1)}%.")
     meaning = (
         "Growth of the year's average level. Carry-over is what is locked in: what the year would "
         "show if the level stayed at its last published value."

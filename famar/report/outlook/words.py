@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from famar.forecast.outlook.notes import filled_in_words
+from famar.forecast.outlook.notes import filled_in_words, short_names
 from famar.forecast.outlook.outlook import Outlook
 from famar.forecast.outlook.record import calm_years, skill_by_step, year_errors
 from famar.forecast.outlook.years import steps_left
@@ -22,7 +22,8 @@ def drivers(ahead: Outlook, country: int) -> str:
     plan, label = ahead.plan, ahead.plan.panel.countries[country]
     parts = ahead.explanation(1, ahead.starts[country]).contributions("indicator")
     parts = parts[parts["country"] == label].set_index("part")["contribution"]
-    baseline, moves = parts.iloc[0], parts.iloc[1:]
+    names = ["its own recent path", *short_names(plan.panel).values()]
+    baseline, moves = parts.iloc[0], parts.iloc[1:].set_axis(names)
     digits = digits_for(np.array([baseline, parts.sum()]))
     period = plan.panel.periods[ahead.starts[country]] + 1
     usual = f"the model expects {with_unit(number(baseline, digits), plan.unit)}"
@@ -35,10 +36,7 @@ def drivers(ahead: Outlook, country: int) -> str:
     ]
     if largest.empty:
         return f"{sentence} The latest figures hardly move that."
-    named = [
-        f"{'its own recent path' if name == 'Own history' else name} ({_signed(size, digits)})"
-        for name, size in largest.items()
-    ]
+    named = [f"{name} ({_signed(size, digits)})" for name, size in largest.items()]
     return (
         f"{sentence} The latest figures, at home and abroad, move that by "
         f"{_signed(moves.sum(), digits)}, mainly through {_and(named)}."
