@@ -26,7 +26,7 @@ PRIORS = {
     "panel's row": (0.4, 0.0),
     "own past": (0.2, 0.02),
     "panel's past": (0.2, 0.0),
-    "factors": (0.5, 0.2),
+    "factors": (0.1, 0.02),
     "target's past": (0.2, 0.1),
     "constant": (0.0, 0.2),
 }

@@ -59,7 +59,7 @@ _FADING = smoothed(np.eye(_MEMORY))[-1]
 
 
 def fit_dynamics(months: Array, seen: Mask, members: Mask) -> Dynamics:
-    tame, live = np.clip(months, -CLIP, CLIP), seen.any(axis=0)
+    tame, live = np.clip(months, -CLIP, CLIP), seen.sum(axis=0) > 0
     informing, counted = live & members[:, None], seen & members[:, None]
     lags = lags_of(tame) * seen[..., None]
     past = _with_panel_mean(lagged(smoothed(tame)), informing)
@@ -116,7 +116,8 @@ def _pooled_slopes(outcomes: Array, lags: Array, past: Array) -> tuple[Array, Ar
     moments = own.mT @ own - cross.mT @ through_past
     gram = moments[:, :-1, :-1] + _LAG_RIDGE * np.eye(LAGS)
     on_lags = np.linalg.solve(gram, moments[:, :-1, -1:])
-    return on_lags[..., 0], (through_past[..., -1] - (through_past[..., :-1] @ on_lags)[..., 0]).T
+    on_past = through_past[..., -1] - (through_past[..., :-1] @ on_lags)[..., 0]
+    return np.asarray(on_lags[..., 0], float), on_past.T
 
 
 def _covariances(surprises: Array, seen: Mask) -> tuple[Array, Array]:
