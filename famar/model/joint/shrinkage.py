@@ -65,11 +65,12 @@ class NuclearNorm:
         return Z, norms, directions
 
     def dual_within(self, matrices: Array, limits: Array, directions: Array) -> Mask:
-        along = directions @ matrices
-        within = dots(along, along).max(axis=1) < limits**2  # most fail this quick test
-        if within.any():
-            largest = np.linalg.eigvalsh(_gram(matrices[within]))[:, -1]
-            within[within] = largest < limits[within] ** 2
+        # Three tests, each stricter and dearer than the last. Most matrices fail the first.
+        along, limits = directions @ matrices, limits**2
+        within = dots(along, along).max(axis=1) < limits
+        for tested in (along, matrices) if along.shape < matrices.shape else (matrices,):
+            if within.any():
+                within[within] = np.linalg.eigvalsh(_gram(tested[within]))[:, -1] < limits[within]
         return within
 
 
@@ -85,13 +86,20 @@ def _eigen(gram: Array) -> tuple[Array, Array]:
 
 
 def _turned(directions: Array, gram: Array, thresholds: Array) -> tuple[Array, Array]:
-    """Two steps of subspace iteration, shifted to damp all that lies below the threshold."""
-    shift = 0.4 * thresholds[:, None, None] ** 2
+    """Two steps of subspace iteration, shifted to damp what lies below the threshold."""
     for _ in range(2):
-        directions = directions @ gram - shift * directions
-    basis = np.linalg.qr(directions.mT).Q
-    squares, within = _eigen(basis.mT @ gram @ basis)
-    return squares, within @ basis.mT
+        directions = directions @ gram / thresholds[:, None, None] ** 2 - 0.4 * directions
+    basis = _orthonormal(directions)
+    squares, within = _eigen(basis @ gram @ basis.mT)
+    return squares, within @ basis
+
+
+def _orthonormal(rows: Array) -> Array:
+    """By a Cholesky factor, at a quarter of QR's cost. A row that repeats others comes out short,
+    which can only overstate the norm of what is shrunk along it."""
+    rows = rows / np.sqrt(dots(rows, rows) + 1e-300)[..., None]
+    gram = _gram(rows) + 1e-10 * np.eye(rows.shape[1])
+    return np.linalg.inv(np.linalg.cholesky(gram)) @ rows
 
 
 def _shrink_along(
