@@ -16,6 +16,8 @@ from playwright.sync_api import Browser
 from benchmarks.common import table
 from tests.browser.driver import TIMEOUT, chromium, free_port, running, server
 
+Serving = Callable[[], AbstractContextManager[str]]  # yields the URL
+
 REPEATS = 5
 _BARE_PAGE = """
 import plotly.graph_objects as go
@@ -54,7 +56,7 @@ def _famar(compiled: bool) -> Iterator[str]:
         yield url
 
 
-def _to_first_chart(browser: Browser, serving: Callable[[], AbstractContextManager[str]]) -> float:
+def _to_first_chart(browser: Browser, serving: Serving) -> float:
     """In a new browser profile, so that Streamlit's scripts are fetched each time."""
     with browser.new_context() as context:
         page = context.new_page()
@@ -66,7 +68,7 @@ def _to_first_chart(browser: Browser, serving: Callable[[], AbstractContextManag
 
 
 def run() -> list[str]:
-    servers = {
+    servers: dict[str, Serving] = {
         "a bare Streamlit page with one Plotly chart": _bare,
         "`famar app`, nothing compiled": partial(_famar, compiled=False),
         "`famar app`, compiled": partial(_famar, compiled=True),

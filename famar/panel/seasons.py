@@ -20,23 +20,27 @@ def are_seasonal(values: Array, per_year: int) -> NDArray[np.bool_]:
     if per_year == 1 or len(values) < (_FEWEST_YEARS + 1) * per_year:
         return np.zeros(values.shape[1:], bool)
     distances = _from_trend(values, per_year)
-    seen = ~np.isnan(distances)
-    distances[~seen] = 0
-    count = seen.sum(axis=0)
-    distances -= seen * (distances.sum(axis=0) / np.maximum(count, 1))  # a bend is no season
-    typical = np.abs(distances).sum(axis=0) / np.maximum(count, 1)
-    np.clip(distances, -_CLIP * typical, _CLIP * typical, out=distances)
+    gaps = np.isnan(distances)
+    counts = [_seen(gaps[season::per_year]) for season in range(per_year)]
+    count = np.maximum(sum(counts), 1)
+    np.copyto(distances, 0, where=gaps)
+    distances -= distances.sum(axis=0) / count  # a bend is no season
+    np.copyto(distances, 0, where=gaps)
+    typical = np.abs(distances).sum(axis=0) / count
+    np.minimum(distances, _CLIP * typical, out=distances)
+    np.maximum(distances, -_CLIP * typical, out=distances)
 
     total = np.einsum("t...,t...->...", distances, distances)
     explained = sum(
-        distances[season::per_year].sum(axis=0) ** 2
-        / np.maximum(seen[season::per_year].sum(axis=0), 1)
+        distances[season::per_year].sum(axis=0) ** 2 / np.maximum(counts[season], 1)
         for season in range(per_year)
     )
     left = np.maximum(1 - explained / np.where(total > 0, total, np.inf), 1e-12)
     statistic = -(count - per_year / 2 - 1) * np.log(left)  # Bartlett's form of the F test
-    moves = typical > 1e-9 * np.fmax.reduce(np.abs(values), axis=0)
-    return moves & (count >= _FEWEST_YEARS * per_year) & (statistic > _CRITICAL[per_year])
+    seasonal = (count >= _FEWEST_YEARS * per_year) & (statistic > _CRITICAL[per_year])
+    if seasonal.any():  # a pattern in the rounding errors of a constant is none
+        seasonal &= typical > 1e-9 * np.fmax.reduce(np.abs(values), axis=0)
+    return seasonal
 
 
 def seasonal_pattern(values: Array, per_year: int, ahead: int = 0) -> Array:
@@ -55,6 +59,10 @@ def seasonal_pattern(values: Array, per_year: int, ahead: int = 0) -> Array:
     medians -= medians.mean(axis=1, keepdims=True)
     year, season = np.divmod(np.arange(periods + ahead), per_year)
     return medians[np.clip(year - span // 2, 0, years - span), season]
+
+
+def _seen(gaps: NDArray[np.bool_]) -> NDArray[np.int32]:
+    return len(gaps) - gaps.sum(axis=0, dtype=np.int32)
 
 
 def _from_trend(values: Array, per_year: int) -> Array:

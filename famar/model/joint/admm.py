@@ -8,7 +8,7 @@ from famar.model.arrays import Array, Indices, Mask, flat
 from famar.model.joint.design import Design
 from famar.model.joint.loss import Loss
 from famar.model.joint.shrinkage import Norm
-from famar.model.joint.stacks import dots, only
+from famar.model.joint.stacks import only
 from famar.model.solvers.tolerances import (
     INSIDE,
     MAX_ITERATIONS,
@@ -56,22 +56,22 @@ def solve_jointly(
     a, b = loss.a_null.copy(), np.zeros((len(y), U.shape[-1]))
 
     gradient = design.backward(loss.r)
-    rounding = ROUNDING * dots(loss.y, loss.y) * design.spectrum.sum(axis=1)
-    moving = (ratios < 1) & (dots(gradient, gradient) > rounding)
+    rounding = ROUNDING * np.vecdot(loss.y, loss.y) * design.spectrum.sum(axis=1)
+    moving = (ratios < 1) & (np.vecdot(gradient, gradient) > rounding)
     if moving.any():
         design.keep(moving)
         loss = only(loss, moving)
+        gradient = gradient[moving].reshape(len(loss.r), rows, -1)
+        lam_max, directions, factor = norm.start(gradient)
         size = np.count_nonzero(weights, axis=1) + np.count_nonzero(ridge, axis=1)
-        rho = first_rho(loss.curvature(design.spectrum), size[moving], U.shape[-1])
-        dual = gradient[moving].reshape(len(rho), rows, -1) / rho[:, None, None]
-        largest, directions = norm.start(dual)
+        rho = factor * first_rho(loss.curvature(design.spectrum), size[moving], U.shape[-1])
         start = _Iterates(
             problem=np.flatnonzero(moving),
-            lam=ratios[moving] * largest * rho,
+            lam=ratios[moving] * lam_max,
             rho=ratios[moving] * rho,
             directions=directions,
-            Z=np.zeros_like(dual),
-            dual=dual,
+            Z=np.zeros_like(gradient),
+            dual=gradient / rho[:, None, None],
             Dz=np.zeros_like(loss.r),
             Du=design.spectrum * loss.r / rho[:, None],
         )
@@ -102,7 +102,7 @@ def _iterate(s: _Iterates, design: Design, loss: Loss, norm: Norm, a: Array, b: 
         solved: Mask = norm.dual_within(move, limits, s.directions)
         if iteration == rebalance_at:
             rebalance_at += rebalance_at // 2
-            change = balance(dots(flat(s.Z), flat(s.Z)), norms, s.lam / s.rho)
+            change = balance(np.vecdot(flat(s.Z), flat(s.Z)), norms, s.lam / s.rho)
             s.rho *= change
             s.dual /= change[:, None, None]
             s.Du /= change[:, None]
@@ -123,8 +123,8 @@ def _largest_dual_norms(goal: Array, s: _Iterates, loss: Loss, alpha: Array, a: 
     That objective is t·along − t²·length/2 at t·α, which is feasible while t·‖D'α‖ ≤ λ.
     """
     shrunk = loss.ridge * a / s.rho[:, None]  # the ridge's part of the residual
-    along = dots(loss.r, alpha) + dots(shrunk, loss.a_null)
-    length = dots(alpha, alpha) + dots(shrunk, a) / s.rho
+    along = np.vecdot(loss.r, alpha) + np.vecdot(shrunk, loss.a_null)
+    length = np.vecdot(alpha, alpha) + np.vecdot(shrunk, a) / s.rho
     discriminant = along**2 - 2 * length * goal
     reachable = (along > 0) & (discriminant >= 0)
     limits = s.lam * (along + np.sqrt(np.abs(discriminant))) / np.where(goal > 0, 2 * goal, 1)

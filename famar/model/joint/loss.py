@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from famar.model.arrays import Array, gram_inverse
-from famar.model.joint.stacks import dots, times
+from famar.model.joint.stacks import times
 
 
 @dataclass(frozen=True)
@@ -25,19 +25,19 @@ class Loss:
         slopes = _slopes(G, G, ridge)
         a = times(slopes, y)
         r = y - times(G.mT, a)
-        return cls(G, y, ridge, slopes, a, r, (dots(r, r) + dots(ridge * a, a)) / 2)
+        return cls(G, y, ridge, slopes, a, r, (np.vecdot(r, r) + np.vecdot(ridge * a, a)) / 2)
 
     def best_a(self, fitted: Array) -> Array:
         """For D·b = `fitted`."""
         return self.a_null - times(self.slopes, fitted)
 
     def value(self, fitted: Array) -> Array:
-        absorbed = dots(times(self.G, fitted), times(self.slopes, fitted))
-        return self.null - dots(self.r, fitted) + (dots(fitted, fitted) - absorbed) / 2
+        absorbed = np.vecdot(times(self.G, fitted), times(self.slopes, fitted))
+        return self.null - np.vecdot(self.r, fitted) + (np.vecdot(fitted, fitted) - absorbed) / 2
 
     def curvature(self, spectrum: Array) -> Array:
         """The trace of the second derivative in b."""
-        return dots(spectrum, 1 - np.einsum("ckn,ckn->cn", self.G, self.slopes))
+        return np.vecdot(spectrum, 1 - np.einsum("ckn,ckn->cn", self.G, self.slopes))
 
     def step_at(self, rho: Array, spectrum: Array) -> "Step":
         # b takes up most of the residual along the long rows of D, and leaves the rest to a.

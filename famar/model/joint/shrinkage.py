@@ -9,15 +9,14 @@ from typing import Protocol
 import numpy as np
 
 from famar.model.arrays import Array, Mask
-from famar.model.joint.stacks import dots
 
 # Directions followed, in a matrix with more than twice as many rows.
 _FOLLOWED = 5
 
 
 class Norm(Protocol):
-    def start(self, gradient: Array) -> tuple[Array, Array]:
-        """The dual norms, and the directions to begin with, as rows."""
+    def start(self, gradient: Array) -> tuple[Array, Array, Array | float]:
+        """The dual norms, the directions to begin with (as rows), and a factor on ρ."""
 
     def shrink(
         self, V: Array, thresholds: Array, directions: Array, exactly: bool
@@ -29,48 +28,53 @@ class Norm(Protocol):
 
 
 class RowNorms:
-    def start(self, gradient: Array) -> tuple[Array, Array]:
-        return np.sqrt(dots(gradient, gradient).max(axis=1)), np.zeros(len(gradient))
+    def start(self, gradient: Array) -> tuple[Array, Array, Array | float]:
+        return np.sqrt(np.vecdot(gradient, gradient).max(axis=1)), np.zeros(len(gradient)), 1.0
 
     def shrink(
         self, V: Array, thresholds: Array, directions: Array, exactly: bool
     ) -> tuple[Array, Array, Array]:
-        kept, norms = _shares_kept(dots(V, V), thresholds)
+        kept, norms = _shares_kept(np.vecdot(V, V), thresholds)
         return V * kept[..., None], norms, directions
 
     def dual_within(self, matrices: Array, limits: Array, directions: Array) -> Mask:
-        return dots(matrices, matrices).max(axis=1) < limits**2
+        return np.vecdot(matrices, matrices).max(axis=1) < limits**2
 
 
 class NuclearNorm:
-    def start(self, gradient: Array) -> tuple[Array, Array]:
+    def start(self, gradient: Array) -> tuple[Array, Array, Array | float]:
         squares, directions = _eigen(_gram(gradient))
-        count = _FOLLOWED if gradient.shape[1] > 2 * _FOLLOWED else None
-        return np.sqrt(squares[:, 0]), directions[:, :count].copy()
+        largest = np.sqrt(squares[:, 0])
+        if gradient.shape[1] <= 2 * _FOLLOWED:
+            return largest, directions, 1.0
+        # In noise the largest singular value is twice the typical one. One that stands out further
+        # is found sooner with a larger ρ.
+        prominence = largest / np.sqrt(squares.mean(axis=1)) / 2
+        return largest, directions[:, :_FOLLOWED].copy(), np.clip(prominence, 1, 3)
 
     def shrink(
         self, V: Array, thresholds: Array, directions: Array, exactly: bool
     ) -> tuple[Array, Array, Array]:
-        gram, count = _gram(V), directions.shape[1]
+        count = directions.shape[1]
         if exactly or count == V.shape[1]:
-            Z, norms, directions = _shrink_along(V, thresholds, *_eigen(gram))
+            Z, norms, directions, _ = _shrunk(V, thresholds)
             return Z, norms, directions[:, :count]
-        squares, directions = _turned(directions, gram, thresholds)
-        Z, norms, directions = _shrink_along(V, thresholds, squares, directions)
-        if (full := squares[:, -1] > thresholds**2).any():  # the rank may be higher still
-            Z[full], norms[full], every = _shrink_along(
-                V[full], thresholds[full], *_eigen(gram[full])
-            )
+        basis = _turned(directions, V, thresholds)
+        inner, norms, within, full = _shrunk(basis @ V, thresholds)
+        Z, directions = basis.mT @ inner, within @ basis
+        if full.any():  # the rank may be higher still
+            Z[full], norms[full], every, _ = _shrunk(V[full], thresholds[full])
             directions[full] = every[:, :count]
         return Z, norms, directions
 
     def dual_within(self, matrices: Array, limits: Array, directions: Array) -> Mask:
         # Three tests, each stricter and dearer than the last. Most matrices fail the first.
         along, limits = directions @ matrices, limits**2
-        within = dots(along, along).max(axis=1) < limits
-        for tested in (along, matrices) if along.shape < matrices.shape else (matrices,):
-            if within.any():
-                within[within] = np.linalg.eigvalsh(_gram(tested[within]))[:, -1] < limits[within]
+        within = np.vecdot(along, along).max(axis=1) < limits
+        if within.any():
+            within[within] = np.linalg.eigvalsh(_gram(along[within]))[:, -1] < limits[within]
+        if within.any() and along.shape != matrices.shape:
+            within[within] = _eigenvalues_below(_gram(matrices[within]), limits[within])
         return within
 
 
@@ -85,28 +89,35 @@ def _eigen(gram: Array) -> tuple[Array, Array]:
     return values[:, ::-1], vectors.mT[:, ::-1].copy()
 
 
-def _turned(directions: Array, gram: Array, thresholds: Array) -> tuple[Array, Array]:
+def _eigenvalues_below(gram: Array, limits: Array) -> Mask:
+    """They usually are, which a Cholesky factor proves at a sixth of their cost."""
+    try:
+        np.linalg.cholesky(np.eye(gram.shape[1]) - gram / limits[:, None, None])
+    except np.linalg.LinAlgError:
+        return np.asarray(np.linalg.eigvalsh(gram)[:, -1] < limits)
+    return np.ones(len(gram), bool)
+
+
+def _turned(directions: Array, V: Array, thresholds: Array) -> Array:
     """Two steps of subspace iteration, shifted to damp what lies below the threshold."""
     for _ in range(2):
-        directions = directions @ gram / thresholds[:, None, None] ** 2 - 0.4 * directions
-    basis = _orthonormal(directions)
-    squares, within = _eigen(basis @ gram @ basis.mT)
-    return squares, within @ basis
+        directions = directions @ V @ V.mT / thresholds[:, None, None] ** 2 - 0.4 * directions
+    return _orthonormal(directions)
 
 
 def _orthonormal(rows: Array) -> Array:
     """By a Cholesky factor, at a quarter of QR's cost. A row that repeats others comes out short,
     which can only overstate the norm of what is shrunk along it."""
-    rows = rows / np.sqrt(dots(rows, rows) + 1e-300)[..., None]
+    rows = rows / np.sqrt(np.vecdot(rows, rows) + 1e-300)[..., None]
     gram = _gram(rows) + 1e-10 * np.eye(rows.shape[1])
     return np.linalg.inv(np.linalg.cholesky(gram)) @ rows
 
 
-def _shrink_along(
-    V: Array, thresholds: Array, squares: Array, directions: Array
-) -> tuple[Array, Array, Array]:
+def _shrunk(V: Array, thresholds: Array) -> tuple[Array, Array, Array, Mask]:
+    """The result, its norm, its left singular vectors as rows, and whether it has full rank."""
+    squares, directions = _eigen(_gram(V))
     kept, norms = _shares_kept(squares, thresholds)
-    return (directions * kept[..., None]).mT @ (directions @ V), norms, directions
+    return (directions.mT * kept[:, None] @ directions) @ V, norms, directions, kept[:, -1] > 0
 
 
 def _shares_kept(squares: Array, thresholds: Array) -> tuple[Array, Array]:

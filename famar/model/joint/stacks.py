@@ -14,10 +14,6 @@ from famar.model.arrays import Array, Indices, Mask
 Stacks = TypeVar("Stacks")
 
 
-def dots(left: Array, right: Array) -> Array:
-    return np.vecdot(left, right)
-
-
 def times(matrices: Array, vectors: Array) -> Array:
     return (matrices @ vectors[..., None])[..., 0]
 
