@@ -11,7 +11,6 @@ import psutil
 from benchmarks.common import table
 from famar.dashboard import runs
 from famar.dashboard.cache import RESULTS
-from famar.forecast.outlook.planning import plan_outlook
 from famar.forecast.plan import make_plan
 from famar.panel.bundled import bundled_panel
 from famar.settings.settings import Settings
@@ -68,7 +67,7 @@ def _cache_estimate(name: str) -> tuple[str, str, str]:
     for horizon in (1, 2):
         settings = Settings(models=models, horizon=horizon)
         assert len(runs.cached_backtest(make_plan(panel, settings)).scores)
-        assert len(runs.cached_outlook(plan_outlook(panel, settings), settings.horizon).table())
+        assert len(runs.cached_outlook(panel, settings).table())
     gc.collect()
     estimated, full = RESULTS._bytes, tracemalloc.get_traced_memory()[0]
     RESULTS._entries.clear()

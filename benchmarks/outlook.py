@@ -8,9 +8,10 @@ import numpy as np
 
 from benchmarks.common import real_panels, table
 from famar.evaluation.bands import coverage
-from famar.forecast.outlook.outlook import Outlook, outlook
+from famar.forecast.outlook.outlook import Outlook
 from famar.forecast.outlook.record import calm_years, skill_by_step, year_errors
 from famar.forecast.outlook.years import steps_left, year_ending
+from famar.nowcasting.outlook import outlook
 from famar.report.tables import number
 from famar.settings.choices import MAX_HORIZON
 
@@ -27,7 +28,7 @@ def _coverage_rows(name: str, ahead: Outlook) -> list[list[str]]:
 
 
 def _skill_row(name: str, ahead: Outlook) -> list[str]:
-    skill = skill_by_step(ahead.results, ahead.plan.averaged)
+    skill = skill_by_step(ahead.results, ahead.modelled, ahead.plan.averaged)
     return [name, ahead.settings.far_ahead, *(number(value, 3) for value in skill)]
 
 

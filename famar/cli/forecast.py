@@ -1,5 +1,6 @@
 """`famar forecast`."""
 
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -39,16 +40,19 @@ def forecast(
 ) -> None:
     """Forecast horizons 1 to --horizon and for two calendar years."""
     from famar.cli.inputs import load
-    from famar.forecast.outlook.outlook import outlook
+    from famar.nowcasting.outlook import outlook
     from famar.report import exports
 
     shocks = _shocks(shock, "--shock", ":", str, "USA:exports=-3")
     factor_shocks = _shocks(factor_shock, "--factor-shock", ",", int, "1,2=-1")
     inputs = load(given)
+    settings = inputs.settings
     if out:
         make_folder(out)
+    else:  # the other models' forecasts are only ever written
+        settings = replace(settings, models=("famar",))
     with progress_bar("Forecast") as progress:
-        ahead = outlook(inputs.panel, inputs.settings, progress=progress)
+        ahead = outlook(inputs.panel, settings, progress=progress)
     tables = {"forecasts": ahead.forecasts}
     _print_outlook(ahead, view)
     if shocks or factor_shocks:
@@ -59,7 +63,7 @@ def forecast(
             note(message)
     if out:
         files = exports.csv_files(tables | exports.outlook_tables(ahead), inputs.panel.simulated)
-        files |= exports.record_files(ahead.plan.levels, ahead.settings, inputs.credit)
+        files |= exports.record_files(ahead.data, ahead.settings, inputs.credit)
         write_files(out, files, files_read(given))
 
 

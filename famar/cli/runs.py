@@ -75,7 +75,7 @@ def report(
     """Write what the dashboard's download holds: HTML report, workbook, data and settings."""
     from famar.cli.inputs import load
     from famar.forecast.backtest import backtest
-    from famar.forecast.outlook.outlook import outlook
+    from famar.nowcasting.outlook import outlook
     from famar.progress import part_of
     from famar.report.exports import report_files
 

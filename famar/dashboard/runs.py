@@ -18,6 +18,7 @@ from famar.forecast.outlook.planning import plan_outlook
 from famar.forecast.plan import Plan, make_plan
 from famar.forecast.workload import estimated_seconds
 from famar.model.solvers.notice import compiling_announced
+from famar.nowcasting.outlook import first_steps
 from famar.panel.panel import Panel
 from famar.progress import Progress, part_of
 from famar.settings.settings import Settings
@@ -83,21 +84,29 @@ def outlook(
     panel: Panel, settings: Settings, steps: int, models: Sequence[str] = ("famar",)
 ) -> Outlook:
     settings = replace(settings, models=tuple(models), horizon=steps)
-    plans = plan_outlook(panel, settings)
-    require_affordable(plans, "forecast", settings)
+    require_affordable(plan_outlook(panel, settings), "forecast", settings)
     with progress("Forecasting at each horizon", too_large("forecast", settings)) as report:
-        return cached_outlook(plans, steps, report)
+        return cached_outlook(panel, settings, report)
 
 
-def cached_outlook(plans: Sequence[Plan], steps: int, report: Progress | None = None) -> Outlook:
+def cached_outlook(panel: Panel, settings: Settings, report: Progress | None = None) -> Outlook:
+    plans = plan_outlook(panel, settings)
+    # Groups change no fit, so adding one need not wait for the fits again.
+    fits = [replace(plan, settings=replace(plan.settings, groups={})) for plan in plans]
+    asked, parts = plans[settings.horizon - 1], len(fits) + 1
+    months = panel.digest, settings.end
+
     def build() -> Outlook:
-        # Groups change no fit, so adding one need not wait for the backtests again.
-        fits = [replace(plan, settings=replace(plan.settings, groups={})) for plan in plans]
-        results = [cached_backtest(p, part_of(report, k, len(fits))) for k, p in enumerate(fits)]
-        return Outlook(results, plans[steps - 1].settings)
+        first = RESULTS.get(
+            (*_key("first steps", fits[0]), months),
+            lambda: first_steps(panel, fits[0], settings.end, part_of(report, 0, parts)),
+            4 * _size(asked),
+        )
+        results = [cached_backtest(p, part_of(report, k, parts)) for k, p in enumerate(fits, 1)]
+        return Outlook(results, asked.settings, first)
 
-    paths = 3000 * len(plans[0].origins) * len(plans[0].panel.countries)
-    return RESULTS.get(_key("outlook", plans[steps - 1]), build, paths + 2 * sum(map(_size, plans)))
+    paths = 3000 * len(asked.origins) * len(asked.panel.countries)
+    return RESULTS.get((*_key("outlook", asked), months), build, paths + 2 * sum(map(_size, plans)))
 
 
 def explanation(result: Backtest, row: int, with_errors: bool) -> Explanation:

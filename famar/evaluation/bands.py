@@ -35,7 +35,7 @@ class Predictive:
     spread: Array
     errors_known: Array
     skewed: bool = False
-    horizon: int = 1
+    horizon: int | Array = 1
 
     def __getitem__(self, cells: Any) -> "Predictive":
         return replace(
@@ -43,12 +43,13 @@ class Predictive:
             forecast=self.forecast[cells],
             spread=self.spread[cells],
             errors_known=self.errors_known[cells],
+            horizon=self.horizon[cells] if isinstance(self.horizon, np.ndarray) else self.horizon,
         )
 
     def bounds(self, level: int) -> tuple[Array, Array]:
         """The band that should hold `level` per cent of outcomes; NaN while errors are too few."""
         spread = np.where(self.errors_known >= FEWEST_ERRORS[level], self.spread, np.nan)
-        low, high = self.standard_quantile(np.array([0.5 - level / 200, 0.5 + level / 200]))
+        low, high = (self._quantile(0.5 + side * level / 200) for side in (-1, 1))
         return self.forecast + low * spread, self.forecast + high * spread
 
     def below(self, threshold: Array | float) -> Array:
@@ -60,7 +61,7 @@ class Predictive:
         stretch, freedom = self._half(distance < 0)
         return np.asarray(stdtr(freedom, distance / stretch))
 
-    def standard_quantile(self, share: Array) -> Array:
+    def _quantile(self, share: float) -> Array:
         """In spreads from the forecast."""
         from scipy.special import stdtrit
 
@@ -73,7 +74,7 @@ class Predictive:
         fall = self.below(np.nan if zero is None else zero)
         return dict(zip(BAND_COLUMNS, [*bounds, fall], strict=True))
 
-    def _half(self, lower: Mask) -> tuple[Array, Array]:
+    def _half(self, lower: Mask | bool) -> tuple[Array, Array]:
         below, above = _SKEWED if self.skewed else _EVEN
         left = _FAR_FREEDOM + (1 - _FAR_FREEDOM) * 0.5 ** (self.horizon - 1)
         return np.where(lower, below[0], above[0]), left * np.where(lower, below[1], above[1])

@@ -4,6 +4,7 @@ import hashlib
 import io
 import zipfile
 from collections.abc import Mapping
+from dataclasses import replace
 
 import pandas as pd
 import xlsxwriter
@@ -100,7 +101,7 @@ def report_files(
         "report.html": report_html(result, ahead, credit, focus).encode(),
         "workbook.xlsx": workbook({"about": about} | tables, simulated),
         "r2.tex": r2_latex(result, result.summary()),
-        **record_files(result.plan.levels, result.settings, credit),
+        **record_files(ahead.data, replace(result.settings, end=ahead.settings.end), credit),
         **csv_files(tables, simulated),
     }
 

@@ -156,6 +156,16 @@ class Settings(ReadOptions):
         default="last_actual",
         in_format_1="last_period",
     )
+    monthly_data: str = setting(
+        Section.GOAL,
+        "Newer monthly data",
+        "Whether the outlook starts from the nowcast, where monthly series reach past the "
+        "quarterly target. Only the recommended preset does.",
+        Choice({"nowcast": "Start from the nowcast", "ignore": "Ignore them"}),
+        default="nowcast",
+        in_sidebar=True,
+        in_format_1="ignore",
+    )
     groups: Mapping[str, str] = setting(
         Section.GOAL,
         "Groups",

@@ -34,6 +34,7 @@ EVERYTHING = Settings(
     horizon=3,
     models=("ridge", "dfm"),
     start_from="last_period",
+    monthly_data="ignore",
     groups={"North": "USA:9,CAN:1"},
     far_ahead="keep",
     as_of="2012-08",
@@ -104,6 +105,7 @@ def test_format_1_opens(encoding):
         # Later treatments stay off, so that the run gives the forecasts that it gave.
         block="whole",
         start_from="last_period",
+        monthly_data="ignore",
         far_ahead="keep",
         seasons="keep",
         aggregates="together",

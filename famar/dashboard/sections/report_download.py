@@ -23,7 +23,7 @@ def report_button(panel: Panel, steps: int = 4, focus: int | None = None) -> Non
             lambda: zipped(
                 report_files(
                     runs.cached_backtest(plan),
-                    runs.cached_outlook(plans, future.horizon),
+                    runs.cached_outlook(panel, future),
                     credit,
                     focus,
                 )

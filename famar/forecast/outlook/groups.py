@@ -166,6 +166,7 @@ def group_levels(levels: Levels, group: Group, per_year: int) -> Levels:
             scale=(shares * whole.scale[:, :, members]).sum(axis=-1, keepdims=True),
             start=np.array([start]),
             pool=np.array([False]),
+            nowcasts=(),
         )
 
     return Levels(

@@ -8,6 +8,7 @@ import pandas as pd
 
 from famar.errors import listed
 from famar.forecast.backtest import Backtest
+from famar.forecast.outlook.first_steps import FirstSteps
 from famar.forecast.outlook.groups import Group
 from famar.forecast.outlook.levels import why_no_years
 from famar.forecast.outlook.origins import can_start, starts_of
@@ -59,6 +60,21 @@ def far_from_the_past(plan: Plan, modelled: Paths, countries: Indices) -> Iterat
             f"The forecast lies far outside the target's own past for {listed(far, 4)}. Look for "
             "a wrong or extreme value among the latest data, and check the transform."
         )
+
+
+def about_the_nowcast(plan: Plan, first: FirstSteps | None, countries: Indices) -> Iterator[str]:
+    if first is None or not (counts := first.counts[countries]).any():
+        return
+    origins = plan.panel.periods[starts_of(plan)[countries]]
+    quarters = sorted(
+        {str(o + 1 + k) for o, n in zip(origins, counts, strict=True) for k in range(n)}
+    )
+    without = [_name(plan, c) for c in countries[counts == 0]]
+    yield (
+        f"The outlook starts from FAMAR's nowcast of {' and '.join(quarters)}, which uses monthly "
+        f"data up to {first.month}{f', except for {listed(without, 4)}' * bool(without)}. To use "
+        "quarterly data alone, ignore the monthly data (--monthly-data ignore)."
+    )
 
 
 def about_years(plan: Plan, modelled: Paths, countries: Indices) -> Iterator[str]:

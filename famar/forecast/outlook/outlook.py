@@ -1,6 +1,5 @@
 """Forecasts past the end of the data, with bands from the backtest's errors."""
 
-import warnings
 from collections.abc import Mapping, Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,24 +7,24 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, FamarNote, FamarWarning
+from famar.errors import FamarError
 from famar.evaluation.bands import BAND_COLUMNS, FEWEST_ERRORS, Predictive, coverage
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import Explanation, explain_row
 from famar.forecast.outlook import notes
 from famar.forecast.outlook.falls import two_falls
+from famar.forecast.outlook.first_steps import PART, FirstSteps
 from famar.forecast.outlook.groups import group_levels, groups_of
 from famar.forecast.outlook.levels import level_rule, why_no_years
 from famar.forecast.outlook.origins import can_start, starts_of
 from famar.forecast.outlook.path_building import by_step, level_paths, modelled_paths, series_paths
 from famar.forecast.outlook.paths import Levels, Paths
-from famar.forecast.outlook.planning import plan_outlook
 from famar.forecast.outlook.scenario import Scenario, run_scenario
 from famar.forecast.outlook.subjects import Subjects
 from famar.forecast.outlook.views import View, views_of
 from famar.forecast.outlook.years import year_rows
+from famar.model.arrays import Array
 from famar.panel.panel import Panel
-from famar.progress import Progress, part_of
 from famar.settings.settings import Settings
 
 
@@ -34,16 +33,22 @@ class Outlook:
     `coverage()`, `contributions()` and `scenario()`.
     """
 
-    def __init__(self, results: Sequence[Backtest], settings: Settings) -> None:
+    def __init__(
+        self, results: Sequence[Backtest], settings: Settings, first: FirstSteps | None
+    ) -> None:
         """A backtest for each horizon from 1 on. Those past `settings.horizon` serve the years."""
         self.results, self.all_results = tuple(results[: settings.horizon]), tuple(results)
-        self.settings = settings
+        self.first = first
+        self.settings = replace(settings, end=first.end) if first else settings
         self.plan = plan = replace(results[0].plan, settings=replace(settings, horizon=1))
         self.starts = starts_of(plan)
         steps = by_step([result.run.tracks["famar"].forecast for result in results])
-        self.modelled = modelled_paths(results, steps)
         self._seasons = by_step([result.run.season for result in results])
-        made = can_start(plan) & ~np.isnan(steps[0][self.modelled.latest])
+        self._quarterly = steps[:, self.starts - plan.origins.start, np.arange(len(self.starts))]
+        if first:
+            first.put_into(steps, self._seasons)
+        self.modelled = modelled_paths(results, steps, first)
+        made = can_start(plan) & ~np.isnan(self._quarterly[0])
         self.countries = plan.shown[made[plan.shown]]
         if len(self.countries) == 0:
             remedy = "Choose other countries, or end the dates earlier (--end)."
@@ -57,14 +62,15 @@ class Outlook:
         tables = []
         for model in self.settings.models:
             for step, result in enumerate(self.results, start=1):
-                paths = self.modelled
+                paths, season = self.modelled, self._seasons[step - 1]
                 if model != "famar":
+                    season = by_step([self.results[0].run.season, result.run.season])[1]
                     forecast = paths.forecast.copy()
                     forecast[paths.now + step, step - 1 :] = result.run.tracks[model].forecast
-                    paths = replace(paths, forecast=forecast)
+                    paths = replace(paths, forecast=forecast, nowcasts=())
                 view = self.views["modelled"]
                 bands = paths.bands(view.measure, step)[paths.latest]
-                table = self.subjects[0].rows(step, self._columns(view, bands, step))
+                table = self.subjects[0].rows(step, self._columns(view, bands, season))
                 table.insert(4, "model", model)
                 tables.append(table)
         return pd.concat(tables, ignore_index=True)
@@ -77,7 +83,9 @@ class Outlook:
             for subjects in self.subjects[: None if chosen.is_growth else 1]:
                 paths = self.paths(chosen, subjects)
                 steps = [
-                    subjects.rows(step, self._columns(chosen, bands[paths.latest], step))
+                    subjects.rows(
+                        step, self._columns(chosen, bands[paths.latest], self._seasons[step - 1])
+                    )
                     for step, bands in enumerate(self._bands(chosen, paths), start=1)
                 ]
                 tables.append(pd.concat(steps).sort_index(kind="stable"))
@@ -140,6 +148,10 @@ class Outlook:
             parts = explained.contributions(by).assign(horizon=explained.plan.horizon)
             labels = [self.plan.panel.countries[c] for c in countries]
             tables.append(parts[parts["country"].isin(labels)])
+            step = explained.plan.horizon
+            if self.first and step <= len(self.first.forecast):
+                added = {"part": PART, "contribution": self._from_months[step - 1, countries]}
+                tables.append(pd.DataFrame({"country": labels, "horizon": step} | added))
         table = self.subjects[0].in_order(pd.concat(tables))
         return table[["country", "horizon", "part", "contribution"]]
 
@@ -153,7 +165,8 @@ class Outlook:
         A value moves in per cent where its transform takes logarithms and otherwise in its own
         units. A factor moves in standard deviations.
         """
-        scenario = run_scenario(self._fits, shocks or {}, factor_shocks or {})
+        added = self._from_months if self.first else None
+        scenario = run_scenario(self._fits, shocks or {}, factor_shocks or {}, added)
         return replace(scenario, table=self.subjects[0].in_order(scenario.table))
 
     @cached_property
@@ -167,6 +180,7 @@ class Outlook:
         return (
             *self.doubts,
             *notes.missing_forecasts(self.results),
+            *notes.about_the_nowcast(self.plan, self.first, self.countries),
             *notes.about_years(self.plan, self.modelled, self.countries),
             *notes.about_groups(self.plan, groups_of(self.plan)),
         )
@@ -174,6 +188,11 @@ class Outlook:
     @cached_property
     def views(self) -> dict[str, View]:
         return views_of(self.plan, self.seasonal)
+
+    @property
+    def data(self) -> Panel:
+        """What a stored run must hold."""
+        return replace(self.plan.levels, monthly=self.first.monthly if self.first else None)
 
     @property
     def seasonal(self) -> bool:
@@ -184,7 +203,9 @@ class Outlook:
     def subjects(self) -> list[Subjects]:
         """The countries, and then each group."""
         plan, rule, periods = self.plan, level_rule(self.plan), self.plan.origin_periods
-        levels = level_paths(plan, self._series, rule, self._seasons) if rule else None
+        levels = (
+            level_paths(plan, self.modelled, self._series, rule, self._seasons) if rule else None
+        )
         listed = plan.shown if plan.settings.start_from == "last_period" else self.countries
         subjects = [Subjects(plan.panel.countries, listed, periods[self.modelled.start], levels)]
         for group in groups_of(plan):
@@ -222,6 +243,12 @@ class Outlook:
             if origin in result.plan.origins
         ]
 
+    @property
+    def _from_months(self) -> Array:
+        """(steps, countries): how far the nowcast lies from the quarterly model's forecast."""
+        paths = self.modelled
+        return np.asarray(paths.forecast[paths.now + 1 :, *paths.latest] - self._quarterly)
+
     @cached_property
     def _series(self) -> Paths:
         return series_paths(self.plan, self.modelled)
@@ -248,22 +275,9 @@ class Outlook:
             bands.append(replace(found, forecast=np.where(unfitted, np.nan, found.forecast)))
         return bands
 
-    def _columns(self, view: View, bands: Predictive, step: int) -> dict[str, np.ndarray]:
+    def _columns(self, view: View, bands: Predictive, season: Array) -> dict[str, np.ndarray]:
         zero = 0.0 if view.is_growth else None
         if view.source == "modelled" and self.plan.is_growth:
-            zero = self._seasons[step - 1][self.modelled.latest]
+            zero = season[self.modelled.latest]
         values = {"forecast": bands.forecast} | bands.columns(zero)
         return {k: v if k == "below_zero" else view.display(v) for k, v in values.items()}
-
-
-def outlook(
-    panel: Panel, settings: Settings | None = None, *, progress: Progress | None = None
-) -> Outlook:
-    """Direct forecasts from each country's last value, for horizons 1 to `settings.horizon`."""
-    settings = settings or Settings()
-    plans = plan_outlook(panel, settings)
-    results = [Backtest(plan, part_of(progress, k, len(plans))) for k, plan in enumerate(plans)]
-    ahead = Outlook(results, plans[settings.horizon - 1].settings)
-    for note in ahead.notes:
-        warnings.warn(note, FamarWarning if note in ahead.doubts else FamarNote, stacklevel=2)
-    return ahead

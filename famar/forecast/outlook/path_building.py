@@ -6,6 +6,7 @@ from dataclasses import replace
 import numpy as np
 
 from famar.forecast.backtest import Backtest
+from famar.forecast.outlook.first_steps import FirstSteps
 from famar.forecast.outlook.levels import LevelRule
 from famar.forecast.outlook.origins import starts_of
 from famar.forecast.outlook.paths import Levels, Paths
@@ -24,7 +25,7 @@ def by_step(arrays: Sequence[Array]) -> Array:
     return stacked
 
 
-def modelled_paths(results: Sequence[Backtest], steps: Array) -> Paths:
+def modelled_paths(results: Sequence[Backtest], steps: Array, first: FirstSteps | None) -> Paths:
     """`steps` are the forecasts to use, as (horizons, origins, countries)."""
     plan = results[0].plan
     now = HISTORY + plan.per_year
@@ -37,6 +38,7 @@ def modelled_paths(results: Sequence[Backtest], steps: Array) -> Paths:
         start=starts_of(plan) - plan.origins.start,
         pool=plan.pool,
         skewed=plan.is_output,
+        nowcasts=tuple(first.bands[k] for k in range(len(first.forecast))) if first else (),
     )
 
 
@@ -51,10 +53,13 @@ def series_paths(plan: Plan, modelled: Paths) -> Paths:
     for t in range(max(lags, default=0), len(path)):
         rebuilt = steps[t] + sum(weight * path[t - lag] for lag, weight in lags.items())
         path[t] = np.where(np.isnan(path[t]), rebuilt, path[t])
-    return replace(modelled, forecast=path, actual=actual)
+    # From the second step on, a level carries the errors of the steps before it too.
+    return replace(modelled, forecast=path, actual=actual, nowcasts=modelled.nowcasts[:1])
 
 
-def level_paths(plan: Plan, series: Paths, rule: LevelRule, seasons: Array) -> Levels:
+def level_paths(
+    plan: Plan, modelled: Paths, series: Paths, rule: LevelRule, seasons: Array
+) -> Levels:
     """For at least two years. `seasons` is the seasonal part of each step's forecast."""
     now, steps, values = series.now, max(series.steps, 2 * plan.per_year), _working_values(plan)
     forecast = rule.logs(series.forecast, now)
@@ -70,7 +75,15 @@ def level_paths(plan: Plan, series: Paths, rule: LevelRule, seasons: Array) -> L
 
     per_cent = 100 / series.forecast[now] if rule.held_as == "level" else rule.to_percent
     actual = rule.logs(_around_origins(plan, values, now, steps), now)
-    published = replace(series, forecast=forecast, actual=actual, scale=series.scale * per_cent)
+    latest = np.broadcast_to(per_cent, mean.shape)[series.latest] / rule.periods
+    nowcasts = tuple(replace(n, spread=n.spread * latest) for n in modelled.nowcasts)
+    published = replace(
+        series,
+        forecast=forecast,
+        actual=actual,
+        scale=series.scale * per_cent,
+        nowcasts=nowcasts[:1],
+    )
 
     if rule.held_as == "log" and plan.target_transform.order == 1:
         # The model forecast this very growth, so the part to take out is the one that it put in.
@@ -79,6 +92,8 @@ def level_paths(plan: Plan, series: Paths, rule: LevelRule, seasons: Array) -> L
     swing = pattern.cumsum(axis=0)
     swing -= swing[now].copy()
     adjusted = replace(published, forecast=forecast - swing, actual=actual - swing)
+    if plan.is_growth and not plan.target_transform.seasonal:
+        adjusted = replace(adjusted, nowcasts=nowcasts)
     seasonal = np.asarray(pattern[:, *series.latest].any(axis=0))
     return Levels(published, adjusted, flat, usual, seasonal)
 

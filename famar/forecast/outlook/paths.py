@@ -4,7 +4,7 @@ Any figure is a measure of a path. Its bands come from the past errors of that s
 """
 
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -13,6 +13,7 @@ from famar.evaluation.scores import forecast_errors
 from famar.model.arrays import Array, Indices, Mask
 
 Measure = Callable[[Array], Array]  # of the last period along the first axis
+_NUDGE = 1e-3
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +27,8 @@ class Paths:
     start: Indices  # for each column, the origin of its own outlook
     pool: Mask
     skewed: bool
+    # For the first steps, the nowcast's own distribution of the error in the last period.
+    nowcasts: tuple[Predictive, ...] = ()
 
     @property
     def steps(self) -> int:
@@ -43,7 +46,20 @@ class Paths:
         forecast = measure(self.forecast[: self.now + 1 + step])
         errors = forecast_errors(self.outcomes(measure, step), forecast)
         scale = self.scale[min(step, len(self.scale)) - 1]
-        return predictive(forecast, errors, scale, step, self.pool, self.skewed)
+        bands = predictive(forecast, errors, scale, step, self.pool, self.skewed)
+        return bands if step > len(self.nowcasts) else self._as_nowcast(bands, measure, step)
+
+    def _as_nowcast(self, bands: Predictive, measure: Measure, step: int) -> Predictive:
+        """So that a quarter has the same band here as it has in the nowcast."""
+        path, given = self.forecast[: self.now + 1 + step, *self.latest], self.nowcasts[step - 1]
+        nudged = path + _NUDGE * (np.arange(len(path)) == len(path) - 1)[:, None]
+        response = (measure(nudged) - measure(path)) / _NUDGE
+        columns = np.flatnonzero(~np.isnan(given.forecast))
+        cells, horizon = (self.start[columns], columns), np.full(bands.spread.shape, float(step))
+        bands.spread[cells] = (response * given.spread)[columns]
+        bands.errors_known[cells] = given.errors_known[columns]
+        horizon[cells] = given[columns].horizon
+        return replace(bands, horizon=horizon)
 
 
 @dataclass(frozen=True, eq=False)

@@ -7,19 +7,20 @@ import pandas as pd
 
 from famar.evaluation.scores import average, forecast_errors, r_squared
 from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
-from famar.forecast.outlook.paths import Levels, in_percent
+from famar.forecast.outlook.paths import Levels, Paths, in_percent
 from famar.forecast.outlook.years import year_ending
 from famar.model.arrays import Array, Indices, Mask
 
 
-def skill_by_step(results: Sequence[Backtest], countries: Indices) -> Array:
+def skill_by_step(results: Sequence[Backtest], modelled: Paths, countries: Indices) -> Array:
     """FAMAR's average out-of-sample R² at each horizon, without 2020–21."""
     skill = []
-    for result in results:
-        cells = np.flatnonzero(result.dates(without_2020_21=True))[:, None], countries
-        skill.append(
-            average(r_squared(result.errors("famar")[cells], result.errors("mean")[cells]))
+    for step, result in enumerate(results, start=1):
+        errors = forecast_errors(
+            result.run.actual, modelled.forecast[modelled.now + step, step - 1 :]
         )
+        cells = np.flatnonzero(result.dates(without_2020_21=True))[:, None], countries
+        skill.append(average(r_squared(errors[cells], result.errors("mean")[cells])))
     return np.array(skill)
 
 

@@ -33,10 +33,12 @@ def run_scenario(
     fits: Sequence[tuple[Explanation, Indices]],
     shocks: Mapping[tuple[str, str], float],
     factor_shocks: Mapping[tuple[int, int], float],
+    from_months: Array | None,
 ) -> Scenario:
     """`fits` come with the countries that they forecast, and each origin's nearest comes first.
 
     The coefficients stay as fitted. The shocked values get the usual outlier treatment.
+    `from_months` is what a nowcast adds to the fits, as (steps, countries).
     """
     first, panel = fits[0][0], fits[0][0].plan.panel
     limited, tables = np.zeros(first.window.x_scale.shape, bool), []
@@ -48,6 +50,8 @@ def run_scenario(
         change, clipped = _response(explained, moves[explained.origin])
         limited |= clipped
         forecast, change = explained.fit.forecast[countries], change[countries]
+        if from_months is not None:
+            forecast = forecast + from_months[explained.plan.horizon - 1, countries]
         labels = {
             "country": [panel.countries[c] for c in countries],
             "period": str(panel.periods[explained.row] + explained.plan.horizon),
@@ -75,6 +79,8 @@ def run_scenario(
         )
     if (unused := (moves[first.origin] != 0) & (first.window.x_scale == 0)).any():
         notes.append(f"{named(unused)} is constant or missing in the window, so it has no effect.")
+    if from_months is not None:
+        notes.append("The shock acts through the quarterly model, on top of the nowcast.")
     if len(moves) > 1:
         notes.append(
             f"The forecasts start from different periods ({', '.join(moves)}). Each gets the "

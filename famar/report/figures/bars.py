@@ -46,7 +46,7 @@ def signed_bars(
 def contribution_bars(parts: pd.DataFrame, unit: str, simulated: bool) -> go.Figure:
     """One forecast's parts other than its baseline, the smallest of them summed."""
     named, values = parts["part"].to_numpy()[1:], parts["contribution"].to_numpy()[1:]
-    always = np.isin(named, ["Own history", "Idiosyncratic"])
+    always = np.isin(named, ["Own history", "Idiosyncratic", "Monthly data"])
     order = np.lexsort((-np.abs(values), ~always))
     labels, sizes = list(named[order]), values[order]
     if len(values) > _MOST_PARTS + 1:

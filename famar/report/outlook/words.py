@@ -26,6 +26,13 @@ def drivers(ahead: Outlook, country: int) -> str:
     baseline, moves = parts.iloc[0], parts.iloc[1:].set_axis(names)
     digits = digits_for(np.array([baseline, parts.sum()]))
     period = plan.panel.periods[ahead.starts[country]] + 1
+    if ahead.first and ahead.first.counts[country]:
+        nowcast = with_unit(number(ahead.first.bands.forecast[0, country], digits), plan.unit)
+        return (
+            f"The outlook starts from the nowcast for {period}: {nowcast}, from monthly data up to "
+            f"{ahead.first.month}. Quarterly data alone give {number(parts.sum(), digits)}, and "
+            f"{number(baseline, digits)} would be normal."
+        )
     usual = f"the model expects {with_unit(number(baseline, digits), plan.unit)}"
     if ahead.seasonal:
         usual += ", the season included"
@@ -49,15 +56,15 @@ def trust(ahead: Outlook, country: int) -> str:
     count = int((~np.isnan(first.errors("famar")[first.dates(None, None, True), country])).sum())
     if count < FEWEST_DATES:
         return f"There are too few past forecasts ({count}) to say how far to trust it."
-    skill = skill_by_step(ahead.all_results, np.array([country]))
+    skill = skill_by_step(ahead.all_results, ahead.modelled, np.array([country]))
     sample = f"Over {counted(count, first)}{' without 2020–21' * spans_the_pandemic(first)}"
+    made = f"forecasts {counted(1, first)} ahead"
+    if ahead.first and ahead.first.counts[country]:
+        made = "nowcasts at this stage of a quarter"
     if not skill[0] > _NO_SKILL:
-        nearest = f"{sample}, its forecasts {counted(1, first)} ahead were no better than the mean."
+        nearest = f"{sample}, its {made} were no better than the mean."
     else:
-        nearest = (
-            f"{sample}, its forecasts {counted(1, first)} ahead had {skill[0]:.0%} less squared "
-            "error than the past mean."
-        )
+        nearest = f"{sample}, its {made} had {skill[0]:.0%} less squared error than the past mean."
         if (weak := np.flatnonzero(skill <= _NO_SKILL) + 1).size:
             nearest += f" {_at_steps(weak, len(skill), ahead)} they were no better than it."
     return " ".join([nearest, *_about_the_year(ahead, country)])
@@ -83,7 +90,7 @@ def remarks(ahead: Outlook) -> Iterator[str]:
     """About all the countries shown, beyond the outlook's own notes."""
     if ahead.table()["lower95"].isna().any() or ahead.annual["lower95"].isna().any():
         yield "A band is empty where earlier errors are too few: 12 are needed, and 20 for 95%."
-    skill = skill_by_step(ahead.results, ahead.plan.averaged)
+    skill = skill_by_step(ahead.results, ahead.modelled, ahead.plan.averaged)
     scored = np.array([result.dates(without_2020_21=True).sum() for result in ahead.results])
     if (weak := np.flatnonzero((skill <= _NO_SKILL) & (scored >= FEWEST_DATES)) + 1).size:
         yield (

@@ -1,0 +1,113 @@
+"""The outlook, which starts from the nowcast where monthly data reach past the target."""
+
+import warnings
+from collections.abc import Sequence
+from dataclasses import replace
+
+import numpy as np
+
+from famar.errors import FamarError, FamarNote, FamarWarning
+from famar.evaluation.bands import Predictive
+from famar.forecast.backtest import Backtest
+from famar.forecast.outlook.first_steps import FirstSteps
+from famar.forecast.outlook.origins import can_start, starts_of
+from famar.forecast.outlook.outlook import Outlook
+from famar.forecast.outlook.planning import plan_outlook
+from famar.forecast.plan import Plan, default_rank
+from famar.model.arrays import Array, Indices
+from famar.nowcasting.history import Stage
+from famar.nowcasting.nowcast import Nowcast
+from famar.nowcasting.plan import has_monthly_data, make_nowcast_plan
+from famar.nowcasting.releases import last_dates, month_name
+from famar.panel.panel import Panel
+from famar.panel.preparation import prepare
+from famar.progress import Progress, part_of
+from famar.settings.presets import default_window
+from famar.settings.settings import Settings
+
+
+def outlook(
+    panel: Panel, settings: Settings | None = None, *, progress: Progress | None = None
+) -> Outlook:
+    """Forecasts from each country's last value, for horizons 1 to `settings.horizon`."""
+    settings = settings or Settings()
+    plans = plan_outlook(panel, settings)
+    parts = len(plans) + 1
+    first = first_steps(panel, plans[0], settings.end, part_of(progress, 0, parts))
+    results = [Backtest(plan, part_of(progress, k, parts)) for k, plan in enumerate(plans, start=1)]
+    ahead = Outlook(results, plans[settings.horizon - 1].settings, first)
+    for note in ahead.notes:
+        warnings.warn(note, FamarWarning if note in ahead.doubts else FamarNote, stacklevel=2)
+    return ahead
+
+
+def first_steps(
+    panel: Panel, plan: Plan, end: str | None, progress: Progress | None = None
+) -> FirstSteps | None:
+    """None where the settings or the data allow no nowcast. `plan` is for one step ahead."""
+    settings = plan.settings
+    wanted = settings.monthly_data, settings.preset, settings.start_from
+    if wanted != ("nowcast", "recommended", "last_actual") or not has_monthly_data(panel):
+        return None
+    try:
+        monthly_plan = make_nowcast_plan(panel, _unrecorded(panel, plan, end))
+        reached = int(min(np.nanmax(last_dates(monthly_plan.monthly)), monthly_plan.as_of))
+        origins = plan.panel.periods.asi8[starts_of(plan)]
+        counts = np.where(can_start(plan), reached // 3 - origins, 0)
+        if counts.max() < 1:
+            return None
+        stages = Nowcast(monthly_plan, progress).stages
+    except FamarError:  # the monthly series are too short or have stopped
+        return None
+    forecast, season, bands = _by_origin(plan, stages, origins, counts)
+    if np.isnan(bands.forecast).all():
+        return None
+    return FirstSteps(forecast, season, bands, month_name(reached), monthly_plan.monthly, end)
+
+
+def _by_origin(
+    plan: Plan, stages: Sequence[Stage], origins: Indices, counts: Indices
+) -> tuple[Array, Array, Predictive]:
+    """For its first `counts` steps, each country takes the stages of its next quarters."""
+    by_quarter = {stage.first + len(stage.forecast) - 1: stage for stage in stages}
+    forecast, season = np.full((2, counts.max(), len(plan.origins), len(origins)), np.nan)
+    latest, spread, known = np.full((3, counts.max(), len(origins)), np.nan)
+    horizon = np.ones(latest.shape)
+    for c, origin in enumerate(origins):
+        for step in range(counts[c]):
+            stage = by_quarter.get(origin + 1 + step)
+            if stage is None or np.isnan(stage.forecast[-1, c]):
+                break
+            rows = plan.origin_periods.asi8 + 1 + step - stage.first
+            made = (rows >= 0) & (rows < len(stage.forecast))
+            forecast[step, made, c] = stage.forecast[rows[made], c]
+            season[step, made, c] = stage.season[rows[made], c]
+            own = stage.bands[-1, c]
+            latest[step, c], spread[step, c] = own.forecast, own.spread
+            known[step, c], horizon[step, c] = own.errors_known, own.horizon
+    return forecast, season, Predictive(latest, spread, known, plan.is_output, horizon)
+
+
+def _unrecorded(panel: Panel, plan: Plan, end: str | None) -> Settings:
+    """With the quarterly model's own defaults left open again, as a nowcast has its own.
+
+    A run that is reopened has them all written out, and must get the same nowcast.
+    """
+    settings, periods = plan.settings, len(plan.levels.periods)
+    proposed = prepare(panel, replace(settings, transforms={})).transforms
+    sizes = int(plan.members.sum()), len(plan.panel.indicators)
+    rank = default_rank(*sizes, settings.preset, plan.window - plan.pretrain)
+    return replace(
+        settings,
+        end=end,
+        countries=None,
+        as_of=None,
+        since=None,
+        window=None if plan.window == default_window(periods, settings.preset) else plan.window,
+        rank=None if settings.rank == rank else settings.rank,
+        transforms={
+            label: name
+            for label, name in plan.transforms.items()
+            if name != proposed[label] or label == settings.target
+        },
+    )
