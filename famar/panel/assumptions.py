@@ -146,10 +146,7 @@ def _seasons(data: Data, settings: Settings) -> str:
         return ""
     if settings.seasons == "keep":
         return f"a seasonal pattern is left in {series_in_words(data, seasonal)}."
-    text = f"a seasonal pattern is removed in each window from {series_in_words(data, seasonal)}."
-    if seasonal[:, data.target].any():
-        text += " The target's is put back, so its forecast includes the seasonal swing."
-    return text
+    return f"a seasonal pattern is removed in each window from {series_in_words(data, seasonal)}."
 
 
 def _country_names(data: Data, chosen: Mask) -> list[str]:

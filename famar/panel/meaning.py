@@ -86,6 +86,8 @@ def _plain_form(values: Array, per_year: int) -> Form:
     is_negative, changes = bool((values < 0).any()), values[1:] / values[:-1] - 1
     if typical(values) > _LARGEST_GROWTH:
         return "level" if not is_negative and _is_steady(values, per_year) else ""
+    if is_negative and _mostly_rises(values, per_year):
+        return ""
     if is_negative or (typical(changes) > 0.2 and (changes < -0.2).sum() > len(changes) / 5):
         return "growth"
     return "log" if looks_logged(values, per_year) else ""
@@ -98,6 +100,9 @@ def _form_from_values(facts: Facts, values: Array, per_year: int) -> Form:
     if np.isnan(move):
         return ""
     positive, is_gdp = bool(np.nanmin(values) > 0), facts.concept in _GDP
+    is_slow = size < _LOG_RANGE[1] and per_year * move < 0.2
+    if is_gdp and not positive and is_slow and _mostly_rises(values, per_year):
+        return "log"  # growth has no trend, and a level no negative values
     if is_gdp and size < _LARGEST_GROWTH and not (positive and _is_steady(values, per_year)):
         return "growth"
     if not positive:
@@ -114,8 +119,7 @@ def _if_no_growth(facts: Facts, values: Array, per_year: int) -> Form:
     size = typical(values)
     if np.nanmin(values) <= 0 or not typical(np.diff(values, axis=0)) < 0.05 * size:
         return ""
-    yearly = values[per_year:] - values[:-per_year]
-    if size > _LARGEST_GROWTH and (yearly > 0).sum() > 0.7 * np.isfinite(yearly).sum():
+    if size > _LARGEST_GROWTH and _mostly_rises(values, per_year):
         return "level"
     return "relative" if any(typical(values / one - 1) < 0.12 for one in (1, 100)) else ""
 
@@ -125,12 +129,21 @@ def looks_logged(values: Array, per_year: int) -> bool:
     return _LOG_RANGE[0] < size < _LOG_RANGE[1] and 0 < per_year * move < _SLOWEST_LEVEL * size
 
 
+def _mostly_rises(values: Array, per_year: int) -> bool:
+    """Over enough years that chance would not do it."""
+    yearly = values[per_year:] - values[:-per_year]
+    count = np.isfinite(yearly).sum()
+    return bool(count >= _FEWEST_VALUES * per_year and (yearly > 0).sum() > 0.75 * count)
+
+
 def _is_steady(values: Array, per_year: int) -> bool:
-    """Whether it mostly rises over a year, as a level does, or at least hardly moves."""
+    """Whether it mostly rises over a year, as a level does, or at least moves by under a tenth."""
     lag = per_year if len(values) > per_year else 1
     changes = values[lag:] / values[:-lag] - 1
     changes = changes[~np.isnan(changes)]
-    return len(changes) > 0 and bool((changes > 0).mean() > 0.7 or typical(changes) < 0.04)
+    if (changes < -0.25).any() and (np.abs(changes) > 0.25).mean() > 0.2:
+        return False  # only a growth rate leaps both ways so often
+    return len(changes) > 0 and bool((changes > 0).mean() > 0.7 or typical(changes) < 0.1)
 
 
 def _to_percent(form: Form, facts: Facts, values: Array, per_year: int) -> float:

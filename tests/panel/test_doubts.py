@@ -53,6 +53,16 @@ def test_an_index_is_a_level_though_it_is_called_growth():
     assert prepared(LEVEL / 1000, name).transforms == {name: "log_diff"}
 
 
+def test_a_logarithm_below_zero_is_no_growth_rate():
+    data = prepared(np.log(LEVEL / 1.1e5))
+    assert (data.target_meaning.form, data.transforms) == ("log", {"real_gdp": "diff"})
+
+
+def test_a_small_and_volatile_economy_is_still_a_level():
+    swings = 5 * np.exp(0.05 * np.random.default_rng(1).normal(size=(96, 3)))
+    assert prepared(swings).target_meaning.form == "level"
+
+
 def test_zeros_in_a_level_are_gaps():
     values = LEVEL.copy()
     values[:20, 2] = values[-2:, 2] = 0

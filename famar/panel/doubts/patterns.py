@@ -31,7 +31,8 @@ def ends_in_filler(series: Array) -> bool:
     if len(runs) < 8:
         return False
     is_rounded = len(np.unique(np.diff(seen).round(9))) < 0.8 * len(runs)
-    return bool(runs[-1] > max(runs[:-1].max(), 3 if is_rounded else 1))
+    is_rate = 0 < abs(seen[-1]) < _FASTEST_GROWTH  # with few digits, it repeats by chance
+    return bool(runs[-1] > max(runs[:-1].max(), 3 if is_rounded or is_rate else 1))
 
 
 def hovers_at_hundred(series: Array, per_year: int) -> bool:

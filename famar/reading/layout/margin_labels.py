@@ -10,7 +10,7 @@ from famar.reading.files.grid import Grid
 from famar.reading.grouping import Indices
 from famar.reading.layout.table import Along, Field, Table
 from famar.reading.layout.table_finder import Frame
-from famar.reading.publishers.vocabulary import known_role
+from famar.reading.publishers.vocabulary import DATASET_TITLES, heading_key, known_role
 
 _STATEMENT = re.compile(r"([^:]{1,80}): +(.+)", re.DOTALL)
 _MOST_LINES = 10_000
@@ -64,7 +64,7 @@ def _statement(cells: Sequence[str]) -> tuple[str, str] | None:
     """`Unit: Percent`, in one cell or two."""
     if len(cells) == 1 and (match := _STATEMENT.fullmatch(cells[0])):
         cells = match.groups()
-    if len(cells) == 3 and cells[2] == "Codes":  # INSEE's heading over its flags
+    if len(cells) == 3 and heading_key(cells[0]) in DATASET_TITLES:  # the third heads flags
         cells = cells[:2]
     if len(cells) not in (2, 3):
         return None
