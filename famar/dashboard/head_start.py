@@ -2,20 +2,14 @@
 
 import asyncio
 import gc
+import inspect
 import os
 import threading
 import traceback
+from contextlib import suppress
 from importlib import import_module
 
 from starlette.types import ASGIApp, Receive, Scope, Send
-
-# What the first page needs, in the order in which it would otherwise wait for it.
-_MODULES = (
-    "famar.dashboard.frame",
-    "famar.report.figures.timeline",
-    "famar.dashboard.sections.report_download",
-    "scipy.special",
-)
 
 
 class HeadStart:
@@ -39,8 +33,7 @@ class HeadStart:
             from famar.dashboard.uploads.gate import Gate
 
             self._gated = Gate(self._app)
-            for name in _MODULES:
-                import_module(name)
+            _import_first_page()
             _fill_tables()
         except Exception:
             traceback.print_exc()
@@ -48,6 +41,16 @@ class HeadStart:
         # Streamlit collects garbage after every rerun, so what the libraries hold is set aside.
         gc.freeze()
         gc.enable()
+
+
+def _import_first_page() -> None:
+    import scipy.special  # noqa: F401
+
+    from famar.dashboard import frame  # noqa: F401
+    from famar.dashboard.sections import groups, outlook, report_download  # noqa: F401
+
+    with suppress(ImportError):  # one of Streamlit's own, which a page's icon needs
+        import_module("streamlit.emojis")
 
 
 def _fill_tables() -> None:
@@ -59,5 +62,6 @@ def _fill_tables() -> None:
     from famar.report.figures.style import finished
     from famar.settings.settings import Settings
 
+    inspect.stack()  # as Streamlit does for its first element, which looks up every module's file
     prepare(bundled_panel("oecd"), Settings())
     finished(go.Figure(go.Scatter(y=[0], line={"width": 1}, marker={"size": 1}))).to_json()
