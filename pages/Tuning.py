@@ -52,10 +52,13 @@ with page("Tuning"):
         calm = controls.pandemic_toggle(result)
     compared = comparison.compare(list(results.values()), calm)
     score.metric(
-        "Average out-of-sample R²",
+        "Average out-of-sample R²" + ", without 2020–21" * calm,
         number(compared.average_r2[0], 3),
         help="0 is as good as the past average, and 1 is perfect.",
     )
+    if calm:
+        in_full = comparison.compare(list(results.values()), False).average_r2[0]
+        st.caption(f"With 2020–21, the average R² is {number(in_full, 3)}.")
     st.caption(
         common_ground(compared)
         if state.pins

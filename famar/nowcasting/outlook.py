@@ -9,9 +9,9 @@ import numpy as np
 from famar.errors import FamarError, FamarNote, FamarWarning
 from famar.evaluation.bands import Predictive
 from famar.forecast.backtest import Backtest
-from famar.forecast.outlook.first_steps import FirstSteps
 from famar.forecast.outlook.origins import can_start, starts_of
 from famar.forecast.outlook.outlook import Outlook
+from famar.forecast.outlook.paths.first_steps import FirstSteps
 from famar.forecast.outlook.planning import plan_outlook
 from famar.forecast.plan import Plan, default_rank
 from famar.model.arrays import Array, Indices

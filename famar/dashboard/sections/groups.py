@@ -10,7 +10,7 @@ from famar.dashboard.display import literal
 from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast.outlook.groups import as_setting, groups_of, offered_groups
-from famar.forecast.outlook.levels import level_rule
+from famar.forecast.outlook.paths.levels import level_rule
 from famar.forecast.plan import Plan
 
 

@@ -4,8 +4,8 @@ import streamlit as st
 
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.forecast.outlook.levels import why_no_years
 from famar.forecast.outlook.outlook import Outlook
+from famar.forecast.outlook.paths.levels import why_no_years
 from famar.forecast.outlook.planning import steps_for_years, steps_within
 from famar.forecast.plan import Plan
 from famar.panel.assumptions import in_one_line

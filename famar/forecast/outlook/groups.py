@@ -7,9 +7,9 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from famar.errors import FamarError, listed
-from famar.forecast.outlook.levels import level_rule
 from famar.forecast.outlook.origins import can_start
-from famar.forecast.outlook.paths import Levels, Paths
+from famar.forecast.outlook.paths.levels import level_rule
+from famar.forecast.outlook.paths.paths import Levels, Paths
 from famar.forecast.plan import Plan
 from famar.model.arrays import Array, Indices
 from famar.panel.selection import find_countries

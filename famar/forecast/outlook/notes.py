@@ -8,11 +8,11 @@ import pandas as pd
 
 from famar.errors import listed
 from famar.forecast.backtest import Backtest
-from famar.forecast.outlook.first_steps import FirstSteps
 from famar.forecast.outlook.groups import Group
-from famar.forecast.outlook.levels import why_no_years
 from famar.forecast.outlook.origins import can_start, starts_of
-from famar.forecast.outlook.paths import Paths
+from famar.forecast.outlook.paths.first_steps import FirstSteps
+from famar.forecast.outlook.paths.levels import why_no_years
+from famar.forecast.outlook.paths.paths import Paths
 from famar.forecast.outlook.years import steps_left
 from famar.forecast.plan import Plan
 from famar.model.arrays import Indices
@@ -73,7 +73,7 @@ def about_the_nowcast(plan: Plan, first: FirstSteps | None, countries: Indices) 
     yield (
         f"The outlook starts from FAMAR's nowcast of {' and '.join(quarters)}, which uses monthly "
         f"data up to {first.month}{f', except for {listed(without, 4)}' * bool(without)}. To use "
-        "quarterly data alone, ignore the monthly data (--monthly-data ignore)."
+        "quarterly data alone, ignore the monthly data (--monthly-data)."
     )
 
 

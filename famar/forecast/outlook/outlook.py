@@ -10,15 +10,16 @@ import pandas as pd
 from famar.errors import FamarError
 from famar.evaluation.bands import BAND_COLUMNS, FEWEST_ERRORS, Predictive, coverage
 from famar.forecast.backtest import Backtest
-from famar.forecast.explanation import Explanation, explain_row
+from famar.forecast.explanation import Explanation
 from famar.forecast.outlook import notes
 from famar.forecast.outlook.falls import two_falls
-from famar.forecast.outlook.first_steps import PART, FirstSteps
+from famar.forecast.outlook.fits import Fits
 from famar.forecast.outlook.groups import group_levels, groups_of
-from famar.forecast.outlook.levels import level_rule, why_no_years
 from famar.forecast.outlook.origins import can_start, starts_of
-from famar.forecast.outlook.path_building import by_step, level_paths, modelled_paths, series_paths
-from famar.forecast.outlook.paths import Levels, Paths
+from famar.forecast.outlook.paths.building import by_step, level_paths, modelled_paths, series_paths
+from famar.forecast.outlook.paths.first_steps import FirstSteps
+from famar.forecast.outlook.paths.levels import level_rule, why_no_years
+from famar.forecast.outlook.paths.paths import Levels, Paths
 from famar.forecast.outlook.scenario import Scenario, run_scenario
 from famar.forecast.outlook.subjects import Subjects
 from famar.forecast.outlook.views import View, views_of
@@ -53,7 +54,7 @@ class Outlook:
         if len(self.countries) == 0:
             remedy = "Choose other countries, or end the dates earlier (--end)."
             raise FamarError(" ".join([*notes.missing_forecasts(self.results), remedy]))
-        self._explained: dict[tuple[int, int], Explanation] = {}
+        self.fits = Fits(self.results, self.starts)
         self._tables: dict[str, pd.DataFrame] = {}
 
     @cached_property
@@ -131,29 +132,12 @@ class Outlook:
     @cached_property
     def filled(self) -> pd.DataFrame:
         """The inputs that each origin lacks, and the estimates that stood in for them."""
-        panel, rows = self.plan.panel, []
-        for origin in np.unique(self.starts[self.countries]):
-            window, period = self.explanation(1, origin).window, str(panel.periods[origin])
-            estimates = window.estimates
-            rows += [
-                (panel.countries[i], panel.indicators[j], period, estimates[i, j])
-                for i, j in np.argwhere(window.filled & (window.x_scale > 0))
-            ]
-        return pd.DataFrame(rows, columns=["country", "indicator", "period", "estimate"])
+        return self.fits.filled(self.countries)
 
     def contributions(self, by: str = "factor") -> pd.DataFrame:
         """Parts that add up to FAMAR's `forecasts`, by `factor`, `country` or `indicator`."""
-        tables = []
-        for explained, countries in self._fits:
-            parts = explained.contributions(by).assign(horizon=explained.plan.horizon)
-            labels = [self.plan.panel.countries[c] for c in countries]
-            tables.append(parts[parts["country"].isin(labels)])
-            step = explained.plan.horizon
-            if self.first and step <= len(self.first.forecast):
-                added = {"part": PART, "contribution": self._from_months[step - 1, countries]}
-                tables.append(pd.DataFrame({"country": labels, "horizon": step} | added))
-        table = self.subjects[0].in_order(pd.concat(tables))
-        return table[["country", "horizon", "part", "contribution"]]
+        listed = self.subjects[0]
+        return listed.in_order(self.fits.contributions(listed.columns, by, self._from_months))
 
     def scenario(
         self,
@@ -165,8 +149,8 @@ class Outlook:
         A value moves in per cent where its transform takes logarithms and otherwise in its own
         units. A factor moves in standard deviations.
         """
-        added = self._from_months if self.first else None
-        scenario = run_scenario(self._fits, shocks or {}, factor_shocks or {}, added)
+        fits = self.fits.of(self.subjects[0].columns)
+        scenario = run_scenario(fits, shocks or {}, factor_shocks or {}, self._from_months)
         return replace(scenario, table=self.subjects[0].in_order(scenario.table))
 
     @cached_property
@@ -222,32 +206,14 @@ class Outlook:
         return subjects.levels.adjusted if view.source == "adjusted" else subjects.levels.published
 
     def explanation(self, horizon: int, origin: int | None = None) -> Explanation:
-        """From a row of the panel, the last unless told. Factors keep the last row's order."""
-        result = self.results[horizon - 1]
-        last = result.plan.origins[-1]
-        origin = last if origin is None else int(origin)
-        if (horizon, origin) not in self._explained:
-            reference = None if origin == last else self.explanation(horizon).rotated
-            row = origin - result.plan.origins.start
-            self._explained[horizon, origin] = explain_row(result, row, reference)
-        return self._explained[horizon, origin]
+        return self.fits.explanation(horizon, origin)
 
     @property
-    def _fits(self) -> list[tuple[Explanation, np.ndarray]]:
-        """Each fit that is in use, with the countries that are forecast from it."""
-        listed = self.subjects[0].columns
-        return [
-            (self.explanation(step, origin), listed[self.starts[listed] == origin])
-            for origin in np.unique(self.starts[listed])[::-1]
-            for step, result in enumerate(self.results, start=1)
-            if origin in result.plan.origins
-        ]
-
-    @property
-    def _from_months(self) -> Array:
+    def _from_months(self) -> Array | None:
         """(steps, countries): how far the nowcast lies from the quarterly model's forecast."""
         paths = self.modelled
-        return np.asarray(paths.forecast[paths.now + 1 :, *paths.latest] - self._quarterly)
+        latest = paths.forecast[paths.now + 1 :, *paths.latest]
+        return latest - self._quarterly if self.first else None
 
     @cached_property
     def _series(self) -> Paths:
@@ -276,7 +242,7 @@ class Outlook:
         return bands
 
     def _columns(self, view: View, bands: Predictive, season: Array) -> dict[str, np.ndarray]:
-        zero = 0.0 if view.is_growth else None
+        zero: Array | float | None = 0.0 if view.is_growth else None
         if view.source == "modelled" and self.plan.is_growth:
             zero = season[self.modelled.latest]
         values = {"forecast": bands.forecast} | bands.columns(zero)

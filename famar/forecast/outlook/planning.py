@@ -3,8 +3,8 @@
 from dataclasses import replace
 
 from famar.forecast.outlook.groups import groups_of
-from famar.forecast.outlook.levels import why_no_years
 from famar.forecast.outlook.origins import can_start, starts_of
+from famar.forecast.outlook.paths.levels import why_no_years
 from famar.forecast.outlook.years import steps_left
 from famar.forecast.plan import Plan, make_plan
 from famar.panel.panel import Panel

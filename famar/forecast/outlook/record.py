@@ -7,7 +7,7 @@ import pandas as pd
 
 from famar.evaluation.scores import average, forecast_errors, r_squared
 from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
-from famar.forecast.outlook.paths import Levels, Paths, in_percent
+from famar.forecast.outlook.paths.paths import Levels, Paths, in_percent
 from famar.forecast.outlook.years import year_ending
 from famar.model.arrays import Array, Indices, Mask
 

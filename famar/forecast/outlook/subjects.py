@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from famar.forecast.outlook.paths import Levels
+from famar.forecast.outlook.paths.paths import Levels
 from famar.model.arrays import Array, Indices
 
 

@@ -5,8 +5,8 @@ from typing import Literal
 
 import numpy as np
 
-from famar.forecast.outlook.levels import level_rule
-from famar.forecast.outlook.paths import in_percent
+from famar.forecast.outlook.paths.levels import level_rule
+from famar.forecast.outlook.paths.paths import in_percent
 from famar.forecast.plan import Plan
 from famar.model.arrays import Array
 from famar.periods import PERIOD_NOUNS

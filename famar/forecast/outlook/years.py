@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from famar.evaluation.bands import Predictive
-from famar.forecast.outlook.paths import Levels, average_growth, in_percent
+from famar.forecast.outlook.paths.paths import Levels, average_growth, in_percent
 from famar.model.arrays import Array, Indices
 
 

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
+from famar.forecast.outlook.fits import FROM_MONTHS
 from famar.model.arrays import Array
 from famar.report.figures.style import BLUE, GREY, ORANGE, finished, labelled_axis, plain
 from famar.report.tables import digits_for, number
@@ -46,7 +47,7 @@ def signed_bars(
 def contribution_bars(parts: pd.DataFrame, unit: str, simulated: bool) -> go.Figure:
     """One forecast's parts other than its baseline, the smallest of them summed."""
     named, values = parts["part"].to_numpy()[1:], parts["contribution"].to_numpy()[1:]
-    always = np.isin(named, ["Own history", "Idiosyncratic", "Monthly data"])
+    always = np.isin(named, ["Own history", "Idiosyncratic", FROM_MONTHS])
     order = np.lexsort((-np.abs(values), ~always))
     labels, sizes = list(named[order]), values[order]
     if len(values) > _MOST_PARTS + 1:

@@ -6,7 +6,7 @@ import plotly.graph_objects as go
 
 from famar.evaluation.bands import FEWEST_ERRORS
 from famar.forecast.outlook.outlook import Outlook
-from famar.forecast.outlook.path_building import HISTORY
+from famar.forecast.outlook.paths.building import HISTORY
 from famar.model.arrays import Array
 from famar.report.figures import style
 from famar.report.figures.timeline import band, line, over_time

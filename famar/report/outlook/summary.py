@@ -118,12 +118,15 @@ def all_countries(ahead: Outlook) -> pd.DataFrame:
 def about_all_countries(ahead: Outlook) -> str:
     if ahead.annual.empty:
         return f"Forecasts are in: {next(iter(ahead.views.values())).unit}."
+    uneven = " Each country has two years, from the one of its first unpublished period."
+    uneven *= ahead.annual["year"].nunique() > 2
     if ahead.plan.per_year == 1:
-        return "Growth is in % on the previous year. The band aims to hold four outcomes in five."
+        return f"Growth is in % on the previous year.{uneven}"
     return (
         "Years show % growth of the yearly average, and carry-over is the part that is locked in. "
         f"The single {PERIOD_NOUNS[ahead.plan.panel.frequency]} is in "
         f"{ahead.views['growth'].unit}. Two falls are quarterly, within the next four quarters."
+        f"{uneven}"
     )
 
 

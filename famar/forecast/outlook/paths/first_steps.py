@@ -8,8 +8,6 @@ from famar.evaluation.bands import Predictive
 from famar.model.arrays import Array, Indices
 from famar.panel.panel import Panel
 
-PART = "Monthly data"  # what the nowcast adds to the quarterly model's contributions
-
 
 @dataclass(frozen=True, eq=False)
 class FirstSteps:

@@ -6,10 +6,10 @@ from dataclasses import replace
 import numpy as np
 
 from famar.forecast.backtest import Backtest
-from famar.forecast.outlook.first_steps import FirstSteps
-from famar.forecast.outlook.levels import LevelRule
 from famar.forecast.outlook.origins import starts_of
-from famar.forecast.outlook.paths import Levels, Paths
+from famar.forecast.outlook.paths.first_steps import FirstSteps
+from famar.forecast.outlook.paths.levels import LevelRule
+from famar.forecast.outlook.paths.paths import Levels, Paths
 from famar.forecast.plan import Plan
 from famar.model.arrays import Array
 from famar.panel.seasons import are_seasonal, seasonal_pattern

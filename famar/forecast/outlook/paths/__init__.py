@@ -1,0 +1,1 @@
+"""Each step's forecasts, from every origin → whole paths, as modelled and as levels."""

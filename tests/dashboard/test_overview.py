@@ -1,0 +1,25 @@
+import famar
+from famar.report.tables import number
+from tests.dashboard.test_pages import errors, opened
+from tests.panels import level_panel, tidy_csv
+
+PANEL = level_panel(periods=90)
+
+
+def test_the_overview_opens_with_the_librarys_years_and_leads_without_the_pandemic():
+    app, annual = opened("Overview", tidy_csv(PANEL)), famar.outlook(PANEL).annual
+    shown = [(metric.label, metric.value) for metric in app.metric[:2]]
+    usa = annual[annual["country"] == "USA"]
+    assert shown == [(f"Growth in {r.year}", f"{number(r.forecast, 1)}%") for r in usa.itertuples()]
+    verdict = [*app.success, *app.info, *app.warning][0].value.replace("\\", "")
+    assert "leaving out 2020–21" in verdict and "With 2020–21" in verdict
+
+
+def test_a_group_is_added_only_once_it_can_be_weighted():
+    app = opened("Overview", tidy_csv(PANEL))
+    app.multiselect("group-members").set_value(["USA", "DEU"])
+    for weights, groups in (("", {}), ("3 1", {"My group": "USA:3,DEU:1"})):
+        app.text_input("group-weights").set_value(weights)
+        next(button for button in app.button if button.label == "Add the group").click().run()
+        assert app.session_state["famar"].settings.groups == groups
+        assert ("one currency" in "".join(errors(app))) == (not groups)
