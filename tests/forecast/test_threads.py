@@ -1,0 +1,43 @@
+"""Windows that are fitted on several threads."""
+
+import pandas as pd
+import pytest
+
+import famar
+from famar.forecast import batches, loop
+from tests.panels import growth_panel, with_gaps
+
+PANEL = with_gaps(growth_panel(periods=70, signal=1.5))
+SETTINGS = famar.Settings(window=24, rank=(2, 2), transform="none")
+
+pytestmark = pytest.mark.filterwarnings("ignore::famar.errors.FamarWarning")
+
+
+@pytest.fixture(autouse=True)
+def short_batches(monkeypatch):
+    monkeypatch.setattr(batches, "_BATCH_CELLS", 10_000)
+
+
+def test_threads_change_no_forecast(monkeypatch):
+    threaded = famar.backtest(PANEL, SETTINGS).forecasts
+    monkeypatch.setattr(loop, "_gains_from_threads", lambda plan: False)
+    assert threaded["forecast"].notna().all()
+    pd.testing.assert_frame_equal(
+        threaded, famar.backtest(PANEL, SETTINGS).forecasts, check_exact=True
+    )
+
+
+def test_an_interrupted_run_drops_the_windows_not_yet_begun(monkeypatch):
+    built, build = [], batches.build_windows
+
+    def counted(rules, histories):
+        built.extend(histories)
+        return build(rules, histories)
+
+    def interrupt(done, total):
+        raise KeyboardInterrupt
+
+    monkeypatch.setattr(batches, "build_windows", counted)
+    with pytest.raises(KeyboardInterrupt):
+        famar.backtest(growth_panel(periods=900), SETTINGS, progress=interrupt)
+    assert 0 < len(built) < 400
