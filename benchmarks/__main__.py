@@ -9,6 +9,7 @@ from famar.model.solvers.warm_up import warm_up
 NAMES = (
     "accuracy",
     "outlook",
+    "nowcast",
     "significance",
     "coverage",
     "solvers",

@@ -35,7 +35,7 @@ def nowcast(
     from famar.nowcasting.nowcast import Nowcast
     from famar.nowcasting.plan import make_nowcast_plan
     from famar.panel.bundled import MONTHLY
-    from famar.report import exports
+    from famar.report.nowcast import nowcast_files
 
     if "replay_models" in given and not replay:
         raise FamarError("--models chooses the models of a replay. Add --replay.")
@@ -52,7 +52,7 @@ def nowcast(
     for message in result.notes:
         note(message, "Warning")
 
-    tables = {"nowcast": result.nowcasts, "series": result.series}
+    tables = {}
     _print_nowcasts(result)
     if result.plan.since is not None:
         tables["news"] = result.news
@@ -63,9 +63,7 @@ def nowcast(
         print("\nOut-of-sample R² by month, and the share of outcomes in the 80% band")
         print(_text(result.summary().reset_index()), REVISED, sep="\n")
     if out:
-        files = exports.csv_files(tables, inputs.panel.simulated)
-        files |= exports.record_files(plan.levels, result.settings, inputs.credit)
-        write_files(out, files, files_read(given))
+        write_files(out, nowcast_files(result, inputs.credit, tables), files_read(given))
 
 
 def _print_nowcasts(result: "Nowcast") -> None:

@@ -2,7 +2,7 @@
 
 import logging
 import traceback
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 
 import streamlit as st
@@ -26,6 +26,7 @@ QUESTIONS = {
     "Impacts": "What drives the forecast?",
     "Tuning": "What if I change the window?",
     "Forecast": "What comes next, and what if?",
+    "Nowcast": "Where is this quarter, and what moved it?",
     "Simulation": "Does the method do what the paper says?",
 }
 _CSS = """
@@ -48,6 +49,7 @@ def page(name: str) -> Iterator[None]:
     st.html(f"<style>{_CSS}{TABLE_CSS}</style>")
     clock.start()
     state = session()
+    state.use_monthly_data(name == "Nowcast")
     with st.container(horizontal=True, gap="xsmall", key="navigation", vertical_alignment="center"):
         st.markdown(":primary[**FAMAR**]", width="content")
         for other in QUESTIONS:
@@ -103,11 +105,11 @@ def explained_errors(offer_ways_out: bool = False) -> Iterator[None]:
         )
 
 
-def panel_with_sidebar() -> Panel:
+def panel_with_sidebar(draw: Callable[[Panel], None] = sidebar.draw) -> Panel:
     """The whole panel, after drawing the sidebar and saying whose data it is."""
     state = session()
     panel = state.panel()
-    sidebar.draw(panel)
+    draw(panel)
     if panel.simulated:
         st.warning("Simulated data. These units and numbers describe no real economy.")
     else:

@@ -18,7 +18,10 @@ from famar.forecast.outlook.planning import plan_outlook
 from famar.forecast.plan import Plan, make_plan
 from famar.forecast.workload import estimated_seconds
 from famar.model.solvers.notice import compiling_announced
+from famar.nowcasting.history import History, replay_seconds
+from famar.nowcasting.nowcast import Nowcast
 from famar.nowcasting.outlook import first_steps
+from famar.nowcasting.plan import make_nowcast_plan
 from famar.panel.panel import Panel
 from famar.progress import Progress, part_of
 from famar.settings.settings import Settings
@@ -107,6 +110,35 @@ def cached_outlook(panel: Panel, settings: Settings, report: Progress | None = N
 
     paths = 3000 * len(asked.origins) * len(asked.panel.countries)
     return RESULTS.get((*_key("outlook", asked), months), build, paths + 2 * sum(map(_size, plans)))
+
+
+def nowcast(panel: Panel, settings: Settings) -> Nowcast:
+    """Past nowcasts do not depend on the month that is looked at, so all months share them."""
+    settings = replace(settings, replay_models=None)
+    refusal = too_large("nowcast", settings)
+
+    def build() -> Nowcast:
+        plan = make_nowcast_plan(panel, settings)
+        if replay_seconds(plan) / 3 > MOST_SECONDS:
+            raise refusal
+        fixed = replace(plan.settings, as_of=None, since=None, countries=None)
+        hides = plan.calendar.strict and bool(plan.settings.delays)
+        key = "history", plan.levels.digest, fixed, hides
+        history = RESULTS.get(key, lambda: History(plan), size)
+        with progress("Nowcasting past quarters, to size the bands", refusal) as report:
+            return Nowcast(plan, report, history)
+
+    size = 16 * panel.values.nbytes
+    return RESULTS.get(("nowcast", panel.digest, settings), build, size)
+
+
+def accuracy_by_month(result: Nowcast, calm: bool) -> pd.DataFrame:
+    refusal = too_large("nowcast --replay", session().settings)
+    if replay_seconds(result.plan) > MOST_SECONDS:
+        raise refusal
+    with progress("Replaying each past month", refusal) as report:
+        key = "by month", result.plan.levels.digest, result.settings, calm
+        return RESULTS.get(key, lambda: result.summary(without_2020_21=calm, progress=report), 2000)
 
 
 def explanation(result: Backtest, row: int, with_errors: bool) -> Explanation:

@@ -15,7 +15,7 @@ from famar.panel.preparation import choose_part
 from famar.panel.selection import find_countries
 from famar.panel.target_choice import find_target
 from famar.periods import PERIOD_NOUNS
-from famar.settings.presets import SHORTEST_WINDOW, default_pretrain, default_window
+from famar.settings.presets import SHORTEST_WINDOW, WINDOW, default_pretrain, default_window
 from famar.settings.settings import DECLARED
 
 _AUTOMATIC = "Automatic"
@@ -30,7 +30,7 @@ def chosen_part(whole: Panel) -> Panel:
 
 
 def draw(whole: Panel) -> None:
-    state, panel = session(), chosen_part(whole)
+    panel = chosen_part(whole)
     with st.sidebar:
         target_choice(whole, panel)
         _countries(panel)
@@ -39,9 +39,23 @@ def draw(whole: Panel) -> None:
             for name, declared in DECLARED.items():
                 if declared.in_sidebar:
                     plain_setting(name)
-        st.button(
-            "Reset settings", on_click=state.reset, help="Back to the defaults. An upload stays."
-        )
+        _reset_button()
+
+
+def draw_for_nowcast(whole: Panel) -> None:
+    window, panel = session().settings.window or WINDOW, chosen_part(whole)
+    with st.sidebar:
+        target_choice(whole, panel)
+        _countries(panel)
+        low, high = SHORTEST_WINDOW, max(SHORTEST_WINDOW + 1, window, len(panel.periods))
+        setting(st.slider, "window", window, unit="quarters", min_value=low, max_value=high)
+        plain_setting("window_type")
+        _reset_button()
+
+
+def _reset_button() -> None:
+    text = "Back to the defaults. An upload stays."
+    st.button("Reset settings", on_click=session().reset, help=text)
 
 
 def window_slider(panel: Panel, key: str) -> int:

@@ -12,7 +12,7 @@ from famar.dashboard.uploads import host
 from famar.dashboard.uploads.store import NoRoom, Store, Tab
 from famar.dashboard.uploads.upload import Upload
 from famar.errors import FamarError
-from famar.panel.bundled import bundled_panel, sources
+from famar.panel.bundled import MONTHLY, bundled_panel, sources
 from famar.panel.panel import Panel
 from famar.reading import NamedBytes
 from famar.report.reopening import is_stored_data
@@ -27,7 +27,17 @@ if TYPE_CHECKING:
 UPLOAD = "upload"
 _TICKET = "tab"
 # Choices about the view alone, which a link carries too.
-VIEW_CHOICES = ("focus", "without_2020_21", "scored_from", "scored_to", "origin", "ahead", "view")
+VIEW_CHOICES = (
+    "focus",
+    "without_2020_21",
+    "scored_from",
+    "scored_to",
+    "origin",
+    "ahead",
+    "view",
+    "quarter",
+)
+_OF_A_NOWCAST_LINK = ("as_of", "since", "delays", "window", "window_type")
 _STREAMLITS_OWN = ("embed", "embed_options")
 
 
@@ -47,6 +57,7 @@ class Session:
     lost: bool = False  # the upload that was on show is gone, and the visitor must be told
     received: dict[str, NamedBytes] = field(default_factory=dict)  # what the uploader lists, by id
     uploader: str = field(default_factory=_new_ticket)  # a new key empties the uploader
+    _set_aside: str = ""  # the bundled panel to go back to on leaving the Nowcast page
     _settings_by_source: dict[str, Settings] = field(default_factory=dict)
 
     def update(self, **changes: Any) -> None:
@@ -59,6 +70,18 @@ class Session:
         """Each source keeps its own settings, since they name its countries and dates."""
         self._settings_by_source[self.source] = self.settings
         self.source, self.settings = source, self._settings_by_source.get(source, Settings())
+
+    def use_monthly_data(self, needed: bool) -> None:
+        """The bundled monthly panel stands in for the other bundled ones while it is needed."""
+        if needed and self.source not in (UPLOAD, MONTHLY) and not self.lost:
+            linked = {name: getattr(self.settings, name) for name in _OF_A_NOWCAST_LINK}
+            self._settings_by_source.setdefault(MONTHLY, Settings(**linked))
+            self._set_aside = self.source
+            self.switch_to(MONTHLY)
+        elif not needed and self._set_aside:
+            if self.source == MONTHLY:
+                self.switch_to(self._set_aside)
+            self._set_aside = ""
 
     def use_upload(self, files: Sequence[NamedBytes], download: "Download | None" = None) -> None:
         """Show these files in place of any earlier upload. Raises `NoRoom` and changes nothing if

@@ -32,6 +32,7 @@ def assumptions(plan: NowcastPlan, vintage: Vintage, series: pd.DataFrame) -> li
         Assumption("Last actual", _last_actual(plan, series), "--end, --include-projections"),
         Assumption("Delays", _delays(plan, series), "--delay"),
         Assumption("Not used", _not_used(plan, monthly), "--window, --delay"),
+        Assumption("Outliers", _outliers(plan, vintage), "--panel-indicators, --transform-of"),
         Assumption("Seasons", _seasons(plan, vintage), "--seasons"),
     ]
     return [line for line in lines if line.text]
@@ -66,6 +67,11 @@ def warnings_of(plan: NowcastPlan, vintage: Vintage) -> Iterator[str]:
         )
 
 
+def usual_delays(series: pd.DataFrame) -> pd.Series:
+    """By indicator, the delay that most countries have."""
+    return series.groupby("indicator", sort=False)["delay"].agg(lambda d: d.mode().iloc[0])
+
+
 def _date(plan: NowcastPlan) -> str:
     date = f"the end of {month_name(plan.as_of)}"
     if plan.as_of < plan.calendar.today:
@@ -90,20 +96,17 @@ def _last_actual(plan: NowcastPlan, series: pd.DataFrame) -> str:
 
 
 def _delays(plan: NowcastPlan, series: pd.DataFrame) -> str:
-    """The indicators by the delay that most countries have."""
-    used = series[series["status"] == "used"].sort_values(
-        "frequency", ascending=False, kind="stable"
-    )
-    delays = used.groupby("indicator", sort=False)["delay"]
-    usual = delays.agg(lambda values: values.mode().iloc[0])
+    usual = usual_delays(series)
     parts = [
-        f"{delay} for {listed([plan.indicator_name(label) for label in labels.index], _MOST_NAMES)}"
+        f"{delay} for {listed([_name(plan, label) for label in labels.index], _MOST_NAMES)}"
         for delay, labels in usual.groupby(usual)
     ]
     given = plan.calendar.given
     source = "as you gave them" if given.all() else "from where each series ends"
     source += ", unless you gave one" * bool(given.any() and not given.all())
-    varies = " Some countries differ." * bool((delays.nunique() > 1).any())
+    varies = " Some countries differ." * bool(
+        (series["delay"] != series["indicator"].map(usual)).any()
+    )
     return f"in months, {source}: {'; '.join(parts)}.{varies}"
 
 
@@ -112,7 +115,7 @@ def _not_used(plan: NowcastPlan, monthly: pd.DataFrame) -> str:
     for status, words in (("stopped", "stopped early"), ("too short", "too short for the window")):
         rows = monthly[monthly["status"] == status]
         names = [
-            f"{plan.indicator_name(label)} ({_some(plan, list(countries))})"
+            f"{_name(plan, label)} ({_some(plan, list(countries))})"
             for label, countries in rows.groupby("indicator", sort=False)["country"]
         ]
         if names:
@@ -120,9 +123,20 @@ def _not_used(plan: NowcastPlan, monthly: pd.DataFrame) -> str:
     return "; ".join(parts) + "." if parts else ""
 
 
+def _outliers(plan: NowcastPlan, vintage: Vintage) -> str:
+    """Those from the last published quarter on, which bear on the nowcast."""
+    start = 3 * (vintage.training - 1)
+    names = [
+        f"{_name(plan, plan.monthly.indicators[j])} ({_some(plan, [plan.countries[c]])}, "
+        f"{month_name(3 * vintage.first + start + int(t))})"
+        for t, c, j in np.argwhere(vintage.wild[start:])
+    ]
+    return f"far out of line and pulled in: {listed(names, _MOST_NAMES)}." if names else ""
+
+
 def _seasons(plan: NowcastPlan, vintage: Vintage) -> str:
     names = [
-        f"{plan.indicator_name(label)} ({_countries(plan, found, _MOST_NAMES)})"
+        f"{_name(plan, label)} ({_countries(plan, found, _MOST_NAMES)})"
         for label, found in zip(
             (plan.data.chosen.label, *plan.monthly.indicators),
             np.vstack([vintage.season.any(axis=0), vintage.seasonal.T]),
@@ -131,6 +145,11 @@ def _seasons(plan: NowcastPlan, vintage: Vintage) -> str:
         if found.any()
     ]
     return f"a seasonal pattern is removed from {listed(names, _MOST_NAMES)}." if names else ""
+
+
+def _name(plan: NowcastPlan, label: str) -> str:
+    name = plan.indicator_name(label)
+    return f"“{name}”" if "," in name else name
 
 
 def _some(plan: NowcastPlan, countries: list[str]) -> str:
@@ -146,4 +165,4 @@ def _countries(plan: NowcastPlan, chosen: np.ndarray, most: int = 8) -> str:
 
 def _indicators(plan: NowcastPlan, series: np.ndarray) -> str:
     labels = (plan.monthly.indicators[j] for j in np.flatnonzero(series.any(axis=0)))
-    return listed([plan.indicator_name(label) for label in labels], _MOST_NAMES)
+    return listed([_name(plan, label) for label in labels], _MOST_NAMES)

@@ -7,7 +7,6 @@ import numpy as np
 
 from famar.evaluation.bands import Predictive, predictive
 from famar.evaluation.scores import forecast_errors
-from famar.forecast.windows.moments import median_and_spread
 from famar.model.arrays import Array, Mask
 from famar.model.threads import blas_threads_for
 from famar.nowcasting.model import fit_model
@@ -15,6 +14,8 @@ from famar.nowcasting.plan import NowcastPlan
 from famar.nowcasting.rivals import rival
 from famar.nowcasting.vintage import vintage_at
 from famar.progress import Progress
+
+_ALONE = 0.2  # how much wider one country's band is, since its own few errors must size it
 
 
 @dataclass(frozen=True)
@@ -75,10 +76,10 @@ class History:
                         continue
                     if name == "famar":
                         model = fit_model(plan, vintage)
-                        forecast, scale = model.nowcasts(), model.scale * model.storm
+                        forecast, scale = model.nowcasts(), model.error_scale
                     else:
                         forecast = rivals[name](plan, vintage)
-                        scale = median_and_spread(vintage.target, np.isnan(vintage.target))[1]
+                        scale = vintage.y.scale
                     rows = slice(vintage.last[vintage.usable].min() + 1, len(forecast))
                     season = vintage.season[rows] * (not vintage.differenced)
                     self._made[name, date] = _Made(forecast[rows].copy(), season, scale)
@@ -114,6 +115,8 @@ class History:
     def _bands(self, forecast: Array, errors: Array, scale: Array, month: int) -> Predictive:
         """A country whose target comes late learns of each error, and shares it, later."""
         data = self._plan.data
+        if len(forecast) == 0:
+            return Predictive(forecast, forecast, forecast)
         waits = np.maximum(1, -((month - 3 - self._plan.calendar.delays[:, 0]) // 3))
         horizon = int(waits.min())
         sizes, arrived = errors / np.where(scale > 0, scale, np.nan), np.full(errors.shape, np.nan)
@@ -122,4 +125,13 @@ class History:
         unit = predictive(
             forecast, arrived, np.ones(scale.shape), horizon, data.members, data.is_output
         )
-        return replace(unit, spread=unit.spread * scale)
+        sharing = np.maximum((scale[:, data.members] > 0).sum(axis=1, keepdims=True), 1)
+        return replace(unit, spread=unit.spread * scale * (1 + _ALONE / sharing))
+
+
+def replay_seconds(plan: NowcastPlan) -> float:
+    """Roughly, on one core. The bands of a single nowcast need a third of it."""
+    months, countries, indicators = plan.monthly.values.shape
+    window = months if plan.settings.window_type == "expanding" else 3 * plan.data.window
+    cells = min(months, window) * countries * indicators
+    return (plan.as_of - plan.first_date + 1) * (0.005 + 4e-7 * cells * (1 + indicators / 50))

@@ -3,7 +3,7 @@
 docs/nowcasting.md gives the reason for each constant.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import lru_cache
 
 import numpy as np
@@ -30,9 +30,9 @@ PRIORS = {
     "target's past": (0.2, 0.1),
     "constant": (0.0, 0.2),
 }
-_FADE = 0.75  # what a quarter leaves of an indicator's past
+_FADE = 0.8  # what a quarter leaves of an indicator's past
 _HALF_LIFE = 1.0  # windows
-_PAST_CLIP = 3.0  # a collapse says much about its own quarter, and little about later ones
+_PAST_CLIP = 2.0  # a collapse says much about its own quarter, and little about later ones
 
 
 @dataclass(frozen=True)
@@ -66,7 +66,7 @@ class Model:
     past_targets: Array  # standardised and tamed, and NaN where unpublished
     centre: Array
     scale: Array
-    storm: float  # how large the unpublished quarters' moves are; 1 for ordinary ones
+    error_scale: Array  # the typical miss in the window, larger as today's moves are
     filled: Array
 
     def nowcasts(self, months: Array | None = None, targets: Array | None = None) -> Array:
@@ -74,8 +74,7 @@ class Model:
         months = self.filled if months is None else months
         targets = self.past_targets if targets is None else targets
         quarters = to_quarters(months, self.in_changes, self.yearly)
-        history = np.full(quarters.shape[:2], np.nan)
-        history[: len(targets)] = targets
+        history = targets.copy()
         unknown = np.isnan(history)
         trailing = np.logical_and.accumulate(unknown[::-1])[::-1] & self.vintage.usable
         start = int(trailing.any(axis=1).argmax())
@@ -90,6 +89,23 @@ class Model:
             history[q] = np.where(trailing[q], _tamed(fitted[q]), history[q])
         return self.vintage.in_units(self.centre + self.scale * fitted)
 
+    def continued(self, stop: int) -> "Model":
+        """The same fit, with empty quarters up to the one before `stop`, which it forecasts."""
+        vintage = self.vintage
+        more = stop - vintage.first - len(vintage.published)
+
+        def padded(values: np.ndarray, rows: int, fill: float) -> np.ndarray:
+            return np.concatenate([values, np.full((rows, *values.shape[1:]), fill, values.dtype)])
+
+        months, seen = padded(vintage.months, 3 * more, 0), padded(vintage.seen, 3 * more, 0)
+        published = padded(vintage.published, more, np.nan)
+        return replace(
+            self,
+            vintage=replace(vintage, months=months, seen=seen, published=published),
+            past_targets=padded(self.past_targets, more, np.nan),
+            filled=self.dynamics.filled(months, seen),
+        )
+
 
 def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
     members, n = plan.data.members, vintage.training
@@ -99,7 +115,7 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
     quarters = to_quarters(filled, plan.in_changes, yearly)
 
     gaps = np.isnan(vintage.target)
-    y, centre, scale = robustly_standardised(vintage.target, gaps)
+    y, centre, scale = vintage.y.values, vintage.y.centre, vintage.y.scale
     pool = members & vintage.usable & (scale > 0)
     ordinary = steps.ordinariness(y, gaps | ~pool)
     regressors = _fit_regressors(quarters, ordinary[:n], dynamics.informing, plan.settings.rank)
@@ -107,29 +123,27 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
     own = _own_history(tamed)
     blocks += [own[..., :-1], own[..., -1:]]
 
-    live = dynamics.live
-    moves = (blocks[0] ** 2).sum(axis=2) / np.maximum(live.sum(axis=1), 1)
+    moves = (blocks[0] ** 2).sum(axis=2) / np.maximum(dynamics.live.sum(axis=1), 1)
     informing = dynamics.informing.any(axis=1)
-    storm = moves[n:, informing].mean(axis=1).max(initial=1.0) if informing.any() else 1.0
-    weights = np.r_[np.zeros((1, len(pool))), steps.pair_weights(ordinary[:n], gaps[1:n], 1)]
-    weights *= steps.discount(n, n, _HALF_LIFE)[:, None]
-    weights *= n / np.maximum(weights.sum(axis=0), 1)
-    # A quarter counts less as far as its moves exceed today's: calm learns from calm.
-    weights /= np.maximum(1, (moves[:n] + y[:n] ** 2) / (2 * storm))
-
+    storm = (moves[n:] @ informing).max(initial=0) / max(1, informing.sum())
+    storm = max(1.0, storm)  # the mean square of today's moves, which is 1 in ordinary times
+    weights = _weights(ordinary[:n], gaps[:n], (moves[:n] + y[:n] ** 2) / (2 * storm))
     shared, deviation = _priors(blocks, y[:n] * weights * pool)
     X = np.concatenate([block[:n] for block in blocks], axis=-1).swapaxes(0, 1)
+    slopes = pooled_slopes(X, y[:n].T, weights.T, shared, deviation, pool)
+    misses = np.abs(y[:n] - np.einsum("cqk,ck->qc", X, slopes))
+    miss = (misses * weights).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
     return Model(
         vintage=vintage,
         dynamics=dynamics,
         regressors=regressors,
         in_changes=plan.in_changes,
         yearly=yearly,
-        slopes=pooled_slopes(X, y[:n].T, weights.T, shared, deviation, pool),
+        slopes=slopes,
         past_targets=np.where(gaps, np.nan, tamed),
         centre=centre,
         scale=scale,
-        storm=float(np.sqrt(storm)),
+        error_scale=scale * miss * storm**0.25,
         filled=filled,
     )
 
@@ -138,7 +152,8 @@ def _fit_regressors(
     quarters: Array, ordinary: Array, informing: Mask, rank: tuple[int, int] | str | None
 ) -> Regressors:
     n = len(ordinary)
-    x, centre, scale = robustly_standardised(quarters[:n], np.zeros(quarters[:n].shape, bool))
+    standard = robustly_standardised(quarters[:n], np.zeros(quarters[:n].shape, bool))
+    x, centre, scale = standard.values, standard.centre, standard.scale
     sample = steps.tame(x, ordinary, CLIP) * informing
     spectra = alpha_pca(sample)
     if isinstance(rank, str):
@@ -146,6 +161,15 @@ def _fit_regressors(
     W1, W2 = (side.projection(k) for side, k in zip(spectra, rank or RANK, strict=True))
     factor_scale = float(np.sqrt((project(sample, W1, W2) ** 2).mean())) or 1.0
     return Regressors(centre, scale, _faded(x).std(axis=0), W1, W2, factor_scale, informing)
+
+
+def _weights(ordinary: Array, gaps: Mask, excess: Array) -> Array:
+    """A quarter counts less as far as its moves exceed today's, so calm learns from calm."""
+    n = len(gaps)
+    weights = np.zeros(gaps.shape)  # the first quarter is only a lag
+    weights[1:] = steps.pair_weights(ordinary, gaps[1:], 1)
+    weights *= steps.discount(n, n, _HALF_LIFE)[:, None]
+    return np.asarray(weights * n / np.maximum(weights.sum(axis=0), 1) / np.maximum(excess, 1))
 
 
 def _priors(blocks: list[Array], weighted_target: Array) -> tuple[Array, Array]:

@@ -9,7 +9,7 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from famar.model.arrays import Array, Mask
-from famar.nowcasting.model import Model, fit_model
+from famar.nowcasting.model import fit_model
 from famar.nowcasting.plan import NowcastPlan
 from famar.nowcasting.vintage import known_months, vintage_at
 from famar.panel.countries import last_observed
@@ -35,8 +35,11 @@ class News:
 
 
 def news_between(plan: NowcastPlan, since: int, date: int) -> News:
-    model = fit_model(plan, vintage := vintage_at(plan, date))
-    stop, rows = date // 3 + 1, slice(vintage.last[vintage.usable].min() + 1, None)
+    """For the quarters that have begun at the plan's date. One that had not is forecast."""
+    stop = plan.as_of // 3 + 1
+    model = fit_model(plan, vintage_at(plan, date)).continued(stop)
+    vintage = model.vintage
+    rows = slice(vintage.last[vintage.usable].min() + 1, None)
     was_seen = vintage.seen & ~np.isnan(known_months(plan, since, vintage.first, stop))
     released = vintage.seen & ~was_seen
     expected = model.dynamics.filled(vintage.months, was_seen)
@@ -67,15 +70,9 @@ def news_between(plan: NowcastPlan, since: int, date: int) -> News:
 
 
 def _as_it_stood(plan: NowcastPlan, date: int, stop: int, count: int) -> Array:
-    """The `count` quarters before `stop`. Those that had not begun are forecast."""
+    """The `count` quarters before `stop`."""
     vintage, result = vintage_at(plan, date), np.full((count, len(plan.countries)), np.nan)
     if vintage.possible:
-        made = _continued(fit_model(plan, vintage), stop - (date // 3 + 1))[-count:]
+        made = fit_model(plan, vintage).continued(stop).nowcasts()[-count:]
         result[-len(made) :] = made
     return result
-
-
-def _continued(model: Model, quarters: int) -> Array:
-    more = ((0, 3 * quarters), (0, 0), (0, 0))
-    months, seen = np.pad(model.vintage.months, more), np.pad(model.vintage.seen, more)
-    return model.nowcasts(model.dynamics.filled(months, seen))

@@ -29,12 +29,14 @@ REPLAYED_MONTHS = (1, 2, 3, 4)
 
 class Nowcast:
     """Public: `nowcasts`, `news`, `series`, `settings`, `notes`, `assumptions`, `replay()` and
-    `summary()`. `plan`, `stages` and `history` serve the rest of the package.
+    `summary()`. `plan`, `vintage`, `stages` and `history` serve the rest of the package.
     """
 
-    def __init__(self, plan: NowcastPlan, progress: Progress | None = None) -> None:
-        self.plan, self.settings, self.history = plan, plan.settings, History(plan)
-        self._vintage = vintage_at(plan, plan.as_of)
+    def __init__(
+        self, plan: NowcastPlan, progress: Progress | None = None, history: History | None = None
+    ) -> None:
+        self.plan, self.settings, self.history = plan, plan.settings, history or History(plan)
+        self.vintage = vintage_at(plan, plan.as_of)
         self._require_enough_data()
         months = self.history.open_months(plan.as_of)
         self.history.run(["famar"], self.history.dates_of(plan.as_of % 3 + 1, plan.as_of), progress)
@@ -67,7 +69,7 @@ class Nowcast:
     @cached_property
     def series(self) -> pd.DataFrame:
         """Each series' delay, its last published period, and whether it was used."""
-        return tables.series_table(self.plan, self._vintage)
+        return tables.series_table(self.plan, self.vintage)
 
     @cached_property
     def assumptions(self) -> tuple[str, ...]:
@@ -75,11 +77,11 @@ class Nowcast:
 
     @cached_property
     def assumed(self) -> list[Assumption]:
-        return assumptions(self.plan, self._vintage, self.series)
+        return assumptions(self.plan, self.vintage, self.series)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        return tuple(warnings_of(self.plan, self._vintage))
+        return tuple(warnings_of(self.plan, self.vintage))
 
     def replay(self, progress: Progress | None = None) -> pd.DataFrame:
         """Every model's nowcast in months 1 to 4 of each past quarter, with the outcome."""
@@ -127,12 +129,12 @@ class Nowcast:
 
     def _require_enough_data(self) -> None:
         date = month_name(self.plan.as_of)
-        if not self._vintage.usable.any():
+        if not self.vintage.usable.any():
             raise FamarError(
                 f"At the end of {date} no country has the {FEWEST_QUARTERS} published quarters of "
                 "the target that a nowcast needs. Choose a later month (--as-of) or shorter delays."
             )
-        if not self._vintage.live.any():
+        if not self.vintage.live.any():
             raise FamarError(
                 f"At the end of {date} every monthly series has stopped or is too short. One needs "
                 f"{FEWEST_MONTHS} values, must cover half of the window, and must be at most three "

@@ -99,6 +99,10 @@ class NowcastPlan:
         first = (self.target_ready + self.calendar.delays[:, 0]).min()
         return int(min(first, self.calendar.today))
 
+    @property
+    def earliest_comparison(self) -> int:
+        return max(self.first_date, self.as_of - _LONGEST_COMPARISON)
+
     @cached_property
     def in_changes(self) -> Mask:
         """The monthly indicators that measure a change from the month before."""

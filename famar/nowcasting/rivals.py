@@ -3,6 +3,7 @@
 import warnings
 from collections.abc import Callable
 from contextlib import suppress
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -44,14 +45,13 @@ def bridge(plan: NowcastPlan, vintage: Vintage) -> Array:
         gaps = ~vintage.seen[t]
         months[t][gaps] = tame[t][gaps] = expected[gaps]
     x = to_quarters(months, plan.in_changes, plan.span(plan.data.chosen.label) == "year")
-    x, _, _ = robustly_standardised(x, np.zeros(x.shape, bool), slice(vintage.training))
+    x = robustly_standardised(x, np.zeros(x.shape, bool), slice(vintage.training)).values
     return _with_a_lag(vintage, x, _BRIDGE_RIDGE)
 
 
 def _with_a_lag(vintage: Vintage, x: Array, ridge: float) -> Array:
     gaps = np.isnan(vintage.target)
-    y, centre, scale = robustly_standardised(vintage.target, gaps)
-    y = np.clip(y, -CLIP, CLIP)
+    y = np.clip(vintage.y.values, -CLIP, CLIP)
     G = np.concatenate([np.clip(x, -CLIP, CLIP), lagged(y)[..., None]], axis=-1)[1:].swapaxes(0, 1)
     weights = (~gaps[1:] / np.maximum((~gaps[1:]).sum(axis=0), 1)).T
     slopes = weighted_slopes(G, y[1:].T, weights, np.full(G.shape[-1], ridge))
@@ -59,7 +59,7 @@ def _with_a_lag(vintage: Vintage, x: Array, ridge: float) -> Array:
     for q in range(vintage.last[vintage.usable].min() + 1, len(y)):
         fitted = level + (x[q] * slopes[:, :-1]).sum(axis=1) + slopes[:, -1] * y[q - 1]
         y[q] = np.where(q > vintage.last, fitted, y[q])
-    return vintage.in_units(centre + scale * y)
+    return vintage.in_units(replace(vintage.y, values=y).restored())
 
 
 class DynamicFactors:
@@ -72,12 +72,13 @@ class DynamicFactors:
         self._fits: dict[int, tuple[int, list[int], Any]] = {}
 
     def __call__(self, plan: NowcastPlan, vintage: Vintage) -> Array:
-        y, centre, scale = robustly_standardised(vintage.target, np.isnan(vintage.target))
-        y[np.isnan(vintage.target)] = np.nan
+        y = np.where(np.isnan(vintage.target), np.nan, vintage.y.values)
         months = np.where(vintage.seen, vintage.months, np.nan)
         fitted = np.full(y.shape, np.nan)
         moving = np.abs(vintage.months).sum(axis=0) > 0
-        for c in plan.shown[(vintage.usable & moving.any(axis=1) & (scale > 0))[plan.shown]]:
+        for c in plan.shown[
+            (vintage.usable & moving.any(axis=1) & (vintage.y.scale > 0))[plan.shown]
+        ]:
             monthly = pd.DataFrame(months[:, c], _periods(3 * vintage.first, len(months), "M"))
             target = pd.DataFrame({"target": y[:, c]}, _periods(vintage.first, len(y), "Q"))
             columns = np.flatnonzero(moving[c]).tolist()
@@ -89,7 +90,7 @@ class DynamicFactors:
                 result = self._fits[c][2].apply(monthly, endog_quarterly=target)
                 path = result.predict(information_set="smoothed")["target"]
                 fitted[:, c] = path.to_numpy()[2::3]
-        return vintage.in_units(centre + scale * fitted)
+        return vintage.in_units(replace(vintage.y, values=fitted).restored())
 
 
 def _periods(first: int, count: int, frequency: str) -> pd.PeriodIndex:

@@ -1,16 +1,18 @@
 """What was published at the end of a month. Nothing else in a nowcast reads the data."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from famar.forecast.windows import steps
-from famar.forecast.windows.moments import mean_and_sd, median, median_and_spread, standardised
+from famar.forecast.windows.moments import mean_and_sd, median, standardised
+from famar.forecast.windows.steps import Scaled
 from famar.model.arrays import Array, Indices, Mask
 from famar.nowcasting.plan import NowcastPlan
 from famar.panel.countries import last_observed, up_to_date
 
-CLIP = 4.0  # robust standard deviations, for whatever is estimated
+CLIP = 3.0  # robust standard deviations, for whatever is estimated
 _WILD = 8.0  # times the month's typical move: beyond it a value is a fault or an accident
 _OVERDUE = 3  # months past its delay, after which a series has stopped
 _QUARTERS_AHEAD = 8
@@ -27,6 +29,7 @@ class Vintage:
     date: int
     first: int  # quarter
     months: Array  # (3 · quarters, countries, indicators)
+    wild: Mask  # values that were pulled in
     seen: Mask
     short: Mask  # (countries, indicators): left out for too few values
     stopped: Mask
@@ -38,6 +41,10 @@ class Vintage:
     last: Indices  # (countries,): the row of the last published target
     current: Mask  # (countries,): those whose target has not stopped
     usable: Mask  # those of them that have enough of it, and get a nowcast
+
+    @cached_property
+    def y(self) -> Scaled:
+        return robustly_standardised(self.target, np.isnan(self.target))
 
     @property
     def live(self) -> Mask:
@@ -85,11 +92,13 @@ def vintage_at(plan: NowcastPlan, date: int) -> Vintage:
     gaps |= short | stopped
     months[gaps] = np.nan
     seasonal, _ = steps.remove_seasons(months, 12 if removes else 1, 0)
-    tame, _, _ = robustly_standardised(months, gaps)
+    standard = robustly_standardised(months, gaps).values
+    tame = _without_wild_values(standard.copy(), gaps)
     return Vintage(
         date=date,
         first=first,
-        months=_without_wild_values(tame, gaps),
+        months=tame,
+        wild=tame != standard,
         seen=~gaps,
         short=short & ~stopped,
         stopped=stopped,
@@ -112,16 +121,17 @@ def known_months(plan: NowcastPlan, date: int, first: int, stop: int) -> Array:
     return _rows(known, 0, 3 * (stop - first))
 
 
-def robustly_standardised(
-    values: Array, gaps: Mask, rows: slice = slice(None)
-) -> tuple[Array, Array, Array]:
-    """Unclipped, but by the mean and standard deviation of the clipped `rows`; and those two."""
+def robustly_standardised(values: Array, gaps: Mask, rows: slice = slice(None)) -> Scaled:
+    """Unclipped, but by the mean and standard deviation of the clipped `rows`."""
     sample, unseen = values[rows], gaps[rows]
-    centre, spread = median_and_spread(sample, unseen)
+    centre = median(sample, unseen)
+    sizes = np.sort(np.where(unseen, np.inf, np.abs(sample - centre)), axis=0)
+    last = np.maximum((~unseen).sum(axis=0, keepdims=True) - 1, 0)
+    typical, large = (np.take_along_axis(sizes, k, 0)[0] for k in (last // 2, 9 * last // 10))
     # A series that mostly stands still has a tiny median deviation, which its moves would dwarf.
-    reach = CLIP * np.maximum(spread, mean_and_sd(sample, unseen)[1] / 4)
+    reach = np.where(large > 0, np.maximum(CLIP * 1.4826 * typical, large), np.inf)
     mean, sd = mean_and_sd(np.clip(sample, centre - reach, centre + reach), unseen)
-    return standardised(values, gaps, mean, sd), mean, sd
+    return Scaled(standardised(values, gaps, mean, sd), mean, sd)
 
 
 def _without_wild_values(months: Array, gaps: Mask) -> Array:

@@ -10,7 +10,7 @@ import pandas as pd
 
 from famar.panel.panel import Panel
 from famar.reading.cells.formula_guard import guard
-from famar.settings.choices import MODELS
+from famar.settings.choices import MODELS, REPLAY_MODELS
 
 if TYPE_CHECKING:
     from famar.forecast.plan import Plan
@@ -33,6 +33,7 @@ HEADINGS = {
     **{f"upper{level}": f"{level}% high" for level in (50, 80, 95)},
     **{f"coverage{level}": f"{level}% band" for level in (50, 80, 95)},
     **MODELS,
+    **REPLAY_MODELS,
 }
 TOO_FEW_ERRORS = dict.fromkeys(("lower", "upper", "coverage"), "too few errors") | {"below_": "–"}
 NO_TEST = {"cw_": "–", "dm_": "–"}

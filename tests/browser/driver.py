@@ -13,7 +13,17 @@ from contextlib import contextmanager, suppress
 
 from playwright.sync_api import expect, sync_playwright
 
-PAGES = ("Overview", "Data", "Backtest", "Factors", "Impacts", "Tuning", "Forecast", "Simulation")
+PAGES = (
+    "Overview",
+    "Data",
+    "Backtest",
+    "Factors",
+    "Impacts",
+    "Tuning",
+    "Forecast",
+    "Nowcast",
+    "Simulation",
+)
 TIMEOUT = 120_000
 _QUIET = [
     "--disable-gpu",

@@ -119,7 +119,7 @@ def test_names_stay_text_on_every_page(visitor):
     visitor.open("Data").upload({"**a** <i>b.csv": tidy_csv(odd_panel())})
     markup = "img, .katex, [data-testid=stMarkdownContainer] a, svg a, i, b, em, tspan[style*=bold]"
     texts = {}
-    for name in PAGES[:-1]:
+    for name in PAGES[:-2]:  # a nowcast needs monthly series, and a simulation no upload
         visitor.go(name)
         assert visitor.errors() == [] and visitor.main.locator(markup).count() == 0, name
         texts[name] = visitor.main.text_content()

@@ -49,7 +49,10 @@ def test_every_page_says_that_an_upload_is_gone_and_shows_nothing_else(name, bro
 @pytest.mark.parametrize("name", [name for name in QUESTIONS if name != "Simulation"])
 def test_every_page_reloads_with_the_upload_and_its_corrections(name):
     app = opened(name, query=corrected_upload().query)
-    assert errors(app) == [] and r"Data\: mine\.csv" in [line.value for line in app.caption]
+    assert ["needs monthly series" in error for error in errors(app)] == [True] * (
+        name == "Nowcast"
+    )
+    assert r"Data\: mine\.csv" in [line.value for line in app.caption]
     settings = app.session_state["famar"].settings
     assert (settings.decimal, settings.window) == ("point", 12)
 

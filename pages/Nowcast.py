@@ -1,0 +1,60 @@
+import pandas as pd
+import streamlit as st
+
+from famar.dashboard import display, runs, sidebar
+from famar.dashboard.display import literal
+from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
+from famar.dashboard.sections import nowcast as sections
+from famar.dashboard.state import session
+from famar.nowcasting.course import course_of, published_lately
+from famar.report.figures.nowcast import month_by_month, publication_map
+from famar.report.nowcast import headline
+
+with page("Nowcast"):
+    panel = panel_with_sidebar(sidebar.draw_for_nowcast)
+    result = runs.nowcast(panel, session().settings)
+    plan, row = result.plan, sections.chosen_nowcast(result)
+    country = plan.countries.index(row["country"])
+    claim, details = headline(result, row)
+    st.subheader(literal(claim), anchor=False)
+    st.markdown(literal(details))
+
+    news = {}
+    left, right = st.columns([5, 3], gap="large")
+    with left, st.spinner("Working out what moved it"):
+        st.subheader("Month by month", anchor=False)
+        st.caption(
+            "The bars add up to each month's step. A series moves the nowcast only as far as it "
+            "differs from what was expected. Open dots are from before the quarter began."
+        )
+        course = course_of(result, country, pd.Period(row["period"]).ordinal)
+        figure = month_by_month(course, plan.indicator_name, plan.unit, panel.simulated)
+        display.chart(figure, "course")
+    if len(course.path) > 1:
+        with right:
+            st.subheader("The largest news", anchor=False)
+            news["news"] = sections.largest_news(result, row)
+    display.warn_of(result.notes)
+
+    st.subheader("What is published so far", anchor=False)
+    st.caption(
+        "How far each value lay above or below its usual. A grey cell is not yet published, and "
+        "the nowcast fills it in. The target stands in its quarter's last month."
+    )
+    moves = published_lately(result, country)
+    display.chart(publication_map(moves, plan.indicator_name, panel.simulated), "published")
+    if len(result.nowcasts) > 1:
+        with st.expander(f"All {len(result.nowcasts)} nowcasts"):
+            sections.all_nowcasts(result)
+
+    left, right = st.columns([3, 2], gap="large")
+    with left:
+        st.subheader("What was assumed", anchor=False)
+        sections.assumed(result, news)
+    with right:
+        st.subheader("Publication delays", anchor=False)
+        sections.delay_table(result)
+
+    st.subheader("Accuracy by month", anchor=False)
+    with explained_errors():
+        sections.accuracy(result)

@@ -1,0 +1,74 @@
+from pathlib import Path
+
+import pandas as pd
+import pytest
+
+import famar
+from tests.nowcasting.economies import economies, mixed_table
+
+PANEL = economies(countries=2, years=9)
+TABLE = mixed_table(PANEL)
+
+
+def test_a_stored_nowcast_reopens_with_the_same_numbers(run):
+    TABLE.to_csv("mixed.csv", index=False)
+    line = "famar nowcast mixed.csv --as-of 2019-07 --since 2019-05 --delay retail=2 --window 30"
+    status, out, err = run(f"{line} --replay --models famar,bridge --out a")
+    assert status == 0 and "not true vintages" in out and "2 for gdp, production, retail" in err
+    assert run("famar nowcast --settings a/settings.toml --replay --out b")[0] == 0
+    for name in ("nowcast.csv", "news.csv", "replay.csv", "series.csv", "settings.toml"):
+        assert Path("a", name).read_text() == Path("b", name).read_text(), name
+    assert set(pd.read_csv("a/replay.csv")["model"]) == {"famar", "bridge"}
+
+
+def wide(country):
+    """GDP in every third row of a monthly sheet."""
+    own = TABLE[TABLE["country"] == country]
+    months = [str(pd.Period(period).asfreq("M", "end")) for period in own["period"]]
+    return own.assign(date=months).pivot(index="date", columns="indicator", values="value")
+
+
+def one_sheet():
+    sheets = {country: wide(country) for country in PANEL.countries}
+    pd.concat(sheets, names=["country"]).to_csv("sheet.csv")
+    return "sheet.csv"
+
+
+def workbooks():
+    for country, name in zip(PANEL.countries, ("France", "Spain"), strict=True):
+        wide(country).to_excel(f"{name}.xlsx")
+    return "France.xlsx Spain.xlsx"
+
+
+@pytest.mark.parametrize("write", [one_sheet, workbooks])
+def test_a_nowcaster_s_layouts_give_the_library_s_numbers(run, write):
+    assert run(f"famar nowcast {write()} --out o")[0] == 0
+    expected = famar.nowcast(PANEL).nowcasts["forecast"].to_numpy()
+    assert pd.read_csv("o/nowcast.csv")["forecast"].to_numpy() == pytest.approx(expected)
+
+
+def test_a_legend_sheet_s_codes_choose_the_transforms(run):
+    legend = pd.DataFrame(
+        {"series": ["gdp", "production", "retail", "shares"], "tcode": [5, 5, 2, 6]}
+    )
+    with pd.ExcelWriter("France.xlsx") as book:
+        wide(PANEL.countries[0]).to_excel(book, sheet_name="data")
+        legend.to_excel(book, sheet_name="legend", index=False)
+    assert run("famar nowcast France.xlsx --out o")[0] == 0
+    stored = Path("o/settings.toml").read_text()
+    assert 'retail = "diff"' in stored and 'shares = "log_diff2"' in stored
+
+
+@pytest.mark.parametrize(
+    ("line", "words"),
+    [
+        ("data.csv", "needs monthly series"),
+        ("--models dfm", "Add --replay"),
+        ("--delay gdp=soon", "The delay of gdp must be a whole number"),
+        ("--as-of 2040-01", "so not in 2040-01"),
+        ("--horizon 2", "No such option"),
+    ],
+)
+def test_mistakes_are_explained(run, line, words):
+    status, out, err = run(f"famar nowcast {line} --out o")
+    assert (status, out) == (2, "") and words in err and not Path("o").exists()

@@ -1,0 +1,28 @@
+import famar
+from tests.dashboard.test_pages import errors, opened
+from tests.nowcasting.economies import economies, mixed_table
+from tests.panels import level_panel, tidy_csv
+
+PANEL = economies(countries=2, years=9)
+
+
+def test_an_upload_gives_the_library_s_nowcast_at_any_month():
+    app = opened("Nowcast", mixed_table(PANEL).to_csv(index=False).encode())
+    for as_of in ("2019-08", "2018-07", "2015-02"):
+        app.selectbox(key="as_of").set_value(as_of).run()
+        first = famar.nowcast(PANEL, as_of=as_of).nowcasts.iloc[0]
+        claim = app.subheader[0].value.replace("\\", "").replace("−", "-")
+        assert errors(app) == [] and f"{first['period']}: {first['forecast']:.2f}" in claim
+
+
+def test_a_quarterly_upload_is_told_what_it_lacks():
+    assert "needs monthly series" in errors(opened("Nowcast", tidy_csv(level_panel())))[0]
+
+
+def test_the_monthly_panel_stands_in_on_this_page_alone():
+    app = opened("Nowcast", query={"as_of": "1990-05", "window": "30"})
+    state = app.session_state["famar"]
+    assert errors(app) == [] and len(app.get("plotly_chart")) == 3
+    assert state.query == {"data": "us", "as_of": "1990-05", "window": "30"}
+    state.use_monthly_data(False)
+    assert state.source == "oecd"
