@@ -8,17 +8,25 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.browser.driver import TIMEOUT, Visitor, server
-from tests.download.stand_in import WEB_PAGE, says, serving
+from tests.download.economies import MEMBERS
+from tests.download.stand_in import WEB_PAGE, answer, says, serving
 
 pytestmark = pytest.mark.browser
 
 BUTTON = "Get fresh OECD data"
 
 
+def few_members(handler):
+    """The other members have no data here, which keeps the forecasts quick."""
+    handler.send(*answer(handler.path.replace("+".join(MEMBERS), "AUS+DEU+FRA+NZL+USA")))
+
+
 def fetch(visitor):
     visitor.click(BUTTON)
-    expect(visitor.main).to_contain_text("17 indicators for 38 countries", timeout=TIMEOUT)
-    expect(visitor.main).to_contain_text("Tidy CSV", timeout=TIMEOUT)
+    expect(visitor.main).to_contain_text("17 indicators for 5 countries", timeout=TIMEOUT)
+    expect(visitor.main).to_contain_text("17 of 17 indicators", timeout=TIMEOUT)
+    visitor.settle(0)
+    expect(visitor.widget("files")).to_have_count(1)
 
 
 def test_one_click_leads_to_forecasts_and_serves_the_next_visitor_too(browser):
@@ -26,6 +34,7 @@ def test_one_click_leads_to_forecasts_and_serves_the_next_visitor_too(browser):
         first = Visitor(browser, url).open("Data")
         assert oecd.requests == []
         oecd.fail(says(200, WEB_PAGE), times=1)
+        oecd.fail(few_members, where="+".join(MEMBERS))
         first.click(BUTTON)
         expect(first.main).to_contain_text("your data are as they were. A web page came back")
 
@@ -38,6 +47,10 @@ def test_one_click_leads_to_forecasts_and_serves_the_next_visitor_too(browser):
         first.go("Overview")
         expect(first.main).to_contain_text("fetched on")
         expect(first.main.get_by_test_id("stPlotlyChart").first).to_be_visible()
+        first.go("Nowcast")
+        expect(first.main).to_contain_text("2026Q4")
+        expect(first.main.get_by_test_id("stPlotlyChart").first).to_be_visible()
+        expect(first.main.get_by_test_id("stAlertContentError")).to_have_count(0)
 
         second = Visitor(browser, url).open("Data")
         expect(second.main).to_contain_text("This server's copy was fetched on")
