@@ -16,6 +16,7 @@ from famar.panel.panel import Panel
 from famar.panel.preparation import prepare
 from famar.panel.selection import within
 from famar.reading import NamedBytes, Reading, read_files
+from famar.reading.publishers.credit import credit_of
 from famar.report.descriptions import restored
 from famar.report.reopening import for_tidy_data, is_stored_data, open_settings
 from famar.settings.kinds import Kind, Table, WeightRows
@@ -131,5 +132,6 @@ def _from_files(
         stored = None
     options = for_tidy_data(settings) if stored else settings
     reading = read_files(files, options, as_labelled=stored is not None)
-    credit = stored.credit if stored else ", ".join(path.name for path in paths)
-    return Inputs(settings, reading, credit, stored)
+    credit = stored.credit if stored else credit_of(paths)
+    notes = (f"Data: {credit}.",) if credit.startswith("OECD, ") else ()
+    return Inputs(settings, reading, credit, stored, notes)

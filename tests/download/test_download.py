@@ -123,7 +123,8 @@ def test_a_forecast_needs_no_flags(run, members, panel):
     stored = tomllib.loads(Path("results/settings.toml").read_text("utf-8"))
     for label, transform in stored["transforms"].items():
         assert transform in INDICATORS[panel.indicator_name(label)][2].split()
-    assert "OECD" in stored["data"]["credit"]
+    assert stored["data"]["credit"].startswith("OECD, Key Short-Term Economic Indicators, ")
+    assert f"Data: {stored['data']['credit']}." in notes
 
 
 def test_a_nowcast_needs_no_flags(run, oecd):
