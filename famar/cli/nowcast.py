@@ -1,6 +1,7 @@
 """`famar nowcast`."""
 
 import sys
+from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any
 
@@ -33,13 +34,14 @@ def nowcast(
     from famar.cli.inputs import read_inputs
     from famar.nowcasting.assumptions import REVISED
     from famar.nowcasting.nowcast import Nowcast
-    from famar.nowcasting.plan import make_nowcast_plan
+    from famar.nowcasting.planning import make_nowcast_plan
     from famar.panel.bundled import MONTHLY
     from famar.report.nowcast import nowcast_files
 
     if "replay_models" in given and not replay:
         raise FamarError("--models chooses the models of a replay. Add --replay.")
     inputs = read_inputs(given, bundled=MONTHLY)
+    as_read = replace(inputs)  # its notes do not speak of the quarterly means, which go unused
     try:
         plan = make_nowcast_plan(inputs.panel, inputs.settings)
         if out:
@@ -48,7 +50,7 @@ def nowcast(
             result = Nowcast(plan, progress)
         print(*result.assumptions, sep="\n", file=sys.stderr)
     finally:
-        inputs.report()
+        as_read.report()
     for message in result.notes:
         note(message, "Warning")
 

@@ -21,7 +21,7 @@ from famar.model.solvers.notice import compiling_announced
 from famar.nowcasting.history import History, replay_seconds
 from famar.nowcasting.nowcast import Nowcast
 from famar.nowcasting.outlook import first_steps
-from famar.nowcasting.plan import make_nowcast_plan
+from famar.nowcasting.planning import make_nowcast_plan
 from famar.panel.panel import Panel
 from famar.progress import Progress, part_of
 from famar.settings.settings import Settings

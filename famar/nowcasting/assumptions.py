@@ -32,6 +32,7 @@ def assumptions(plan: NowcastPlan, vintage: Vintage, series: pd.DataFrame) -> li
         Assumption("Last actual", _last_actual(plan, series), "--end, --include-projections"),
         Assumption("Delays", _delays(plan, series), "--delay"),
         Assumption("Not used", _not_used(plan, monthly), "--window, --delay"),
+        Assumption("Quarterly series", _quarterly(plan), "--panel-indicators"),
         Assumption("Outliers", _outliers(plan, vintage), "--panel-indicators, --transform-of"),
         Assumption("Seasons", _seasons(plan, vintage), "--seasons"),
     ]
@@ -121,6 +122,11 @@ def _not_used(plan: NowcastPlan, monthly: pd.DataFrame) -> str:
         if names:
             parts.append(f"{words}: {listed(names, _MOST_NAMES)}")
     return "; ".join(parts) + "." if parts else ""
+
+
+def _quarterly(plan: NowcastPlan) -> str:
+    names = listed(plan.quarterly, _MOST_NAMES)
+    return names and f"{names}: left out, since only monthly series inform a nowcast."
 
 
 def _outliers(plan: NowcastPlan, vintage: Vintage) -> str:

@@ -9,9 +9,9 @@ from famar.evaluation.bands import Predictive, predictive
 from famar.evaluation.scores import forecast_errors
 from famar.model.arrays import Array, Mask
 from famar.model.threads import blas_threads_for
-from famar.nowcasting.model import fit_model
+from famar.nowcasting.fitting.model import fit_model
+from famar.nowcasting.fitting.rivals import rival
 from famar.nowcasting.plan import NowcastPlan
-from famar.nowcasting.rivals import rival
 from famar.nowcasting.vintage import vintage_at
 from famar.progress import Progress
 

@@ -15,7 +15,8 @@ from famar.nowcasting import tables
 from famar.nowcasting.assumptions import assumptions, warnings_of
 from famar.nowcasting.history import History, Stage
 from famar.nowcasting.news import News, news_between
-from famar.nowcasting.plan import FEWEST_MONTHS, FEWEST_QUARTERS, NowcastPlan, make_nowcast_plan
+from famar.nowcasting.plan import FEWEST_MONTHS, FEWEST_QUARTERS, NowcastPlan
+from famar.nowcasting.planning import make_nowcast_plan
 from famar.nowcasting.releases import month_name
 from famar.nowcasting.vintage import vintage_at
 from famar.panel.assumptions import Assumption

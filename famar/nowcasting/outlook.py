@@ -17,7 +17,7 @@ from famar.forecast.plan import Plan, default_rank
 from famar.model.arrays import Array, Indices
 from famar.nowcasting.history import Stage
 from famar.nowcasting.nowcast import Nowcast
-from famar.nowcasting.plan import has_monthly_data, make_nowcast_plan
+from famar.nowcasting.planning import has_monthly_data, make_nowcast_plan
 from famar.nowcasting.releases import last_dates, month_name
 from famar.panel.panel import Panel
 from famar.panel.preparation import prepare

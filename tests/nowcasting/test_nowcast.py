@@ -160,7 +160,7 @@ def test_short_stopped_and_quarterly_series_are_named_and_left_out():
     result = famar.nowcast(replace(panel, values=values, indicators=(*panel.indicators, "hours")))
     said = " ".join(result.assumptions)
     assert "stopped early: retail (Simulated 1)" in said
-    assert "too short for the window: production" in said and "hours for not being monthly" in said
+    assert "too short for the window: production" in said and "hours: left out" in said
     without = famar.nowcast(panel, Settings(panel_indicators=["gdp", "retail", "shares"]))
     assert result.nowcasts["forecast"].to_numpy() == pytest.approx(
         without.nowcasts["forecast"], abs=0.02

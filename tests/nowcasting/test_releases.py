@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 
 from famar import Settings
-from famar.nowcasting.plan import make_nowcast_plan
+from famar.nowcasting.planning import make_nowcast_plan
 from famar.nowcasting.releases import bridged, month_name
 from tests.nowcasting.economies import economies, edited
 

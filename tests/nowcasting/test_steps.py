@@ -4,9 +4,9 @@ import numpy as np
 import pytest
 from scipy.linalg import block_diag
 
-from famar.nowcasting.pooling import pooled_slopes
-from famar.nowcasting.quarters import to_quarters
-from famar.nowcasting.ragged_end import Dynamics, fit_dynamics
+from famar.nowcasting.fitting.pooling import pooled_slopes
+from famar.nowcasting.fitting.quarters import to_quarters
+from famar.nowcasting.fitting.ragged_end import Dynamics, fit_dynamics
 
 
 @pytest.mark.parametrize("k", [4, 30])

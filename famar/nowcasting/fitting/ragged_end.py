@@ -31,14 +31,19 @@ class Dynamics:
     informing: Mask  # the live series of countries that are no groups
 
     def filled(self, months: Array, seen: Mask) -> Array:
-        """From the first month that some series has not reached."""
-        result = np.concatenate([np.zeros((_MEMORY, *months.shape[1:])), months * seen])
-        unreached = seen[::-1].argmax(axis=0)[self.live].max(initial=0)
-        for t in range(len(months) - unreached, len(months)):
+        """From the first month that some series has not reached. The result is linear in `months`.
+
+        They may have an axis of alternatives after the first, which share `seen`.
+        """
+        result = np.concatenate([np.zeros((_MEMORY, *months.shape[1:])), months])
+        np.moveaxis(result[_MEMORY:], 0, -3)[...] *= seen
+        unreached = np.where(seen.any(axis=0), seen[::-1].argmax(axis=0), len(seen))
+        for t in range(len(months) - unreached[self.live].max(initial=0), len(months)):
             history = result[t : t + _MEMORY]
             past = _with_panel_mean(np.tensordot(_FADING, history, 1), self.informing)
-            own_lags = np.einsum("kcj,cjk->cj", history[: -LAGS - 1 : -1], self.on_lags)
-            expected = past @ self.on_past + own_lags
+            expected = past @ self.on_past
+            for k in range(LAGS):
+                expected += history[-1 - k] * self.on_lags[..., k]
             if seen[t].any():
                 expected += self._revision(months[t] - expected, seen[t])
             result[t + _MEMORY] = np.where(seen[t], months[t], expected * self.live)
@@ -49,10 +54,12 @@ class Dynamics:
         both, identity = seen[:, :, None] & seen[:, None, :], np.eye(seen.shape[1])
         precision = np.linalg.inv(np.where(both, self.own, identity)) * both
         members = self.informing.any(axis=1)
-        evidence = np.einsum("cij,cj->i", precision[members], surprise[members])
+        by_country = np.moveaxis(surprise.reshape(-1, *seen.shape), 0, -1)
+        evidence = (precision @ by_country)[members].sum(axis=0)
         system = identity + self.common @ precision[members].sum(axis=0)
         shared = np.linalg.solve(system, self.common @ evidence)
-        return shared + np.einsum("cij,cj->ci", precision, surprise - shared) @ self.own
+        revision = shared + self.own @ (precision @ (by_country - shared))
+        return np.moveaxis(revision, -1, 0).reshape(surprise.shape)
 
 
 _FADING = smoothed(np.eye(_MEMORY))[-1]
@@ -61,32 +68,44 @@ _FADING = smoothed(np.eye(_MEMORY))[-1]
 def fit_dynamics(months: Array, seen: Mask, members: Mask) -> Dynamics:
     tame, live = np.clip(months, -CLIP, CLIP), seen.sum(axis=0) > 0
     informing, counted = live & members[:, None], seen & members[:, None]
-    lags = lags_of(tame) * seen[..., None]
-    past = _with_panel_mean(lagged(smoothed(tame)), informing)
-    on_lags, on_past = _pooled_slopes(tame[:, members], lags[:, members], past[:, members])
-    surprises = (tame - past @ on_past - np.einsum("tcjk,jk->tcj", lags, on_lags)) * seen
-    deviations = own_lag_slopes(lags, surprises, _DEVIATION_RIDGE)
-    surprises -= np.einsum("tcjk,cjk->tcj", lags, deviations)
-    common, own = _covariances(surprises * counted, counted)
+    table = with_lags(tame, seen)
+    past = np.ascontiguousarray(_with_panel_mean(lagged(smoothed(tame)), informing).swapaxes(0, 1))
+    pooled = slice(None) if members.all() else members
+    on_lags, on_past = _pooled_slopes(table[pooled], past[pooled])
+
+    lags, surprises = table[:, :, :LAGS], table[:, :, LAGS]
+    surprises -= (past @ on_past).mT + (on_lags[:, None] @ lags)[:, :, 0]
+    surprises *= np.moveaxis(seen, 0, -1)
+    deviations = own_lag_slopes(table, _DEVIATION_RIDGE)
+    surprises -= (deviations[:, :, None] @ lags)[:, :, 0]
+    common, own = _covariances(np.moveaxis(surprises, -1, 0) * counted, counted)
     return Dynamics(on_lags + deviations, on_past, common, own, live, informing)
 
 
-def lagged(values: Array, lag: int = 1) -> Array:
+def lagged(values: Array) -> Array:
     result = np.zeros_like(values)
-    result[lag:] = values[:-lag]
+    result[1:] = values[:-1]
     return result
 
 
-def lags_of(months: Array) -> Array:
-    return np.stack([lagged(months, 1 + k) for k in range(LAGS)], axis=-1)
+def with_lags(months: Array, seen: Mask) -> Array:
+    """(countries, indicators, LAGS + 1, months): the lags of each seen value, then the value."""
+    table = np.zeros((*months.shape[1:], LAGS + 1, len(months)))
+    table[:, :, LAGS] = np.moveaxis(months, 0, -1)
+    for k in range(LAGS):
+        table[:, :, k, k + 1 :] = table[:, :, LAGS, : -k - 1]
+    table *= np.ascontiguousarray(np.moveaxis(seen, 0, -1))[:, :, None]
+    return table
 
 
-def own_lag_slopes(lags: Array, outcomes: Array, ridge: float) -> Array:
-    """A ridge regression for each series alone."""
-    by_series = np.ascontiguousarray(np.moveaxis(lags, 0, -1))
-    gram = by_series @ by_series.mT + ridge * np.eye(LAGS)
-    moments = by_series @ np.moveaxis(outcomes, 0, -1)[..., None]
-    return np.asarray(np.linalg.solve(gram, moments)[..., 0], float)
+def own_lag_slopes(table: Array, ridge: float) -> Array:
+    """A ridge regression for each series alone, in a table that `with_lags` made."""
+    return _slopes(table @ table.mT, ridge)
+
+
+def _slopes(moments: Array, ridge: float) -> Array:
+    gram = moments[..., :LAGS, :LAGS] + ridge * np.eye(LAGS)
+    return np.asarray(np.linalg.solve(gram, moments[..., :LAGS, LAGS:])[..., 0], float)
 
 
 def panel_mean(values: Array, informing: Mask) -> Array:
@@ -100,24 +119,18 @@ def _with_panel_mean(values: Array, informing: Mask) -> Array:
     return np.concatenate([values, panel_mean(values, informing)], axis=-1)
 
 
-def _pooled_slopes(outcomes: Array, lags: Array, past: Array) -> tuple[Array, Array]:
+def _pooled_slopes(table: Array, past: Array) -> tuple[Array, Array]:
     """The smoothed past is the same in every indicator's regression, and is partialled out once."""
-    _, countries, indicators = outcomes.shape
-    past = past.reshape(-1, 2 * indicators)
+    countries, indicators, _, months = table.shape
     # The panel's mean is the same in every country's rows, which tell no more than one's do.
     ridge = _PAST_RIDGE * np.repeat([indicators, indicators * countries], indicators)
-    own: Array = np.concatenate([lags, outcomes[..., None]], axis=-1).reshape(len(past), -1)
-    cross = past.T @ own
-    through_past = np.linalg.solve(past.T @ past + np.diag(ridge), cross)
-    own, cross, through_past = (
-        table.reshape(len(table), indicators, -1).swapaxes(0, 1)
-        for table in (own, cross, through_past)
-    )
-    moments = own.mT @ own - cross.mT @ through_past
-    gram = moments[:, :-1, :-1] + _LAG_RIDGE * np.eye(LAGS)
-    on_lags = np.linalg.solve(gram, moments[:, :-1, -1:])
-    on_past = through_past[..., -1] - (through_past[..., :-1] @ on_lags)[..., 0]
-    return np.asarray(on_lags[..., 0], float), on_past.T
+    cross = (table.reshape(countries, -1, months) @ past).sum(axis=0)
+    rows = past.reshape(-1, 2 * indicators)
+    through_past = np.linalg.solve(rows.T @ rows + np.diag(ridge), cross.T).T
+    cross, through_past = (part.reshape(indicators, LAGS + 1, -1) for part in (cross, through_past))
+    on_lags = _slopes((table @ table.mT).sum(axis=0) - cross @ through_past.mT, _LAG_RIDGE)
+    on_past = through_past[:, LAGS] - (on_lags[:, None] @ through_past[:, :LAGS])[:, 0]
+    return on_lags, on_past.T
 
 
 def _covariances(surprises: Array, seen: Mask) -> tuple[Array, Array]:

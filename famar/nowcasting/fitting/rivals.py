@@ -11,9 +11,9 @@ import pandas as pd
 
 from famar.forecast.windows.moments import mean_and_sd
 from famar.model.arrays import Array, weighted_slopes
+from famar.nowcasting.fitting.quarters import to_quarters
+from famar.nowcasting.fitting.ragged_end import LAGS, lagged, own_lag_slopes, with_lags
 from famar.nowcasting.plan import NowcastPlan
-from famar.nowcasting.quarters import to_quarters
-from famar.nowcasting.ragged_end import LAGS, lagged, lags_of, own_lag_slopes
 from famar.nowcasting.vintage import CLIP, Vintage, robustly_standardised
 
 Rival = Callable[[NowcastPlan, Vintage], Array]
@@ -38,7 +38,7 @@ def ar1(plan: NowcastPlan, vintage: Vintage) -> Array:
 def bridge(plan: NowcastPlan, vintage: Vintage) -> Array:
     """A ridge regression on the country's indicators, each continued by its own AR(3)."""
     months, tame = vintage.months.copy(), np.clip(vintage.months, -CLIP, CLIP)
-    slopes = own_lag_slopes(lags_of(tame) * vintage.seen[..., None], tame, 1.0)
+    slopes = own_lag_slopes(with_lags(tame, vintage.seen), 1.0)
     unreached = vintage.seen[::-1].argmax(axis=0).max()
     for t in range(max(LAGS, len(months) - unreached), len(months)):
         expected = np.einsum("kcj,cjk->cj", tame[t - LAGS : t][::-1], slopes)

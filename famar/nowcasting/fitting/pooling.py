@@ -25,8 +25,9 @@ def pooled_slopes(
     else:
         answers = Z.mT @ (np.linalg.inv(Z @ Z.mT + np.eye(n)) @ table)
 
+    pooled = slice(None) if members.all() else members
     rows, explained, taken = (
-        part[members].reshape(-1, table.shape[-1]) for part in (table, cross, answers)
+        part[pooled].reshape(-1, table.shape[-1]) for part in (table, cross, answers)
     )
     moments, spread = rows.T @ rows - explained.T @ taken, np.sqrt(shared)
     gram = moments[:-1, :-1] * np.outer(spread, spread) + np.eye(len(spread))

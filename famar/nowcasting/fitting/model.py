@@ -13,10 +13,10 @@ from famar.forecast.windows.moments import scaled
 from famar.model.arrays import Array, Mask, flat
 from famar.model.decomposition import project
 from famar.model.projections import alpha_pca
+from famar.nowcasting.fitting.pooling import pooled_slopes
+from famar.nowcasting.fitting.quarters import to_quarters
+from famar.nowcasting.fitting.ragged_end import Dynamics, fit_dynamics, lagged, panel_mean
 from famar.nowcasting.plan import RANK, NowcastPlan
-from famar.nowcasting.pooling import pooled_slopes
-from famar.nowcasting.quarters import to_quarters
-from famar.nowcasting.ragged_end import Dynamics, fit_dynamics, lagged, panel_mean
 from famar.nowcasting.vintage import CLIP, Vintage, robustly_standardised
 
 # The prior variance of each block's slopes together, against a noise of 1: shared, and a country's
@@ -67,13 +67,15 @@ class Model:
     centre: Array
     scale: Array
     error_scale: Array  # the typical miss in the window, larger as today's moves are
-    filled: Array
+    quarters: Array  # of the indicators, with their ragged end filled
 
-    def nowcasts(self, months: Array | None = None, targets: Array | None = None) -> Array:
-        """(quarters, countries), from filled `months` and `targets` like `past_targets`."""
-        months = self.filled if months is None else months
+    def to_quarters(self, months: Array, seen: Mask) -> Array:
+        return to_quarters(self.dynamics.filled(months, seen), self.in_changes, self.yearly)
+
+    def nowcasts(self, quarters: Array | None = None, targets: Array | None = None) -> Array:
+        """(quarters, countries), from the model's own `quarters` and `past_targets` unless told."""
+        quarters = self.quarters if quarters is None else quarters
         targets = self.past_targets if targets is None else targets
-        quarters = to_quarters(months, self.in_changes, self.yearly)
         history = targets.copy()
         unknown = np.isnan(history)
         trailing = np.logical_and.accumulate(unknown[::-1])[::-1] & self.vintage.usable
@@ -103,7 +105,7 @@ class Model:
             self,
             vintage=replace(vintage, months=months, seen=seen, published=published),
             past_targets=padded(self.past_targets, more, np.nan),
-            filled=self.dynamics.filled(months, seen),
+            quarters=self.to_quarters(months, seen),
         )
 
 
@@ -144,7 +146,7 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
         centre=centre,
         scale=scale,
         error_scale=scale * miss * storm**0.25,
-        filled=filled,
+        quarters=quarters,
     )
 
 

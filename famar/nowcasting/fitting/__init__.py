@@ -1,0 +1,1 @@
+"""One vintage → its nowcasts, by FAMAR and by its rivals."""
