@@ -116,7 +116,7 @@ def test_results_never_replace_an_input(run, tmp_path):
         ("backtest data.csv --window 500 --out a", "Shorten the window"),
         ("backtest data.csv --penalty l0 --out a", "nuclear, lasso"),
         ("backtest --settings data.csv --out a", "not a valid settings file"),
-        ("backtest --bundled imf --out a", "oecd, pwt, simulated"),
+        ("backtest --bundled imf --out a", "oecd, pwt, us, simulated"),
         ("forecast data.csv --shock exports=1", "USA:exports=-3"),
     ],
 )

@@ -1,6 +1,8 @@
+import re
 from dataclasses import replace
 
 import numpy as np
+import pytest
 
 from famar.report.outlook import summary, words
 from famar.report.tables import number
@@ -39,3 +41,11 @@ def test_the_drivers_name_the_indicator_that_moved():
     assert "mainly through Employment (−" in words.drivers(
         look(named, window=60, lambda_ratio=0.1), 0
     )
+
+
+def test_the_drivers_add_up_to_the_figure_that_is_shown():
+    fast = level_panel().values[:, :, 0] ** 4 * 1.1 ** np.arange(60)[:, None]
+    ahead = look(with_target(np.log(fast), form="log"))
+    figures = re.findall(r"[+−]?\d+\.\d+", words.drivers(ahead, 0))
+    baseline, move = (float(text.replace("−", "-")) for text in figures[:2])
+    assert baseline + move == pytest.approx(ahead.table()["forecast"][0], abs=0.011)

@@ -6,9 +6,11 @@ import numpy as np
 
 from famar.forecast.outlook.notes import filled_in_words, short_names
 from famar.forecast.outlook.outlook import Outlook
+from famar.forecast.outlook.paths.levels import level_rule
+from famar.forecast.outlook.paths.paths import in_percent
 from famar.forecast.outlook.record import calm_years, skill_by_step, year_errors
 from famar.forecast.outlook.years import steps_left
-from famar.model.arrays import Indices
+from famar.model.arrays import Array, Indices
 from famar.report.outlook.summary import with_unit
 from famar.report.tables import digits_for, number
 from famar.report.verdict import FEWEST_DATES, counted, spans_the_pandemic
@@ -21,22 +23,21 @@ def drivers(ahead: Outlook, country: int) -> str:
     """The next period's forecast against its baseline, and the indicators that move it most."""
     plan, label = ahead.plan, ahead.plan.panel.countries[country]
     parts = ahead.explanation(1, ahead.starts[country]).contributions("indicator")
-    parts = parts[parts["country"] == label].set_index("part")["contribution"]
-    names = ["its own recent path", *short_names(plan.panel).values()]
-    baseline, moves = parts.iloc[0], parts.iloc[1:].set_axis(names)
-    digits = digits_for(np.array([baseline, parts.sum()]))
+    parts = parts.loc[parts["country"] == label, "contribution"]
+    moves = parts.iloc[1:].set_axis(["its own recent path", *short_names(plan.panel).values()])
+    unit, (baseline, quarterly, final) = _as_shown(ahead, country, parts.iloc[0], parts.sum())
+    if moves.sum():
+        moves *= (quarterly - baseline) / moves.sum()
+    digits = digits_for(np.array([baseline, final]))
     period = plan.panel.periods[ahead.starts[country]] + 1
     if ahead.first and ahead.first.counts[country]:
-        nowcast = with_unit(number(ahead.first.bands.forecast[0, country], digits), plan.unit)
         return (
-            f"The outlook starts from the nowcast for {period}: {nowcast}, from monthly data up to "
-            f"{ahead.first.month}. Quarterly data alone give {number(parts.sum(), digits)}, and "
-            f"{number(baseline, digits)} would be normal."
+            f"The outlook starts from the nowcast for {period}, which uses monthly data up to "
+            f"{ahead.first.month}: {with_unit(number(final, digits), unit)}. Quarterly data alone "
+            f"give {number(quarterly, digits)}, and {number(baseline, digits)} would be normal."
         )
-    usual = f"the model expects {with_unit(number(baseline, digits), plan.unit)}"
-    if ahead.seasonal:
-        usual += ", the season included"
-    sentence = f"With every input at its normal value, {usual} for {period}."
+    usual = with_unit(number(baseline, digits), unit)
+    sentence = f"With every input at its normal value, the forecast for {period} would be {usual}."
     largest = moves.iloc[np.argsort(-moves.abs().to_numpy())[:3]]
     largest = largest[
         (largest.abs() >= _NOTABLE * moves.abs().max()) & (largest.round(digits) != 0)
@@ -48,6 +49,21 @@ def drivers(ahead: Outlook, country: int) -> str:
         f"{sentence} The latest figures, at home and abroad, move that by "
         f"{_signed(moves.sum(), digits)}, mainly through {_and(named)}."
     )
+
+
+def _as_shown(ahead: Outlook, country: int, *values: float) -> tuple[str, Array]:
+    """The unit, and these modelled values followed by the next forecast itself.
+
+    Growth in logarithms becomes per cent, less its season, as in the figures beside the words.
+    """
+    plan, paths, rule = ahead.plan, ahead.modelled, level_rule(ahead.plan)
+    modelled = np.array([*values, paths.forecast[paths.now + 1, paths.start[country], country]])
+    if rule is None or rule.held_as != "log" or not plan.is_growth:
+        return plan.unit, modelled
+    name, rows = next(iter(ahead.views)), ahead.table()
+    shown = rows.loc[rows["country"] == plan.panel.countries[country], "forecast"].iloc[0]
+    logs = 100 * np.log1p(shown / 100) + rule.to_percent * (modelled - modelled[-1])
+    return ahead.views[name].unit, in_percent(logs)
 
 
 def trust(ahead: Outlook, country: int) -> str:
