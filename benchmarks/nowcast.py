@@ -1,12 +1,14 @@
 """A replay's accuracy, coverage and speed against DynamicFactorMQ, and how its cost grows."""
 
 import multiprocessing
+import time
 import tracemalloc
+from collections.abc import Callable
 from concurrent.futures import ProcessPoolExecutor
 from dataclasses import replace
 from importlib import import_module
 
-from benchmarks.common import seconds, table
+from benchmarks.common import table
 from famar.nowcasting.nowcast import nowcast
 from famar.panel.bundled import bundled_panel
 from famar.panel.panel import Panel
@@ -16,6 +18,13 @@ from tests.nowcasting.economies import economies
 
 SHAPES = ((10, 7, 20), (10, 7, 200), (100, 7, 20), (10, 70, 20))  # countries, indicators, years
 _ALONE = Settings(window=40, replay_models=("famar",))
+
+
+def _cpu_seconds(work: Callable[[], object]) -> float:
+    """Both contenders run on one core."""
+    start = time.process_time()
+    work()
+    return time.process_time() - start
 
 
 def _accuracy() -> list[str]:
@@ -32,10 +41,10 @@ def _accuracy() -> list[str]:
 
 def _race(name: str, panel: Panel, settings: Settings) -> list[object]:
     """FAMAR's time includes its bands and the latest nowcast. The rival's has neither."""
-    ours = seconds(lambda: nowcast(panel, settings).replay())
+    ours = _cpu_seconds(lambda: nowcast(panel, settings).replay())
     rival = nowcast(panel, replace(settings, replay_models=("dfm",)))
     made: list[int] = []
-    theirs = seconds(lambda: made.append(len(rival.replay())))
+    theirs = _cpu_seconds(lambda: made.append(len(rival.replay())))
     return [name, made[0], f"{ours:.2f} s", f"{theirs:.0f} s", f"{theirs / ours:.0f} ×"]
 
 
@@ -43,10 +52,10 @@ def _cost(countries: int, indicators: int, years: int) -> tuple[int, float, floa
     panel = economies(countries, years, indicators)
     nowcast(economies(), _ALONE)  # loads the libraries
     made: list[int] = []
-    time = seconds(lambda: made.append(len(nowcast(panel, _ALONE).replay())))
+    spent = _cpu_seconds(lambda: made.append(len(nowcast(panel, _ALONE).replay())))
     tracemalloc.start()
     nowcast(panel, _ALONE).replay()
-    return made[0], time, tracemalloc.get_traced_memory()[1] / 1e6
+    return made[0], spent, tracemalloc.get_traced_memory()[1] / 1e6
 
 
 def run() -> list[str]:
@@ -63,15 +72,17 @@ def run() -> list[str]:
         [
             " × ".join(map(str, shape)),
             count,
-            f"{time:.1f} s ({time / first_time:.1f} ×)",
+            f"{spent:.1f} s ({spent / first_time:.1f} ×)",
             f"{memory:.0f} MB ({memory / first_memory:.1f} ×)",
         ]
-        for shape, (count, time, memory) in zip(SHAPES, costs, strict=True)
+        for shape, (count, spent, memory) in zip(SHAPES, costs, strict=True)
     )
     return [
         *accuracy,
         "",
         *table(["replay", "nowcasts", "FAMAR", "DynamicFactorMQ", "ratio"], races),
         "",
-        *table(["countries × indicators × years", "nowcasts", "time", "peak allocated"], growth),
+        *table(
+            ["countries × indicators × years", "nowcasts", "CPU time", "peak allocated"], growth
+        ),
     ]

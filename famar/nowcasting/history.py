@@ -79,10 +79,12 @@ class History:
                         forecast, scale = model.nowcasts(), model.error_scale
                     else:
                         forecast = rivals[name](plan, vintage)
-                        scale = vintage.y.scale
+                        scale = np.broadcast_to(vintage.y.scale, forecast.shape)
                     rows = slice(vintage.last[vintage.usable].min() + 1, len(forecast))
                     season = vintage.season[rows] * (not vintage.differenced)
-                    self._made[name, date] = _Made(forecast[rows].copy(), season, scale)
+                    self._made[name, date] = _Made(
+                        forecast[rows].copy(), season, scale[rows].copy()
+                    )
                 if progress:
                     progress(done, len(open_dates))
 
@@ -101,7 +103,7 @@ class History:
             made = self._made[model, date]
             if made and back < len(made.forecast):
                 forecast[row], season[row] = made.forecast[-1 - back], made.season[-1 - back]
-                scale[row] = made.scale
+                scale[row] = made.scale[-1 - back]
         quarters = np.array(dates, dtype=np.intp) // 3 - back
         rows = quarters - plan.first_quarter
         inside: Mask = (rows >= 0) & (rows < len(plan.target))

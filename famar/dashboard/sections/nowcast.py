@@ -69,6 +69,7 @@ def largest_news(result: Nowcast, row: pd.Series) -> pd.DataFrame:
     news = tables.news_table(plan, result.news_between(since, plan.as_of))
     own = news[(news["country"] == row["country"]) & (news["period"] == row["period"])]
     largest = own.sort_values("impact", key=abs, ascending=False).head(_LARGEST_IMPACTS)
+    largest = largest[largest["impact"] != 0]
     names = [
         plan.indicator_name(label) + f" ({plan.monthly.country_name(c)})" * (c != row["country"])
         for c, label in zip(largest["source_country"], largest["indicator"], strict=True)

@@ -66,7 +66,7 @@ class Model:
     past_targets: Array  # standardised and tamed, and NaN where unpublished
     centre: Array
     scale: Array
-    error_scale: Array  # the typical miss in the window, larger as today's moves are
+    error_scale: Array  # (quarters, countries): the typical miss, larger after large moves
     quarters: Array  # of the indicators, with their ragged end filled
 
     def to_quarters(self, months: Array, seen: Mask) -> Array:
@@ -127,9 +127,10 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
 
     moves = (blocks[0] ** 2).sum(axis=2) / np.maximum(dynamics.live.sum(axis=1), 1)
     informing = dynamics.informing.any(axis=1)
-    storm = (moves[n:] @ informing).max(initial=0) / max(1, informing.sum())
-    storm = max(1.0, storm)  # the mean square of today's moves, which is 1 in ordinary times
-    weights = _weights(ordinary[:n], gaps[:n], (moves[:n] + y[:n] ** 2) / (2 * storm))
+    # The mean square of the moves since the last published quarter, which is ordinarily 1.
+    storms = moves @ informing / max(1, informing.sum()) * (np.arange(len(moves)) >= n)
+    storms = np.maximum.accumulate(np.maximum(storms, 1))
+    weights = _weights(ordinary[:n], gaps[:n], (moves[:n] + y[:n] ** 2) / (2 * storms[-1]))
     shared, deviation = _priors(blocks, y[:n] * weights * pool)
     X = np.concatenate([block[:n] for block in blocks], axis=-1).swapaxes(0, 1)
     slopes = pooled_slopes(X, y[:n].T, weights.T, shared, deviation, pool)
@@ -145,7 +146,7 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
         past_targets=np.where(gaps, np.nan, tamed),
         centre=centre,
         scale=scale,
-        error_scale=scale * miss * storm**0.25,
+        error_scale=scale * miss * storms[:, None] ** 0.25,
         quarters=quarters,
     )
 

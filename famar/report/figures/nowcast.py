@@ -103,6 +103,8 @@ def publication_map(moves: pd.DataFrame, name_of: Namer, simulated: bool) -> go.
         digits=1,
         row_height=24,
     )
+    figure.update_xaxes(range=[-0.5, len(months) - 0.5])
+    figure.update_yaxes(range=[len(rows) - 0.5, -0.5], autorange=False)
     return figure.update_layout(plot_bgcolor=translucent(GREY, 0.25))
 
 
