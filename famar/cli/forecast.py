@@ -71,7 +71,7 @@ def _print_outlook(ahead: "Outlook", view: str | None) -> None:
     from famar.report.outlook.words import remarks
 
     table, plan = ahead.table(view), ahead.plan
-    name = f"{'simulated ' * plan.panel.simulated}{ahead.settings.target}"
+    name = f"{'simulated ' * plan.panel.simulated}{plan.panel.indicator_name(ahead.settings.target)}"
     unit = ahead.views[view or next(iter(ahead.views))].unit
     _print(f"FAMAR's forecast of {name}, {unit}", table, ahead, 3)
     if len(ahead.annual):

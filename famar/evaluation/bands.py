@@ -20,6 +20,8 @@ BAND_COLUMNS = (
 _SLOW, _FAST = (0.95, 0.5), (0.2, 0.3)
 _FAST_SHARE, _FAST_FADE = 0.5, 0.75  # one period ahead, and what each further period leaves of it
 _CAP, _CAP_ORIGINS = 4.0, 40  # in medians, of so many origins
+# A target that stood still has next to no spread, so its first moves come out as enormous sizes.
+_ABSURD, _MOST_SHARED = 300.0, 10.0  # in spreads, and in the middle country's sizes
 _BAD_NEWS = 0.25  # how much more a shortfall counts in the fast mean, and an overshoot less
 # Below and above the forecast: the stretch, and the degrees of freedom of Student's t.
 _EVEN, _SKEWED = ((1.0, 4), (1.0, 4)), ((1.05, 3), (0.9, 5))
@@ -89,13 +91,15 @@ def predictive(
     countries in `pool` inform the others. `skewed` suits output, which falls faster than it rises.
     """
     sizes = np.abs(errors) / np.where(scale > 0, scale, np.nan)
-    cap = _CAP * _recent_median(_blended(sizes, sizes, pool, _SLOW[1]))
+    sizes[sizes > _ABSURD] = np.nan
+    most = _MOST_SHARED * np.fmax(_median(sizes[:, pool]), 1)[:, None]
+    cap = _CAP * _recent_median(_blended(sizes, np.minimum(sizes, most), pool, _SLOW[1]))
     capped = np.minimum(sizes, cap)
-    slow = _fading_mean(_blended(capped, capped, pool, _SLOW[1]), _SLOW[0])
+    slow = _fading_mean(_blended(capped, np.minimum(capped, most), pool, _SLOW[1]), _SLOW[0])
 
     news = sizes * (1 - _BAD_NEWS * skewed * np.sign(errors))
     # One country's accident opens its own band. It takes a common shock to open everyone's.
-    common = np.minimum(news, np.fmax(cap, _CAP * _median(news[:, pool])[:, None]))
+    common = np.minimum(news, np.fmax(np.fmin(cap, most), _CAP * _median(news[:, pool])[:, None]))
     fast = _fading_mean(_blended(news, common, pool, _FAST[1]), _FAST[0])
 
     share = _FAST_SHARE * _FAST_FADE ** (horizon - 1)

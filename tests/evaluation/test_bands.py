@@ -75,3 +75,10 @@ def test_columns_wait_for_enough_errors():
     first = [np.isnan(columns[name][:, 0]).sum() for name in BAND_COLUMNS]
     assert first == [12, 12, 12, 12, 20, 20, 12]
     assert np.isnan(bands(simulated_errors()).columns(None)["below_zero"]).all()
+
+
+def test_a_target_that_stood_still_does_not_open_the_other_bands():
+    errors, scale = simulated_errors(), np.ones((80, 8))
+    scale[:60, 0] = 1e-6
+    spread = predictive(np.zeros(errors.shape), errors, scale, 1, EVERYONE).spread[-1]
+    np.testing.assert_allclose(spread, bands(errors, skewed=False).spread[-1], rtol=0.25)

@@ -27,7 +27,7 @@ def missing_forecasts(results: Sequence[Backtest]) -> Iterator[str]:
     late = plan.shown[~can_start(plan)[plan.shown]]
     if len(late):
         dated = [f"{_name(plan, c)} ({_last_date(plan, c)})" for c in late]
-        yield f"No forecast for {listed(dated, 6)}: the target ends too early."
+        yield f"No forecast for {listed(dated, 6)}: the target has no recent value."
     reasons: dict[str, dict[str, None]] = defaultdict(dict)
     for result in results:
         for c in plan.shown[can_start(plan)[plan.shown]]:

@@ -66,6 +66,10 @@ def why_no_years(plan: Plan) -> str:
         return _NO_YEARS + "the transform takes the logarithm of something that is not a level."
     if meaning.form == "level":
         return _NO_YEARS + "the target is not always above zero, so it has no growth rate."
+    if meaning.form == "relative":
+        return _NO_YEARS + "the target is an index on an earlier period. Use the level."
+    if meaning.published:
+        return _NO_YEARS + "the target is growth that was averaged over finer periods."
     if meaning.span == "year":
         return _NO_YEARS + (
             "growth on a year earlier does not tell the level within a year. Use the level, or "
