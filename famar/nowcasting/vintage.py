@@ -126,8 +126,8 @@ def robustly_standardised(values: Array, gaps: Mask, rows: slice = slice(None)) 
     sample, unseen = values[rows], gaps[rows]
     centre = median(sample, unseen)
     sizes = np.sort(np.where(unseen, np.inf, np.abs(sample - centre)), axis=0)
-    last = np.maximum((~unseen).sum(axis=0, keepdims=True) - 1, 0)
-    typical, large = (np.take_along_axis(sizes, k, 0)[0] for k in (last // 2, 9 * last // 10))
+    last = np.maximum(len(unseen) - unseen.sum(axis=0) - 1, 0)
+    typical, large = np.take_along_axis(sizes, np.stack([last // 2, 9 * last // 10]), 0)
     # A series that mostly stands still has a tiny median deviation, which its moves would dwarf.
     reach = np.where(large > 0, np.maximum(CLIP * 1.4826 * typical, large), np.inf)
     mean, sd = mean_and_sd(np.clip(sample, centre - reach, centre + reach), unseen)

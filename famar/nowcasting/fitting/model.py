@@ -15,7 +15,13 @@ from famar.model.decomposition import project
 from famar.model.projections import alpha_pca
 from famar.nowcasting.fitting.pooling import pooled_slopes
 from famar.nowcasting.fitting.quarters import to_quarters
-from famar.nowcasting.fitting.ragged_end import Dynamics, fit_dynamics, lagged, panel_mean
+from famar.nowcasting.fitting.ragged_end import (
+    Dynamics,
+    fit_dynamics,
+    lagged,
+    panel_mean,
+    smoothed_now,
+)
 from famar.nowcasting.plan import RANK, NowcastPlan
 from famar.nowcasting.vintage import CLIP, Vintage, robustly_standardised
 
@@ -79,15 +85,15 @@ class Model:
         history = targets.copy()
         unknown = np.isnan(history)
         trailing = np.logical_and.accumulate(unknown[::-1])[::-1] & self.vintage.usable
-        start = int(trailing.any(axis=1).argmax())
+        start = max(1, int(trailing.any(axis=1).argmax()))
         history[unknown] = 0
 
         X, fitted = np.concatenate(self.regressors.blocks(quarters, start), -1), history * np.nan
-        on_indicators, on_own = np.split(self.slopes, [X.shape[-1]], axis=1)
-        from_indicators = np.einsum("qck,ck->qc", X, on_indicators)
+        from_indicators = np.einsum("qck,ck->qc", X, self.slopes[:, :-3])
+        on_last, on_smoothed, constant = self.slopes[:, -3:].T
         for q in range(start, len(history)):  # an unpublished quarter is the next one's lag
-            own = _own_history(history[max(0, q - 12) : q + 1])[-1]
-            fitted[q] = from_indicators[q - start] + (own * on_own).sum(axis=1)
+            own = on_last * history[q - 1] + on_smoothed * smoothed_now(history[:q])
+            fitted[q] = from_indicators[q - start] + own + constant
             history[q] = np.where(trailing[q], _tamed(fitted[q]), history[q])
         return self.vintage.in_units(self.centre + self.scale * fitted)
 
@@ -122,8 +128,8 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
     ordinary = steps.ordinariness(y, gaps | ~pool)
     regressors = _fit_regressors(quarters, ordinary[:n], dynamics.informing, plan.settings.rank)
     blocks, tamed = regressors.blocks(quarters), _tamed(y) * ordinary[:, None]
-    own = _own_history(tamed)
-    blocks += [own[..., :-1], own[..., -1:]]
+    last = lagged(tamed)
+    blocks += [np.stack([last, steps.smoothed(last)], axis=-1), np.ones((*last.shape, 1))]
 
     moves = (blocks[0] ** 2).sum(axis=2) / np.maximum(dynamics.live.sum(axis=1), 1)
     informing = dynamics.informing.any(axis=1)
@@ -185,15 +191,9 @@ def _priors(blocks: list[Array], weighted_target: Array) -> tuple[Array, Array]:
 
     now, past = by_relevance(blocks[0]), by_relevance(blocks[2])
     even = [np.full(block.shape[-1], 1 / block.shape[-1]) for block in blocks[4:]]
-    shares = zip([now, now, past, past, *even], PRIORS.values(), strict=True)
-    shared, deviation = np.concatenate([np.outer(share, prior) for share, prior in shares]).T
+    shares = zip(blocks, [now, now, past, past, *even], PRIORS.values(), strict=True)
+    shared, deviation = np.concatenate([np.outer(s, p) for block, s, p in shares if block.size]).T
     return shared, deviation
-
-
-def _own_history(targets: Array) -> Array:
-    """The last value, the smoothed past and a constant, on a new last axis."""
-    last = lagged(targets)
-    return np.stack([last, steps.smoothed(last), np.ones_like(last)], axis=-1)
 
 
 def _tamed(values: Array) -> Array:
@@ -202,7 +202,7 @@ def _tamed(values: Array) -> Array:
 
 def _faded(x: Array, start: int = 0) -> Array:
     """For each quarter from `start`, the fading sum of those before it: a level less its trend."""
-    return np.tensordot(_fading_weights(len(x))[start:], _tamed(x), 1)
+    return (_fading_weights(len(x))[start:] @ flat(_tamed(x))).reshape(-1, *x.shape[1:])
 
 
 @lru_cache(maxsize=8)

@@ -15,6 +15,7 @@ from famar.nowcasting.vintage import CLIP
 
 LAGS = 3
 _MEMORY = 12  # months that the smoothed past draws on
+_FADING = smoothed(np.eye(_MEMORY))[-1]
 # Ridges, in months of data: on the shared own lags, on a series' deviation from them, and for each
 # indicator on the smoothed past.
 _LAG_RIDGE, _DEVIATION_RIDGE, _PAST_RIDGE = 20.0, 100.0, 20.0
@@ -40,7 +41,7 @@ class Dynamics:
         unreached = np.where(seen.any(axis=0), seen[::-1].argmax(axis=0), len(seen))
         for t in range(len(months) - unreached[self.live].max(initial=0), len(months)):
             history = result[t : t + _MEMORY]
-            past = _with_panel_mean(np.tensordot(_FADING, history, 1), self.informing)
+            past = _with_panel_mean(smoothed_now(history), self.informing)
             expected = past @ self.on_past
             for k in range(LAGS):
                 expected += history[-1 - k] * self.on_lags[..., k]
@@ -62,7 +63,10 @@ class Dynamics:
         return np.moveaxis(revision, -1, 0).reshape(surprise.shape)
 
 
-_FADING = smoothed(np.eye(_MEMORY))[-1]
+def smoothed_now(values: Array) -> Array:
+    """The last row of `smoothed`."""
+    latest = values[-_MEMORY:]
+    return (_FADING[-len(latest) :] @ latest.reshape(len(latest), -1)).reshape(latest.shape[1:])
 
 
 def fit_dynamics(months: Array, seen: Mask, members: Mask) -> Dynamics:
@@ -109,7 +113,9 @@ def _slopes(moments: Array, ridge: float) -> Array:
 
 
 def panel_mean(values: Array, informing: Mask) -> Array:
-    """Each indicator's mean over countries, repeated for each country."""
+    """Each indicator's mean over countries, repeated for each country. One alone has none."""
+    if len(informing) == 1:
+        return values[..., :0]
     weights = informing / np.maximum(informing.sum(axis=0), 1)
     mean = np.einsum("...cj,cj->...j", values, weights)
     return np.broadcast_to(mean[..., None, :], values.shape)
@@ -123,9 +129,9 @@ def _pooled_slopes(table: Array, past: Array) -> tuple[Array, Array]:
     """The smoothed past is the same in every indicator's regression, and is partialled out once."""
     countries, indicators, _, months = table.shape
     # The panel's mean is the same in every country's rows, which tell no more than one's do.
-    ridge = _PAST_RIDGE * np.repeat([indicators, indicators * countries], indicators)
+    ridge = _PAST_RIDGE * indicators * np.repeat([1, countries], indicators)[: past.shape[-1]]
     cross = (table.reshape(countries, -1, months) @ past).sum(axis=0)
-    rows = past.reshape(-1, 2 * indicators)
+    rows = past.reshape(-1, len(ridge))
     through_past = np.linalg.solve(rows.T @ rows + np.diag(ridge), cross.T).T
     cross, through_past = (part.reshape(indicators, LAGS + 1, -1) for part in (cross, through_past))
     on_lags = _slopes((table @ table.mT).sum(axis=0) - cross @ through_past.mT, _LAG_RIDGE)
@@ -142,9 +148,12 @@ def _covariances(surprises: Array, seen: Mask) -> tuple[Array, Array]:
         root = np.sqrt(np.maximum(terms.sum(axis=0), 1))
         return products / np.outer(root, root)
 
+    noise = _NOISE * np.eye(len(within))
+    if seen.shape[1] == 1:
+        return 0 * noise, averaged(within, count) + noise
     common = _positive_part(averaged(summed.T @ summed - within, count * (count - 1)))
     own = _positive_part(averaged(within, count) - common)
-    return common, own + _NOISE * np.eye(len(own))
+    return common, own + noise
 
 
 def _positive_part(matrix: Array) -> Array:
