@@ -17,12 +17,12 @@ from famar.panel.preparation import prepare
 from famar.panel.selection import within
 from famar.reading import NamedBytes, Reading, read_files
 from famar.reading.publishers.credit import credit_of
-from famar.report.descriptions import restored
-from famar.report.reopening import for_tidy_data, is_stored_data, open_settings
 from famar.settings.kinds import Kind, Table, WeightRows
 from famar.settings.settings import DECLARED, Settings, flag_of, overruled
 from famar.settings.text_form import parse_weights
 from famar.settings.toml_file import StoredData
+from famar.storage.descriptions import restored
+from famar.storage.reopening import for_tidy_data, is_stored_data, open_settings
 
 
 @dataclass

@@ -43,7 +43,7 @@ def make_folder(folder: Path) -> None:
 
 def files_read(given: Mapping[str, Any]) -> list[Path]:
     """Every file that a command's options name, and the data stored beside its settings."""
-    from famar.report.reopening import data_beside
+    from famar.storage.reopening import data_beside
 
     values = [*given.get("files", ()), *given.values()]
     paths = [value for value in values if isinstance(value, Path)]
@@ -55,7 +55,7 @@ def files_read(given: Mapping[str, Any]) -> list[Path]:
 def write_files(folder: Path, files: Mapping[str, bytes], inputs: Sequence[Path] = ()) -> None:
     """The one way in which a command writes its results."""
     from famar.folders import write_folder
-    from famar.report.reopening import record_in
+    from famar.storage.reopening import record_in
 
     write_folder(folder, files, inputs, record=record_in(folder))
     print(f"Wrote {listed(list(files), 20)} to {folder}", file=sys.stderr)

@@ -9,11 +9,11 @@ from famar.dashboard.setting_widgets import plain_setting, setting
 from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast.plan import default_rank
+from famar.panel.choices.target import find_target
 from famar.panel.countries import groups_with_members
 from famar.panel.panel import Panel
 from famar.panel.preparation import choose_part
 from famar.panel.selection import find_countries
-from famar.panel.target_choice import find_target
 from famar.periods import PERIOD_NOUNS
 from famar.settings.presets import SHORTEST_WINDOW, WINDOW, default_pretrain, default_window
 from famar.settings.settings import DECLARED

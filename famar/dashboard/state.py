@@ -15,11 +15,11 @@ from famar.errors import FamarError
 from famar.panel.bundled import MONTHLY, bundled_panel, sources
 from famar.panel.panel import Panel
 from famar.reading import NamedBytes
-from famar.report.reopening import is_stored_data
 from famar.settings.reading_options import ReadOptions
 from famar.settings.settings import Settings
 from famar.settings.text_form import parse_value, to_texts
 from famar.settings.toml_file import StoredData, settings_from
+from famar.storage.reopening import is_stored_data
 
 if TYPE_CHECKING:
     from famar.download.download import Download

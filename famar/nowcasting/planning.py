@@ -19,8 +19,8 @@ from famar.nowcasting.releases import (
     infer_calendar,
     month_name,
 )
+from famar.panel.choices.meaning import Meaning
 from famar.panel.countries import groups_with_members
-from famar.panel.meaning import Meaning
 from famar.panel.panel import Panel
 from famar.panel.preparation import Data, choose_part, judge
 from famar.panel.selection import find_countries, find_indicators, within

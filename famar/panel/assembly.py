@@ -11,8 +11,8 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError, FamarWarning
+from famar.panel.choices.target import AUTOMATIC, likeliest_gdp
 from famar.panel.panel import Panel
-from famar.panel.target_choice import AUTOMATIC, likeliest_gdp
 from famar.periods import PERIODS_PER_YEAR, parse_period
 from famar.reading import Reading, read_files
 from famar.reading.cells.countries import country_name

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 
 from famar.errors import listed
+from famar.panel.choices.units import own_unit
 from famar.panel.countries import Mask
 from famar.panel.preparation import Data
 from famar.panel.seasons import are_seasonal
-from famar.panel.units import own_unit
 from famar.periods import FREQUENCY_ADJECTIVES
 from famar.settings.choices import TRANSFORMS
 from famar.settings.settings import Settings

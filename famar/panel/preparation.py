@@ -11,15 +11,22 @@ import numpy as np
 from numpy.typing import NDArray
 
 from famar.errors import FamarError
-from famar.panel.block import Fixed, Omission, alike_part, finished_part, runnable_part, usable_part
+from famar.panel.choices.block import (
+    Fixed,
+    Omission,
+    alike_part,
+    finished_part,
+    runnable_part,
+    usable_part,
+)
+from famar.panel.choices.meaning import Meaning, is_level_with_zeros, meaning_of
+from famar.panel.choices.target import AUTOMATIC, Target, choose_target
+from famar.panel.choices.transform import earliest, propose_transform
+from famar.panel.choices.units import unit_of
 from famar.panel.countries import Mask, groups_with_members, last_observed, up_to_date
-from famar.panel.meaning import Meaning, is_level_with_zeros, meaning_of
 from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_indicators, select
-from famar.panel.target_choice import AUTOMATIC, Target, choose_target
-from famar.panel.transform_choice import earliest, propose_transform
 from famar.panel.transforms import TRANSFORMS, Transform, transformed
-from famar.panel.units import unit_of
 from famar.periods import PERIODS_PER_YEAR
 from famar.settings.presets import default_window
 from famar.settings.settings import Settings

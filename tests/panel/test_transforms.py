@@ -7,8 +7,8 @@ import pandas as pd
 import pytest
 
 import famar
-from famar.panel.diagnostics import has_trend
 from famar.panel.doubts import doubts
+from famar.panel.doubts.trends import has_trend
 from famar.panel.preparation import prepare
 from famar.panel.transforms import TRANSFORMS
 from famar.reading.publishers.facts import Facts

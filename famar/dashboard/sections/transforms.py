@@ -8,10 +8,10 @@ from famar.dashboard.controls import bound, country_choice, indicator_choice
 from famar.dashboard.display import literal
 from famar.dashboard.state import session
 from famar.errors import listed
-from famar.panel.diagnostics import trending_series
+from famar.panel.choices.units import own_unit
+from famar.panel.doubts.trends import trending_series
 from famar.panel.panel import Panel
 from famar.panel.preparation import Data
-from famar.panel.units import own_unit
 from famar.report.figures import timeline
 from famar.settings.choices import TRANSFORMS
 

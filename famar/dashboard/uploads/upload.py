@@ -12,11 +12,11 @@ from famar.panel.assembly import at_one_frequency, to_panel
 from famar.panel.panel import Panel
 from famar.reading import NamedBytes, Reading, read_files
 from famar.reading.publishers.credit import credit_of
-from famar.report.descriptions import restored
-from famar.report.reopening import for_tidy_data
 from famar.settings.reading_options import ReadOptions
 from famar.settings.settings import Settings
 from famar.settings.toml_file import StoredData
+from famar.storage.descriptions import restored
+from famar.storage.reopening import for_tidy_data
 
 if TYPE_CHECKING:
     from famar.download.download import Download

@@ -5,7 +5,7 @@ Each test takes one country's values over the whole sample, and informs no forec
 
 import numpy as np
 
-from famar.panel.meaning import typical
+from famar.panel.choices.meaning import typical
 from famar.panel.transforms import Array
 
 _FEWEST_YEARS = 3

@@ -4,7 +4,7 @@ import statistics
 
 import numpy as np
 
-from famar.panel.meaning import Meaning, looks_logged, typical
+from famar.panel.choices.meaning import Meaning, looks_logged, typical
 from famar.panel.transforms import TRANSFORMS, Array
 from famar.reading.publishers.facts import Facts
 

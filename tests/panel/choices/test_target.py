@@ -5,7 +5,7 @@ import pytest
 
 import famar
 from famar.errors import ChoiceNeeded
-from famar.panel.target_choice import choose_target
+from famar.panel.choices.target import choose_target
 from tests.panels import changed, level_panel
 
 

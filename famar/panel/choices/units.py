@@ -1,6 +1,6 @@
 """The unit of a transformed series, in words that are true."""
 
-from famar.panel.meaning import Meaning
+from famar.panel.choices.meaning import Meaning
 from famar.periods import PERIOD_NOUNS
 
 UNKNOWN = "unit unknown"
