@@ -8,9 +8,10 @@ from famar.dashboard.frame import explained_errors, link, page, panel_with_sideb
 from famar.dashboard.sections import groups, outlook
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
-from famar.forecast.plan import make_plan
+from famar.forecast import make_plan
+from famar.report import describe, spans_the_pandemic, track_record
 from famar.report.figures import timeline
-from famar.report.verdict import describe, spans_the_pandemic, track_record, verdict
+from famar.report.verdict import verdict
 
 MODELS = ("famar", "ar1", "diffusion", "ridge")
 

@@ -5,11 +5,9 @@ from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
 from famar.dashboard.frame import page, panel_with_sidebar
 from famar.dashboard.state import session
-from famar.report.exports import r2_latex
+from famar.report import NO_TEST, counted, describe, r2_latex, to_csv, track_record
 from famar.report.figures import timeline
-from famar.report.tables import NO_TEST, to_csv
-from famar.report.verdict import counted, describe, track_record
-from famar.settings.choices import DEFAULT_MODELS, MODELS
+from famar.settings import DEFAULT_MODELS, MODELS
 
 with page("Backtest"):
     panel, state = panel_with_sidebar(), session()

@@ -5,9 +5,9 @@ from famar.dashboard.frame import link, page, panel_with_sidebar
 from famar.dashboard.sections import panel_choice, transforms, upload
 from famar.dashboard.sections.assumptions import show_assumptions
 from famar.dashboard.state import UPLOAD, session
-from famar.panel.preparation import recorded
-from famar.report.tables import to_csv
-from famar.settings.toml_file import to_toml
+from famar.panel import recorded
+from famar.report import to_csv
+from famar.settings import to_toml
 
 with page("Data"):
     state = session()

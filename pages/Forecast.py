@@ -8,14 +8,13 @@ from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
 from famar.dashboard.sections import scenario
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
-from famar.forecast.outlook.planning import steps_within
-from famar.forecast.plan import make_plan
+from famar.forecast import make_plan
+from famar.forecast.outlook import steps_within
 from famar.periods import PERIOD_NOUNS
+from famar.report import TOO_FEW_ERRORS, digits_for, number
 from famar.report.figures.bars import contribution_bars
 from famar.report.figures.fan import fan_chart
-from famar.report.outlook.summary import achieved_coverage, with_unit
-from famar.report.outlook.words import trust
-from famar.report.tables import TOO_FEW_ERRORS, digits_for, number
+from famar.report.outlook import achieved_coverage, trust, with_unit
 
 BREAKDOWNS = {"factor": "Factor", "country": "Country", "indicator": "Indicator"}
 

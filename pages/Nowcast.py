@@ -6,9 +6,9 @@ from famar.dashboard.display import literal
 from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
 from famar.dashboard.sections import nowcast as sections
 from famar.dashboard.state import session
-from famar.nowcasting.course import course_of, published_lately
+from famar.nowcasting import course_of, published_lately
+from famar.report import headline
 from famar.report.figures.nowcast import month_by_month, publication_map
-from famar.report.nowcast import headline
 
 with page("Nowcast"):
     panel = panel_with_sidebar(sidebar.draw_for_nowcast)

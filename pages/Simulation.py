@@ -5,8 +5,7 @@ from famar.dashboard.cache import RESULTS
 from famar.dashboard.display import literal
 from famar.dashboard.frame import page
 from famar.report.figures.simulation import figures
-from famar.simulation.runner import run_study
-from famar.simulation.studies import STUDIES
+from famar.simulation import STUDIES, run_study
 
 with page("Simulation"):
     st.warning(

@@ -8,9 +8,8 @@ from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
 from famar.dashboard.sections import sweep_grid
 from famar.dashboard.state import session
 from famar.errors import FamarError
+from famar.report import common_ground, number, run_name
 from famar.report.figures import timeline
-from famar.report.tables import number
-from famar.report.verdict import common_ground, run_name
 from famar.tuning import comparison
 
 MOST_PINS = 5

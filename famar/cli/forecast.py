@@ -14,7 +14,7 @@ from famar.errors import FamarError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from famar.forecast.outlook.outlook import Outlook
+    from famar.forecast.outlook import Outlook
 
 _MOST_PRINTED = 25
 
@@ -68,10 +68,10 @@ def forecast(
 
 
 def _print_outlook(ahead: "Outlook", view: str | None) -> None:
-    from famar.report.outlook.words import remarks
+    from famar.report.outlook import remarks
 
     table, plan = ahead.table(view), ahead.plan
-    name = f"{'simulated ' * plan.panel.simulated}{plan.panel.indicator_name(ahead.settings.target)}"
+    name = "simulated " * plan.panel.simulated + plan.panel.indicator_name(ahead.settings.target)
     unit = ahead.views[view or next(iter(ahead.views))].unit
     _print(f"FAMAR's forecast of {name}, {unit}", table, ahead, 3)
     if len(ahead.annual):
@@ -91,7 +91,7 @@ def _print_outlook(ahead: "Outlook", view: str | None) -> None:
 
 
 def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> None:
-    from famar.report.outlook.summary import largest_first
+    from famar.report.outlook import largest_first
 
     if len(ahead.countries) > _MOST_PRINTED:
         largest = [
@@ -106,7 +106,7 @@ def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> 
 
 
 def _offer_groups(ahead: "Outlook") -> None:
-    from famar.forecast.outlook.groups import offered_groups
+    from famar.forecast.outlook import offered_groups
 
     if not ahead.settings.groups and (offers := offered_groups(ahead.plan)):
         flags = " or ".join(f'--group "{name}"' for name in offers)

@@ -9,20 +9,21 @@ from typing import Any
 from famar.cli.output import note
 from famar.cli.pairs import parse_pairs
 from famar.errors import FamarError
-from famar.panel.assembly import at_one_frequency, to_panel
+from famar.panel import Panel, at_one_frequency, bundled_panel, prepare, sources, to_panel, within
 from famar.panel.assumptions import assumptions
-from famar.panel.bundled import bundled_panel, sources
-from famar.panel.panel import Panel
-from famar.panel.preparation import prepare
-from famar.panel.selection import within
-from famar.reading import NamedBytes, Reading, read_files
-from famar.reading.publishers.credit import credit_of
-from famar.settings.kinds import Kind, Table, WeightRows
-from famar.settings.settings import DECLARED, Settings, flag_of, overruled
-from famar.settings.text_form import parse_weights
-from famar.settings.toml_file import StoredData
-from famar.storage.descriptions import restored
-from famar.storage.reopening import for_tidy_data, is_stored_data, open_settings
+from famar.reading import NamedBytes, Reading, credit_of, read_files
+from famar.settings import (
+    DECLARED,
+    Kind,
+    Settings,
+    StoredData,
+    Table,
+    WeightRows,
+    flag_of,
+    overruled,
+    parse_weights,
+)
+from famar.storage import for_tidy_data, is_stored_data, open_settings, restored
 
 
 @dataclass

@@ -14,7 +14,7 @@ from famar.errors import FamarError
 if TYPE_CHECKING:
     import pandas as pd
 
-    from famar.nowcasting.nowcast import Nowcast
+    from famar.nowcasting import Nowcast
 
 _PRINTED = ["country", "period", "month", "forecast", "lower80", "upper80", "below_zero"]
 _LARGEST_IMPACTS = 3
@@ -32,11 +32,9 @@ def nowcast(
 ) -> None:
     """Estimate the quarters whose GDP is not yet published, from monthly series."""
     from famar.cli.inputs import read_inputs
-    from famar.nowcasting.assumptions import REVISED
-    from famar.nowcasting.nowcast import Nowcast
-    from famar.nowcasting.planning import make_nowcast_plan
-    from famar.panel.bundled import MONTHLY
-    from famar.report.nowcast import nowcast_files
+    from famar.nowcasting import REVISED, Nowcast, make_nowcast_plan
+    from famar.panel import MONTHLY
+    from famar.report import nowcast_files
 
     if "replay_models" in given and not replay:
         raise FamarError("--models chooses the models of a replay. Add --replay.")

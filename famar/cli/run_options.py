@@ -8,10 +8,17 @@ from typing import Annotated, Any
 
 import typer
 
-from famar.settings.declaration import Section
-from famar.settings.kinds import Switch, Table, WeightRows
-from famar.settings.reference import default_in_words, meaning
-from famar.settings.settings import DECLARED, flag_of, is_for_nowcasts
+from famar.settings import (
+    DECLARED,
+    Section,
+    Switch,
+    Table,
+    WeightRows,
+    default_in_words,
+    flag_of,
+    is_for_nowcasts,
+    meaning,
+)
 
 _TYPED_AS: dict[type, Any] = {Switch: bool, Table: list[str], WeightRows: Path}
 

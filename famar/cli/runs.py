@@ -17,9 +17,8 @@ def backtest(given: dict[str, Any], out: Out) -> None:
     """Forecast from every past origin, and score the forecasts."""
     from famar.cli.inputs import load
     from famar.forecast.backtest import backtest
-    from famar.report import exports
-    from famar.report.tables import with_average
-    from famar.report.verdict import describe, verdict
+    from famar.report import describe, exports, with_average
+    from famar.report.verdict import verdict
 
     inputs = load(given)
     make_folder(out)
@@ -77,7 +76,7 @@ def report(
     from famar.forecast.backtest import backtest
     from famar.nowcasting.outlook import outlook
     from famar.progress import part_of
-    from famar.report.exports import report_files
+    from famar.report import report_files
 
     inputs = load(given)
     make_folder(out)

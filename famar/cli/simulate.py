@@ -10,7 +10,7 @@ from famar.cli.output import write_files
 from famar.errors import FamarError
 
 if TYPE_CHECKING:
-    from famar.simulation.result import StudyResult
+    from famar.simulation import StudyResult
 
 _STUDY_HELP = (
     "setting-1, setting-2, factors-1, factors-2, normality, unrelated-1, unrelated-2, "
@@ -48,7 +48,7 @@ def simulate(
     from rich.console import Console
     from rich.progress import MofNCompleteColumn, Progress
 
-    from famar.simulation.runner import run_study
+    from famar.simulation import run_study
 
     console = Console(stderr=True)
     bar = Progress(

@@ -8,7 +8,7 @@ from famar.cli.output import files_read, make_folder, note, progress_bar, write_
 from famar.cli.run_options import RUN_OPTIONS, taking
 from famar.cli.runs import Out
 from famar.errors import FamarError
-from famar.settings.choices import SWEEPS
+from famar.settings import SWEEPS
 
 _OFFERED = "; ".join(SWEEPS)
 
@@ -26,13 +26,10 @@ def sweep(
 ) -> None:
     """Backtest a grid of settings on common dates, as the Tuning page does."""
     from famar.cli.inputs import load
-    from famar.forecast.backtest import Backtest
-    from famar.panel.preparation import recorded
-    from famar.report.exports import csv_files, record_files
-    from famar.report.tables import marked, number
-    from famar.report.verdict import common_ground
-    from famar.tuning.comparison import compare
-    from famar.tuning.sweep import plan_sweep
+    from famar.forecast import Backtest
+    from famar.panel import recorded
+    from famar.report import common_ground, csv_files, marked, number, record_files
+    from famar.tuning import compare, plan_sweep
 
     known = {frozenset(name.split(",")): name for name in SWEEPS}
     if (name := known.get(frozenset(over.replace(" ", "").split(",")))) is None:

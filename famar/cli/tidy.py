@@ -17,8 +17,7 @@ def tidy(given: dict[str, Any]) -> None:
     """Print files as one tidy CSV: country, indicator, period, value."""
     from famar.cli.inputs import read_inputs
     from famar.cli.output import note
-    from famar.panel.preparation import choose_part
-    from famar.panel.selection import select
+    from famar.panel import choose_part, select
     from famar.periods import FREQUENCY_ADJECTIVES
     from famar.reading import Reading
 
@@ -44,7 +43,7 @@ def tidy(given: dict[str, Any]) -> None:
 
 
 def _cell(label: str) -> str:
-    from famar.reading.cells.formula_guard import guard
+    from famar.reading import guard
 
     text = guard(label)
     return '"' + text.replace('"', '""') + '"' if any(c in text for c in ',"\r\n') else text

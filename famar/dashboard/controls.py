@@ -7,12 +7,11 @@ import streamlit as st
 
 from famar.dashboard import runs
 from famar.dashboard.state import session
-from famar.forecast.backtest import Backtest
+from famar.forecast import Backtest, Plan
 from famar.forecast.explanation import Explanation
-from famar.forecast.plan import Plan
-from famar.panel.panel import Panel
-from famar.report.outlook.summary import largest_first
-from famar.report.verdict import spans_the_pandemic
+from famar.panel import Panel
+from famar.report import spans_the_pandemic
+from famar.report.outlook import largest_first
 
 
 def bound(

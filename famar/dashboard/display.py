@@ -8,8 +8,8 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from famar.panel.panel import Panel
-from famar.report.tables import to_csv, to_html, with_names
+from famar.panel import Panel
+from famar.report import to_csv, to_html, with_names
 
 Item = TypeVar("Item")
 

@@ -15,8 +15,8 @@ from famar.dashboard.sections import uploader
 from famar.dashboard.state import session
 from famar.dashboard.uploads import clock, host
 from famar.errors import FamarError
-from famar.panel.panel import Panel
-from famar.report.tables import TABLE_CSS
+from famar.panel import Panel
+from famar.report import TABLE_CSS
 
 QUESTIONS = {
     "Overview": "What is the outlook, and can I trust it?",

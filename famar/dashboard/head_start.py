@@ -57,10 +57,9 @@ def _fill_tables() -> None:
     """Patterns and look-up tables that are built on first use. Nothing is forecast here."""
     import plotly.graph_objects as go
 
-    from famar.panel.bundled import bundled_panel
-    from famar.panel.preparation import prepare
+    from famar.panel import bundled_panel, prepare
     from famar.report.figures.style import finished
-    from famar.settings.settings import Settings
+    from famar.settings import Settings
 
     inspect.stack()  # as Streamlit does for its first element, which looks up every module's file
     prepare(bundled_panel("oecd"), Settings())

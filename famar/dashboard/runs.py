@@ -11,21 +11,14 @@ import streamlit as st
 from famar.dashboard.cache import RESULTS
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.forecast.backtest import Backtest
+from famar.forecast import Backtest, Plan, estimated_seconds, make_plan
 from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row, selection_shares
-from famar.forecast.outlook.outlook import Outlook
-from famar.forecast.outlook.planning import plan_outlook
-from famar.forecast.plan import Plan, make_plan
-from famar.forecast.workload import estimated_seconds
-from famar.model.solvers.notice import compiling_announced
-from famar.nowcasting.history import History, replay_seconds
-from famar.nowcasting.nowcast import Nowcast
-from famar.nowcasting.outlook import first_steps
-from famar.nowcasting.planning import make_nowcast_plan
-from famar.panel.panel import Panel
+from famar.forecast.outlook import Outlook, plan_outlook
+from famar.model import compiling_announced
+from famar.nowcasting import History, Nowcast, first_steps, make_nowcast_plan, replay_seconds
+from famar.panel import Panel
 from famar.progress import Progress, part_of
-from famar.settings.settings import Settings
-from famar.settings.text_form import command_line
+from famar.settings import Settings, command_line
 
 MOST_SECONDS = 90
 _DEADLINE = 4 * MOST_SECONDS  # in case the estimate was wrong

@@ -11,9 +11,16 @@ from famar.dashboard.state import session
 from famar.dashboard.uploads import host
 from famar.dashboard.uploads.gate import REFUSALS
 from famar.errors import FamarError
-from famar.settings.kinds import Choice, Number, Switch, WeightRows, Whole
-from famar.settings.settings import DECLARED, Settings
-from famar.settings.text_form import parse_weights
+from famar.settings import (
+    DECLARED,
+    Choice,
+    Number,
+    Settings,
+    Switch,
+    WeightRows,
+    Whole,
+    parse_weights,
+)
 
 
 def setting(

@@ -8,15 +8,10 @@ from famar.dashboard.controls import bound
 from famar.dashboard.setting_widgets import plain_setting, setting
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.forecast.plan import default_rank
-from famar.panel.choices.target import find_target
-from famar.panel.countries import groups_with_members
-from famar.panel.panel import Panel
-from famar.panel.preparation import choose_part
-from famar.panel.selection import find_countries
+from famar.forecast import default_rank
+from famar.panel import Panel, choose_part, find_countries, find_target, groups_with_members
 from famar.periods import PERIOD_NOUNS
-from famar.settings.presets import SHORTEST_WINDOW, WINDOW, default_pretrain, default_window
-from famar.settings.settings import DECLARED
+from famar.settings import DECLARED, SHORTEST_WINDOW, WINDOW, default_pretrain, default_window
 
 _AUTOMATIC = "Automatic"
 _LAMBDAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)

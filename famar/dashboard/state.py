@@ -12,14 +12,10 @@ from famar.dashboard.uploads import host
 from famar.dashboard.uploads.store import NoRoom, Store, Tab
 from famar.dashboard.uploads.upload import Upload
 from famar.errors import FamarError
-from famar.panel.bundled import MONTHLY, bundled_panel, sources
-from famar.panel.panel import Panel
+from famar.panel import MONTHLY, Panel, bundled_panel, sources
 from famar.reading import NamedBytes
-from famar.settings.reading_options import ReadOptions
-from famar.settings.settings import Settings
-from famar.settings.text_form import parse_value, to_texts
-from famar.settings.toml_file import StoredData, settings_from
-from famar.storage.reopening import is_stored_data
+from famar.settings import ReadOptions, Settings, StoredData, parse_value, settings_from, to_texts
+from famar.storage import is_stored_data
 
 if TYPE_CHECKING:
     from famar.download.download import Download

@@ -15,8 +15,7 @@ from famar.download.replies import Ends, series_ends
 from famar.download.service import Service
 from famar.errors import FamarError
 from famar.progress import Progress
-from famar.reading import NamedBytes
-from famar.reading.publishers.credit import credit_of
+from famar.reading import NamedBytes, credit_of
 
 RECORD_FORMAT = 1
 

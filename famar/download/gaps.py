@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 
 from famar.download.replies import Ends
 from famar.errors import listed
-from famar.reading.remarks import counted
+from famar.reading import counted
 
 _STALE_MONTHS = 9  # behind the latest month of all; late quarterly figures stay within this
 _ALL = 100

@@ -10,8 +10,7 @@ import pandas as pd
 
 from famar.errors import FamarError, listed
 from famar.periods import parse_period
-from famar.reading.cells.countries import area_code
-from famar.reading.cells.country_groups import members_of
+from famar.reading import area_code, members_of
 
 DEFAULT_START = "1995"  # where most members' quarterly accounts begin
 

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from famar.evaluation.arrivals import known_by_then
-from famar.model.arrays import Array, Mask
+from famar.model import Array, Mask
 
 FEWEST_ERRORS = {50: 12, 80: 12, 95: 20}
 BAND_COLUMNS = (

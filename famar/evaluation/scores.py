@@ -3,7 +3,7 @@
 import numpy as np
 
 from famar.evaluation.significance import clark_west, diebold_mariano
-from famar.model.arrays import Array
+from famar.model import Array
 
 SCORES = (
     "r2",

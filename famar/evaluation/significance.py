@@ -4,7 +4,7 @@ from functools import lru_cache
 
 import numpy as np
 
-from famar.model.arrays import Array
+from famar.model import Array
 
 FEWEST_DATES = 8
 

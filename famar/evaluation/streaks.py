@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from famar.model.arrays import Array
+from famar.model import Array
 
 _DRAWS, _FREEDOM = 10_000, 4
 

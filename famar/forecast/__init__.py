@@ -1,1 +1,15 @@
 """A panel and settings in; backtests, forecasts and their explanations out."""
+
+from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
+from famar.forecast.plan import Plan, default_rank, make_plan
+from famar.forecast.workload import estimated_seconds
+
+__all__ = [
+    "PANDEMIC_YEARS",
+    "Backtest",
+    "Plan",
+    "backtest",
+    "default_rank",
+    "estimated_seconds",
+    "make_plan",
+]

@@ -9,20 +9,25 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError, FamarNote, FamarWarning, listed
-from famar.evaluation.bands import Predictive, predictive
-from famar.evaluation.scores import CONTAIN_AR1, SCORES, forecast_errors, r_squared, score
+from famar.evaluation import (
+    CONTAIN_AR1,
+    SCORES,
+    Predictive,
+    forecast_errors,
+    predictive,
+    r_squared,
+    score,
+)
 from famar.forecast.fitting import MATRIX_MODELS
 from famar.forecast.loop import run_models
 from famar.forecast.plan import Plan, make_plan
 from famar.forecast.tracks import Run
-from famar.model.arrays import Array, Mask
-from famar.panel.assumptions import assumptions, seasonal_in_latest_window, series_in_words
+from famar.model import Array, Mask
+from famar.panel import Panel, seasonal_in_latest_window, series_in_words, within
+from famar.panel.assumptions import assumptions
 from famar.panel.doubts import doubts
-from famar.panel.panel import Panel
-from famar.panel.selection import within
 from famar.progress import Progress
-from famar.settings.choices import MODELS
-from famar.settings.settings import Settings
+from famar.settings import MODELS, Settings
 
 PANDEMIC_YEARS = (2020, 2021)
 

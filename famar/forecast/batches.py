@@ -8,7 +8,7 @@ from famar.forecast.factors import FactorRules, Factors, factor_batches
 from famar.forecast.windows.building import build_windows
 from famar.forecast.windows.rules import WindowRules
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, Indices
+from famar.model import Array, Indices
 
 _BATCH_CELLS, _KEPT_CELLS, _USUAL_REGRESSORS = 150_000, 5_000_000, 20
 

@@ -9,7 +9,7 @@ from collections.abc import Callable
 import numpy as np
 
 from famar.forecast.windows.window import Window, normalised
-from famar.model.arrays import Array, flat, weighted_slopes
+from famar.model import Array, flat, weighted_slopes
 
 _COMPONENTS = 3
 _RIDGE_PER_SERIES = 3.0

@@ -6,9 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, Indices
-from famar.model.decomposition import Decomposition, decompose
-from famar.model.projections import Spectrum, alpha_pca, hadamard
+from famar.model import Array, Decomposition, Indices, Spectrum, alpha_pca, decompose, hadamard
 
 Spectra = tuple[Spectrum, Spectrum]
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from famar.forecast.factors import Factors
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, Indices, Mask, flat, weighted_slopes
-from famar.model.many_targets import solve_many
-from famar.settings.presets import Preset
+from famar.model import Array, Indices, Mask, flat, solve_many, weighted_slopes
+from famar.settings import Preset
 
 # For each model: whether it has A, and what B multiplies.
 MATRIX_MODELS = {
@@ -105,7 +104,7 @@ def _cross_validated(
     rules: FitRules, G: Array, U: Array, y: Array, weights: Array, ridge: Array, w: int, c: int
 ) -> float:
     """λ/λmax for country c in window w."""
-    from famar.model.cross_validation import cross_validate  # it loads numba
+    from famar.model.cross_validation import cross_validate
 
     rows = weights[w, c].nonzero()[0]
     root = np.sqrt(len(rows) * weights[w, c, rows])

@@ -4,9 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from famar.evaluation.arrivals import known_by_then
+from famar.evaluation import known_by_then
 from famar.forecast.tracks import Track
-from famar.model.arrays import Array, Mask
+from famar.model import Array, Mask
 
 RATIOS = (1.0, 0.7, 0.4, 0.2, 0.1)
 _FEWEST_ERRORS = 8

@@ -11,8 +11,7 @@ from famar.forecast.fitting import MATRIX_MODELS, fit_model
 from famar.forecast.lambda_search import LambdaSearch
 from famar.forecast.plan import Plan
 from famar.forecast.tracks import Run, Track
-from famar.model.many_targets import solves_jointly
-from famar.model.threads import blas_threads_for
+from famar.model import blas_threads_for, solves_jointly
 from famar.parallel import results_in_turn
 from famar.progress import Progress, Tally
 

@@ -13,14 +13,17 @@ from famar.forecast.fitting import FitRules
 from famar.forecast.windows.building import build_window
 from famar.forecast.windows.rules import WindowRules
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, Indices, Mask
-from famar.model.projections import checked_projection
-from famar.panel.panel import Panel
-from famar.panel.preparation import Data, prepare, recorded
-from famar.panel.selection import find_countries, find_indicators
-from famar.settings.kinds import Weights
-from famar.settings.presets import PRESETS, RANK, SHORTEST_WINDOW, Preset, default_pretrain
-from famar.settings.settings import Settings
+from famar.model import Array, Indices, Mask, checked_projection
+from famar.panel import Data, Panel, find_countries, find_indicators, prepare, recorded
+from famar.settings import (
+    PRESETS,
+    RANK,
+    SHORTEST_WINDOW,
+    Preset,
+    Settings,
+    Weights,
+    default_pretrain,
+)
 
 # The share of a forecast's distance from the mean that is kept, one, two and more steps ahead.
 _KEPT = (1.0, 0.75, 0.5)

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field
 
-from famar.model.arrays import Array, Mask
+from famar.model import Array, Mask
 
 
 @dataclass(frozen=True)

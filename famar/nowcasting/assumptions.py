@@ -9,10 +9,9 @@ from famar.errors import listed
 from famar.nowcasting.plan import NowcastPlan
 from famar.nowcasting.releases import last_dates, month_name
 from famar.nowcasting.vintage import Vintage
+from famar.panel import TRANSFORMS, Assumption
 from famar.panel import assumptions as of_forecasts
-from famar.panel.assumptions import Assumption
 from famar.panel.doubts import doubts
-from famar.panel.transforms import TRANSFORMS
 
 REVISED = (
     "Past nowcasts replay the publication delays on today's revised data. They are not true "

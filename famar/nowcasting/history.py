@@ -5,10 +5,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from famar.evaluation.bands import Predictive, predictive
-from famar.evaluation.scores import forecast_errors
-from famar.model.arrays import Array, Mask
-from famar.model.threads import blas_threads_for
+from famar.evaluation import Predictive, forecast_errors, predictive
+from famar.model import Array, Mask, blas_threads_for
 from famar.nowcasting.fitting.model import fit_model
 from famar.nowcasting.fitting.rivals import rival
 from famar.nowcasting.plan import NowcastPlan

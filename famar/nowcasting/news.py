@@ -9,11 +9,11 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from famar.model.arrays import Array, Mask
+from famar.model import Array, Mask
 from famar.nowcasting.fitting.model import Model, fit_model
 from famar.nowcasting.plan import NowcastPlan
 from famar.nowcasting.vintage import known_months, vintage_at
-from famar.panel.countries import last_observed
+from famar.panel import last_observed
 
 REESTIMATION = "re-estimation"
 _AT_ONCE = 64  # series

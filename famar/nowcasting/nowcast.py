@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError, FamarWarning
-from famar.forecast.backtest import PANDEMIC_YEARS
-from famar.model.threads import blas_threads_for
+from famar.forecast import PANDEMIC_YEARS
+from famar.model import blas_threads_for
 from famar.nowcasting import tables
 from famar.nowcasting.assumptions import assumptions, warnings_of
 from famar.nowcasting.history import History, Stage
@@ -19,11 +19,9 @@ from famar.nowcasting.plan import FEWEST_MONTHS, FEWEST_QUARTERS, NowcastPlan
 from famar.nowcasting.planning import make_nowcast_plan
 from famar.nowcasting.releases import month_name
 from famar.nowcasting.vintage import vintage_at
-from famar.panel.assumptions import Assumption
-from famar.panel.panel import Panel
+from famar.panel import Assumption, Panel
 from famar.progress import Progress
-from famar.settings.choices import DEFAULT_REPLAY_MODELS
-from famar.settings.settings import Settings
+from famar.settings import DEFAULT_REPLAY_MODELS, Settings
 
 REPLAYED_MONTHS = (1, 2, 3, 4)
 

@@ -7,23 +7,17 @@ from dataclasses import replace
 import numpy as np
 
 from famar.errors import FamarError, FamarNote, FamarWarning
-from famar.evaluation.bands import Predictive
-from famar.forecast.backtest import Backtest
-from famar.forecast.outlook.origins import can_start, starts_of
-from famar.forecast.outlook.outlook import Outlook
-from famar.forecast.outlook.paths.first_steps import FirstSteps
-from famar.forecast.outlook.planning import plan_outlook
-from famar.forecast.plan import Plan, default_rank
-from famar.model.arrays import Array, Indices
+from famar.evaluation import Predictive
+from famar.forecast import Backtest, Plan, default_rank
+from famar.forecast.outlook import FirstSteps, Outlook, can_start, plan_outlook, starts_of
+from famar.model import Array, Indices
 from famar.nowcasting.history import Stage
 from famar.nowcasting.nowcast import Nowcast
 from famar.nowcasting.planning import has_monthly_data, make_nowcast_plan
 from famar.nowcasting.releases import last_dates, month_name
-from famar.panel.panel import Panel
-from famar.panel.preparation import prepare
+from famar.panel import Panel, prepare
 from famar.progress import Progress, part_of
-from famar.settings.presets import default_window
-from famar.settings.settings import Settings
+from famar.settings import Settings, default_window
 
 
 def outlook(

@@ -5,16 +5,13 @@ from functools import cached_property
 
 import numpy as np
 
-from famar.model.arrays import Array, Indices, Mask
+from famar.model import Array, Indices, Mask
 from famar.nowcasting.releases import (
     Calendar,
     bridged,
 )
-from famar.panel.countries import last_observed
-from famar.panel.panel import Panel
-from famar.panel.preparation import Data
-from famar.panel.transforms import TRANSFORMS
-from famar.settings.settings import Settings
+from famar.panel import TRANSFORMS, Data, Panel, last_observed
+from famar.settings import Settings
 
 FEWEST_QUARTERS, FEWEST_MONTHS = 16, 48  # before a series is used; its transform is judged on them
 RANK = (3, 3)

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError
-from famar.model.arrays import Array, Indices
+from famar.model import Array, Indices
 from famar.nowcasting.plan import (
     FEWEST_MONTHS,
     FEWEST_QUARTERS,
@@ -19,15 +19,21 @@ from famar.nowcasting.releases import (
     infer_calendar,
     month_name,
 )
-from famar.panel.choices.meaning import Meaning
-from famar.panel.countries import groups_with_members
-from famar.panel.panel import Panel
-from famar.panel.preparation import Data, choose_part, judge
-from famar.panel.selection import find_countries, find_indicators, within
-from famar.panel.transforms import TRANSFORMS, transformed
+from famar.panel import (
+    TRANSFORMS,
+    Data,
+    Meaning,
+    Panel,
+    choose_part,
+    find_countries,
+    find_indicators,
+    groups_with_members,
+    judge,
+    transformed,
+    within,
+)
 from famar.periods import FREQUENCY_ADJECTIVES, parse_period
-from famar.settings.presets import WINDOW
-from famar.settings.settings import Settings
+from famar.settings import WINDOW, Settings
 
 
 def has_monthly_data(panel: Panel) -> bool:

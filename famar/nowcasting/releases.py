@@ -7,11 +7,8 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError
-from famar.model.arrays import Array, Indices, Mask
-from famar.panel.choices.target import AUTOMATIC
-from famar.panel.countries import last_observed
-from famar.panel.panel import Panel
-from famar.panel.selection import find_countries, find_indicators
+from famar.model import Array, Indices, Mask
+from famar.panel import AUTOMATIC, Panel, find_countries, find_indicators, last_observed
 
 USUAL_DELAY, USUAL_TARGET_DELAY = 1, 2
 # A series that ends more months than this before the file does is not late, but has stopped.

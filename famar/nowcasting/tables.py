@@ -5,9 +5,8 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from famar.evaluation.bands import coverage
-from famar.evaluation.scores import average, forecast_errors, r_squared
-from famar.model.arrays import Mask
+from famar.evaluation import average, coverage, forecast_errors, r_squared
+from famar.model import Mask
 from famar.nowcasting.history import Stage
 from famar.nowcasting.news import REESTIMATION, News
 from famar.nowcasting.plan import NowcastPlan

@@ -5,12 +5,10 @@ from functools import cached_property
 
 import numpy as np
 
-from famar.forecast.windows import steps
-from famar.forecast.windows.moments import mean_and_sd, median, standardised
-from famar.forecast.windows.steps import Scaled
-from famar.model.arrays import Array, Indices, Mask
+from famar.forecast.windows import Scaled, mean_and_sd, median, standardised, steps
+from famar.model import Array, Indices, Mask
 from famar.nowcasting.plan import NowcastPlan
-from famar.panel.countries import last_observed, up_to_date
+from famar.panel import last_observed, up_to_date
 
 CLIP = 3.0  # robust standard deviations, for whatever is estimated
 _WILD = 8.0  # times the month's typical move: beyond it a value is a fault or an accident

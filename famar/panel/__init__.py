@@ -1,1 +1,57 @@
-"""Files in, a labelled `Panel` out."""
+"""Series that were read → a labelled `Panel`; with settings → `Data` that is ready to fit."""
+
+from famar.panel.assembly import at_one_frequency, to_panel
+from famar.panel.assumptions import (
+    Assumption,
+    in_one_line,
+    seasonal_in_latest_window,
+    series_in_words,
+)
+from famar.panel.bundled import MONTHLY, bundled_panel, sources
+from famar.panel.choices.meaning import Meaning
+from famar.panel.choices.target import AUTOMATIC, find_target
+from famar.panel.choices.units import own_unit
+from famar.panel.countries import groups_with_members, last_observed, size_ranks, up_to_date
+from famar.panel.doubts.trends import trending_series
+from famar.panel.panel import Panel
+from famar.panel.preparation import Data, choose_part, judge, prepare, recorded
+from famar.panel.seasons import are_seasonal, seasonal_pattern
+from famar.panel.selection import find_countries, find_indicators, select, within
+from famar.panel.transforms import TRANSFORMS, transformed
+
+__all__ = [
+    "AUTOMATIC",
+    "MONTHLY",
+    "TRANSFORMS",
+    "Assumption",
+    "Data",
+    "Meaning",
+    "Panel",
+    "are_seasonal",
+    "assumptions",
+    "at_one_frequency",
+    "bundled_panel",
+    "choose_part",
+    "doubts",
+    "find_countries",
+    "find_indicators",
+    "find_target",
+    "groups_with_members",
+    "in_one_line",
+    "judge",
+    "last_observed",
+    "own_unit",
+    "prepare",
+    "recorded",
+    "seasonal_in_latest_window",
+    "seasonal_pattern",
+    "select",
+    "series_in_words",
+    "size_ranks",
+    "sources",
+    "to_panel",
+    "transformed",
+    "trending_series",
+    "up_to_date",
+    "within",
+]

@@ -14,12 +14,8 @@ from famar.errors import FamarError, FamarWarning
 from famar.panel.choices.target import AUTOMATIC, likeliest_gdp
 from famar.panel.panel import Panel
 from famar.periods import PERIODS_PER_YEAR, parse_period
-from famar.reading import Reading, read_files
-from famar.reading.cells.countries import country_name
-from famar.reading.files.sources import Source
-from famar.reading.publishers.facts import Facts
-from famar.reading.publishers.labels import facts_of_label
-from famar.settings.reading_options import ReadOptions
+from famar.reading import Facts, Reading, Source, country_name, facts_of_label, read_files
+from famar.settings import ReadOptions
 
 MAX_PANEL_CELLS = 50_000_000
 

@@ -11,8 +11,7 @@ from famar.panel.countries import Mask
 from famar.panel.preparation import Data
 from famar.panel.seasons import are_seasonal
 from famar.periods import FREQUENCY_ADJECTIVES
-from famar.settings.choices import TRANSFORMS
-from famar.settings.settings import Settings
+from famar.settings import TRANSFORMS, Settings
 
 _FORMS = {
     "level": "a level",

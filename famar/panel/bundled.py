@@ -8,7 +8,7 @@ import pandas as pd
 
 from famar.errors import FamarError
 from famar.panel.panel import Panel
-from famar.reading.cells.countries import country_name
+from famar.reading import country_name
 from famar.resources import ROOT
 
 MONTHLY = "us"  # the one that allows a nowcast

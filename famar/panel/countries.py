@@ -5,7 +5,7 @@ from numpy.typing import NDArray
 
 from famar.panel.panel import Panel
 from famar.panel.transforms import Array
-from famar.reading.cells.country_groups import is_group, iso3, members_of, size_rank
+from famar.reading import is_group, iso3, members_of, size_rank
 
 Mask = NDArray[np.bool_]
 

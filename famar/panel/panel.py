@@ -10,8 +10,7 @@ import pandas as pd
 from numpy.typing import NDArray
 
 from famar.errors import FamarError
-from famar.reading.publishers.facts import Facts
-from famar.reading.publishers.labels import facts_of_label
+from famar.reading import Facts, facts_of_label
 
 
 @dataclass(frozen=True, eq=False, repr=False)

@@ -28,8 +28,7 @@ from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_indicators, select
 from famar.panel.transforms import TRANSFORMS, Transform, transformed
 from famar.periods import PERIODS_PER_YEAR
-from famar.settings.presets import default_window
-from famar.settings.settings import Settings
+from famar.settings import Settings, default_window
 
 
 @dataclass(frozen=True, eq=False)

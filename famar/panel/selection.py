@@ -9,7 +9,7 @@ from numpy.typing import NDArray
 from famar.errors import FamarError, listed
 from famar.panel.panel import Panel
 from famar.periods import parse_period
-from famar.reading.cells.countries import country_key
+from famar.reading import country_key
 
 
 def find_countries(panel: Panel, names: Sequence[str]) -> tuple[str, ...]:

@@ -18,7 +18,7 @@ from famar.reading.series.frequency import frequencies_by_indicator
 from famar.reading.series.merging import drop_repeats, merge
 from famar.reading.series.observations import read_observations
 from famar.reading.series.spacing import follow_spacing
-from famar.settings.reading_options import ReadOptions
+from famar.settings import ReadOptions
 
 _DEFAULTS = ReadOptions()
 

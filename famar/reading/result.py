@@ -12,7 +12,7 @@ from famar.reading.remarks import Remarks, brief
 from famar.reading.series.frequency import converted
 from famar.reading.series.merging import Merged
 from famar.reading.series.tidy_table import tidy_table
-from famar.settings.reading_options import ReadOptions
+from famar.settings import ReadOptions
 
 
 class _AtFrequency(TypedDict):

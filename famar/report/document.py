@@ -6,8 +6,8 @@ from collections.abc import Iterable, Iterator
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
-from famar.forecast.backtest import Backtest
-from famar.forecast.outlook.outlook import Outlook
+from famar.forecast import Backtest
+from famar.forecast.outlook import Outlook
 from famar.report.figures import heatmaps, timeline
 from famar.report.figures.bars import contribution_bars
 from famar.report.figures.fan import fan_chart

@@ -9,16 +9,14 @@ from dataclasses import replace
 import pandas as pd
 import xlsxwriter
 
-from famar.forecast.backtest import Backtest
+from famar.forecast import Backtest
 from famar.forecast.explanation import BREAKDOWNS, Explanation, selection_shares
-from famar.forecast.outlook.outlook import Outlook
-from famar.panel.panel import Panel
+from famar.forecast.outlook import Outlook
+from famar.panel import Panel
 from famar.report.tables import marked, to_csv, to_latex, with_average, with_names
 from famar.report.verdict import describe
-from famar.settings.settings import Settings
-from famar.settings.toml_file import StoredData, to_toml
-from famar.storage.descriptions import described
-from famar.storage.reopening import DATA_FILE, SETTINGS_FILE
+from famar.settings import Settings, StoredData, to_toml
+from famar.storage import DATA_FILE, SETTINGS_FILE, described
 
 _EXCEL_ROWS = 1_048_575
 Tables = dict[str, pd.DataFrame]

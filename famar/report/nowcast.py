@@ -3,7 +3,7 @@
 import numpy as np
 import pandas as pd
 
-from famar.nowcasting.nowcast import Nowcast
+from famar.nowcasting import Nowcast
 from famar.report.exports import Tables, csv_files, record_files
 from famar.report.tables import digits_for, number
 

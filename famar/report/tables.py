@@ -8,12 +8,12 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from famar.panel.panel import Panel
-from famar.reading.cells.formula_guard import guard
-from famar.settings.choices import MODELS, REPLAY_MODELS
+from famar.panel import Panel
+from famar.reading import guard
+from famar.settings import MODELS, REPLAY_MODELS
 
 if TYPE_CHECKING:
-    from famar.forecast.plan import Plan
+    from famar.forecast import Plan
 
 HEADINGS = {
     "r2": "R²",

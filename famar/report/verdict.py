@@ -5,17 +5,13 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from famar.evaluation.significance import mean_above_zero
-from famar.forecast.backtest import Backtest
-from famar.forecast.plan import Plan
-from famar.model.arrays import Mask
+from famar.evaluation import mean_above_zero
+from famar.forecast import Backtest, Plan
+from famar.model import Mask
 from famar.periods import PERIOD_NOUNS
 from famar.report.tables import number, with_average
-from famar.settings.choices import MODELS
-from famar.settings.declaration import Section
-from famar.settings.kinds import Choice
-from famar.settings.settings import DECLARED, Settings, labels_of
-from famar.tuning.comparison import Comparison
+from famar.settings import DECLARED, MODELS, Choice, Section, Settings, labels_of
+from famar.tuning import Comparison
 
 FEWEST_DATES = 20
 _SIGNIFICANT = 0.05

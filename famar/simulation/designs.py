@@ -6,7 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.random import Generator
 
-from famar.model.arrays import Array, flat
+from famar.model import Array, flat
 
 IDIOSYNCRATIC_SD = 0.2
 TRUE_RANK = 2

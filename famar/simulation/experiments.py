@@ -7,16 +7,17 @@ import numpy as np
 from numpy.random import Generator
 
 from famar.errors import FamarWarning
-from famar.model.arrays import Array, flat
-from famar.model.decomposition import (
+from famar.model import (
     AVERAGINGS,
+    Array,
+    choose_projections,
     decompose,
+    flat,
     ols_loadings,
     plain_averages,
     project,
 )
 from famar.model.path import falling_ratios
-from famar.model.projections import choose_projections
 from famar.simulation import designs
 from famar.simulation.designs import Coefficients, Design, Loadings, Sample, Shape
 from famar.simulation.tuning import Problem, Tuned, tune

@@ -9,7 +9,7 @@ from joblib import cpu_count
 from numpy.random import SeedSequence, default_rng
 
 from famar.errors import FamarError
-from famar.model.threads import blas_threads_for
+from famar.model import blas_threads_for
 from famar.simulation.checkpoint import Checkpoint, Identity, Key
 from famar.simulation.experiments import Measured, Trial
 from famar.simulation.result import StudyResult

@@ -10,7 +10,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from famar.model.arrays import Array, Indices
+from famar.model import Array, Indices
 from famar.model.regression import TOLERANCE, Fits, Regression
 
 _STEP = np.sqrt(2)

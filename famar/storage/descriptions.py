@@ -4,9 +4,9 @@ from dataclasses import fields, replace
 from typing import Any, Literal, get_args, get_origin
 
 from famar.errors import FamarError
-from famar.panel.panel import Panel
-from famar.reading.publishers.facts import Facts
-from famar.settings.toml_file import StoredData
+from famar.panel import Panel
+from famar.reading import Facts
+from famar.settings import StoredData
 
 
 def described(data: StoredData, *panels: Panel) -> StoredData:

@@ -10,9 +10,7 @@ from pathlib import Path
 
 from famar.errors import FamarError
 from famar.reading import NamedBytes
-from famar.settings.reading_options import ReadOptions
-from famar.settings.settings import Settings
-from famar.settings.toml_file import StoredData, from_toml
+from famar.settings import ReadOptions, Settings, StoredData, from_toml
 
 SETTINGS_FILE, DATA_FILE = "settings.toml", "tidy-data.csv"
 _LARGEST_MEMBER = 500_000_000

@@ -7,10 +7,9 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError
-from famar.evaluation.arrivals import known_by_then
-from famar.evaluation.scores import average, r_squared
-from famar.forecast.backtest import Backtest
-from famar.model.arrays import Array, Mask
+from famar.evaluation import average, known_by_then, r_squared
+from famar.forecast import Backtest
+from famar.model import Array, Mask
 
 # The settings that change the model and not what is being forecast.
 TUNABLE = (

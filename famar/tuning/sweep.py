@@ -9,13 +9,10 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError
-from famar.forecast.backtest import Backtest
-from famar.forecast.plan import Plan, make_plan
-from famar.panel.panel import Panel
-from famar.panel.preparation import prepare
+from famar.forecast import Backtest, Plan, make_plan
+from famar.panel import Panel, prepare
 from famar.progress import Progress, part_of
-from famar.settings.presets import SHORTEST_WINDOW
-from famar.settings.settings import Settings
+from famar.settings import SHORTEST_WINDOW, Settings
 from famar.tuning.comparison import Comparison
 
 Cell = tuple[int, int]

@@ -9,10 +9,9 @@ from famar.dashboard.frame import explained_errors
 from famar.dashboard.setting_widgets import plain_setting
 from famar.dashboard.sidebar import chosen_part, target_choice
 from famar.dashboard.state import session
+from famar.panel import Data, Panel, prepare
 from famar.panel.assumptions import assumptions
 from famar.panel.doubts import doubts
-from famar.panel.panel import Panel
-from famar.panel.preparation import Data, prepare
 
 _CONTROLS = ("target_form", "block", "seasons", "aggregates")
 

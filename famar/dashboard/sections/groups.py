@@ -9,9 +9,8 @@ from famar.dashboard.controls import bound
 from famar.dashboard.display import literal
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.forecast.outlook.groups import as_setting, groups_of, offered_groups
-from famar.forecast.outlook.paths.levels import level_rule
-from famar.forecast.plan import Plan
+from famar.forecast import Plan
+from famar.forecast.outlook import as_setting, groups_of, level_rule, offered_groups
 
 
 def show(plan: Plan) -> None:

@@ -7,17 +7,11 @@ from famar.dashboard import display, runs
 from famar.dashboard.controls import bound, view_choice
 from famar.dashboard.display import literal
 from famar.dashboard.state import session
-from famar.nowcasting import tables
-from famar.nowcasting.assumptions import REVISED, usual_delays
-from famar.nowcasting.news import REESTIMATION
-from famar.nowcasting.nowcast import Nowcast
-from famar.nowcasting.releases import month_name
-from famar.panel.countries import size_ranks
-from famar.report.exports import zipped
+from famar.nowcasting import REESTIMATION, REVISED, Nowcast, month_name, tables, usual_delays
+from famar.panel import size_ranks
+from famar.report import TOO_FEW_ERRORS, nowcast_files, to_csv, to_html, zipped
 from famar.report.figures.nowcast import accuracy_lines
-from famar.report.nowcast import nowcast_files
-from famar.report.tables import TOO_FEW_ERRORS, to_csv, to_html
-from famar.settings.settings import DECLARED
+from famar.settings import DECLARED
 
 _LARGEST_IMPACTS = 8
 _SHOWN = ["country", "period", "month", "forecast", "lower80", "upper80", "below_zero"]

@@ -4,16 +4,13 @@ import streamlit as st
 
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.forecast.outlook.outlook import Outlook
-from famar.forecast.outlook.paths.levels import why_no_years
-from famar.forecast.outlook.planning import steps_for_years, steps_within
-from famar.forecast.plan import Plan
-from famar.panel.assumptions import in_one_line
-from famar.panel.panel import Panel
+from famar.forecast import Plan
+from famar.forecast.outlook import Outlook, steps_for_years, steps_within, why_no_years
+from famar.panel import Panel, in_one_line
+from famar.report import to_html, with_names
 from famar.report.figures.fan import fan_chart
 from famar.report.outlook import summary, words
-from famar.report.tables import to_html, with_names
-from famar.settings.settings import Settings
+from famar.settings import Settings
 
 _STEPS_WITHOUT_YEARS = 4
 # A phone would cut a figure's label short, and with it the period.

@@ -10,10 +10,9 @@ from famar.dashboard.controls import bound
 from famar.dashboard.sidebar import chosen_part
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.panel.panel import Panel
-from famar.panel.selection import find_countries, find_indicators
+from famar.panel import Panel, find_countries, find_indicators
 from famar.report.figures import heatmaps
-from famar.settings.settings import DECLARED
+from famar.settings import DECLARED
 
 
 def choose_part(whole: Panel) -> None:

@@ -5,10 +5,10 @@ from dataclasses import replace
 from famar.dashboard import display, runs
 from famar.dashboard.frame import explained_errors
 from famar.dashboard.state import session
-from famar.forecast.outlook.planning import plan_outlook, steps_within
-from famar.forecast.plan import make_plan
-from famar.panel.panel import Panel
-from famar.report.exports import report_files, zipped
+from famar.forecast import make_plan
+from famar.forecast.outlook import plan_outlook, steps_within
+from famar.panel import Panel
+from famar.report import report_files, zipped
 
 
 def report_button(panel: Panel, steps: int = 4, focus: int | None = None) -> None:

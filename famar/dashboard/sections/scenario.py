@@ -6,10 +6,10 @@ import streamlit as st
 
 from famar.dashboard import display
 from famar.dashboard.controls import country_choice, indicator_choice, view_choice
-from famar.forecast.outlook.outlook import Outlook
-from famar.panel.transforms import TRANSFORMS
+from famar.forecast.outlook import Outlook
+from famar.panel import TRANSFORMS
 from famar.report.figures.bars import signed_bars
-from famar.report.outlook.summary import largest_first
+from famar.report.outlook import largest_first
 
 _MOST_BARS = 25
 _KINDS = {"value": "A latest value", "factor": "A factor"}

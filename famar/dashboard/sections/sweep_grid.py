@@ -10,13 +10,11 @@ from famar.dashboard import display, runs
 from famar.dashboard.controls import view_choice
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.panel.panel import Panel
+from famar.panel import Panel
+from famar.report import common_ground, number
 from famar.report.figures.heatmaps import sweep_map
-from famar.report.tables import number
-from famar.report.verdict import common_ground
-from famar.settings.choices import SWEEPS
-from famar.tuning import comparison
-from famar.tuning.sweep import Sweep, plan_sweep
+from famar.settings import SWEEPS
+from famar.tuning import Sweep, comparison, plan_sweep
 
 _TITLES = {
     "window": "Window",

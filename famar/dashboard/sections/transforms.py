@@ -8,12 +8,9 @@ from famar.dashboard.controls import bound, country_choice, indicator_choice
 from famar.dashboard.display import literal
 from famar.dashboard.state import session
 from famar.errors import listed
-from famar.panel.choices.units import own_unit
-from famar.panel.doubts.trends import trending_series
-from famar.panel.panel import Panel
-from famar.panel.preparation import Data
+from famar.panel import Data, Panel, own_unit, trending_series
 from famar.report.figures import timeline
-from famar.settings.choices import TRANSFORMS
+from famar.settings import TRANSFORMS
 
 _MOST_TRANSFORM_CHOICES = 60
 _MOST_TESTED_SERIES = 2_000

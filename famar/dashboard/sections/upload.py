@@ -12,11 +12,10 @@ from famar.dashboard.setting_widgets import plain_setting, setting
 from famar.dashboard.state import UPLOAD, session
 from famar.dashboard.uploads.upload import Upload
 from famar.errors import ChoiceNeeded, FamarError, listed
-from famar.panel.bundled import sources
+from famar.panel import sources
 from famar.reading import Layout
-from famar.report.exports import template_csv
-from famar.settings.reading_options import ROLES, ReadOptions
-from famar.settings.settings import labels_of
+from famar.report import template_csv
+from famar.settings import ROLES, ReadOptions, labels_of
 
 _MOST_COLUMNS = 60
 _OPTIONS = [name for name in vars(ReadOptions()) if name != "roles"]

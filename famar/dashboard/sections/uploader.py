@@ -12,7 +12,7 @@ from famar.dashboard.uploads.store import NoRoom
 from famar.download import RECORD_FILE
 from famar.errors import FamarError, listed
 from famar.reading import NamedBytes
-from famar.storage.reopening import holds_settings, open_settings
+from famar.storage import holds_settings, open_settings
 
 
 def draw() -> None:

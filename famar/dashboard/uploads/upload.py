@@ -8,15 +8,10 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from famar.errors import FamarError
-from famar.panel.assembly import at_one_frequency, to_panel
-from famar.panel.panel import Panel
-from famar.reading import NamedBytes, Reading, read_files
-from famar.reading.publishers.credit import credit_of
-from famar.settings.reading_options import ReadOptions
-from famar.settings.settings import Settings
-from famar.settings.toml_file import StoredData
-from famar.storage.descriptions import restored
-from famar.storage.reopening import for_tidy_data
+from famar.panel import Panel, at_one_frequency, to_panel
+from famar.reading import NamedBytes, Reading, credit_of, read_files
+from famar.settings import ReadOptions, Settings, StoredData
+from famar.storage import for_tidy_data, restored
 
 if TYPE_CHECKING:
     from famar.download.download import Download

@@ -12,9 +12,8 @@ from famar.forecast.explanation.rotated_fit import RotatedFit
 from famar.forecast.explanation.standard_errors import StandardErrors, bootstrap
 from famar.forecast.plan import Plan
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, flat
-from famar.model.rotation import Rotated
-from famar.panel.selection import within
+from famar.model import Array, Rotated, flat
+from famar.panel import within
 from famar.progress import Progress
 
 BREAKDOWNS = ("factor", "country", "indicator")

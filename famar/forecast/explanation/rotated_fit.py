@@ -6,9 +6,7 @@ from famar.forecast.factors import FactorRules, Factors, window_factors
 from famar.forecast.fitting import Fit, FitRules, fit_window
 from famar.forecast.windows.moments import scaled
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array
-from famar.model.rotation import Rotated, rotate
-from famar.model.threads import blas_threads_for
+from famar.model import Array, Rotated, blas_threads_for, rotate
 
 
 class RotatedFit:

@@ -7,7 +7,7 @@ from famar.forecast.backtest import Backtest
 from famar.forecast.explanation.explanation import label_grid
 from famar.forecast.factors import window_factors
 from famar.forecast.fitting import fit_window
-from famar.model.threads import blas_threads_for
+from famar.model import blas_threads_for
 from famar.progress import Progress
 
 

@@ -14,8 +14,7 @@ from famar.forecast.explanation.rotated_fit import RotatedFit, rotated_loadings
 from famar.forecast.factors import window_factors
 from famar.forecast.windows.moments import mean_and_sd, scaled
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, Indices
-from famar.model.threads import blas_threads_for
+from famar.model import Array, Indices, blas_threads_for
 from famar.progress import Progress
 
 # More draws would add little for A, whose precision is limited by the few blocks.

@@ -3,10 +3,10 @@
 import numpy as np
 import pandas as pd
 
-from famar.evaluation.streaks import chance_of_two_running
+from famar.evaluation import chance_of_two_running
 from famar.forecast.outlook.paths.paths import Paths, average_growth
 from famar.forecast.outlook.years import steps_left
-from famar.model.arrays import Array
+from famar.model import Array
 
 QUARTERS = 4
 

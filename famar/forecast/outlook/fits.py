@@ -7,7 +7,7 @@ import pandas as pd
 
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import Explanation, explain_row
-from famar.model.arrays import Array, Indices
+from famar.model import Array, Indices
 
 FROM_MONTHS = "Monthly data"
 

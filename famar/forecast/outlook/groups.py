@@ -11,10 +11,10 @@ from famar.forecast.outlook.origins import can_start
 from famar.forecast.outlook.paths.levels import level_rule
 from famar.forecast.outlook.paths.paths import Levels, Paths
 from famar.forecast.plan import Plan
-from famar.model.arrays import Array, Indices
-from famar.panel.selection import find_countries
-from famar.reading.cells.country_groups import iso3, members_of
-from famar.settings.kinds import Names
+from famar.model import Array, Indices
+from famar.panel import find_countries
+from famar.reading import iso3, members_of
+from famar.settings import Names
 
 # Each is offered where all of the first are present, and holds those of the second that are.
 _OFFERED = {"G7": ("G7", "G7"), "Euro area": ("EA12", "EA")}

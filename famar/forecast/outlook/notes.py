@@ -15,10 +15,10 @@ from famar.forecast.outlook.paths.levels import why_no_years
 from famar.forecast.outlook.paths.paths import Paths
 from famar.forecast.outlook.years import steps_left
 from famar.forecast.plan import Plan
-from famar.model.arrays import Indices
-from famar.panel.panel import Panel
+from famar.model import Indices
+from famar.panel import Panel
 from famar.periods import PERIOD_NOUNS
-from famar.settings.choices import MODELS
+from famar.settings import MODELS
 
 
 def missing_forecasts(results: Sequence[Backtest]) -> Iterator[str]:

@@ -3,7 +3,7 @@
 import numpy as np
 
 from famar.forecast.plan import Plan
-from famar.model.arrays import Indices, Mask
+from famar.model import Indices, Mask
 
 
 def starts_of(plan: Plan) -> Indices:

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError
-from famar.evaluation.bands import BAND_COLUMNS, FEWEST_ERRORS, Predictive, coverage
+from famar.evaluation import BAND_COLUMNS, FEWEST_ERRORS, Predictive, coverage
 from famar.forecast.backtest import Backtest
 from famar.forecast.explanation import Explanation
 from famar.forecast.outlook import notes
@@ -24,9 +24,9 @@ from famar.forecast.outlook.scenario import Scenario, run_scenario
 from famar.forecast.outlook.subjects import Subjects
 from famar.forecast.outlook.views import View, views_of
 from famar.forecast.outlook.years import year_rows
-from famar.model.arrays import Array
-from famar.panel.panel import Panel
-from famar.settings.settings import Settings
+from famar.model import Array
+from famar.panel import Panel
+from famar.settings import Settings
 
 
 class Outlook:

@@ -7,9 +7,8 @@ from famar.forecast.outlook.origins import can_start, starts_of
 from famar.forecast.outlook.paths.levels import why_no_years
 from famar.forecast.outlook.years import steps_left
 from famar.forecast.plan import Plan, make_plan
-from famar.panel.panel import Panel
-from famar.settings.choices import MAX_HORIZON
-from famar.settings.settings import Settings
+from famar.panel import Panel
+from famar.settings import MAX_HORIZON, Settings
 
 
 def plan_outlook(panel: Panel, settings: Settings) -> list[Plan]:

@@ -5,11 +5,11 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from famar.evaluation.scores import average, forecast_errors, r_squared
+from famar.evaluation import average, forecast_errors, r_squared
 from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
 from famar.forecast.outlook.paths.paths import Levels, Paths, in_percent
 from famar.forecast.outlook.years import year_ending
-from famar.model.arrays import Array, Indices, Mask
+from famar.model import Array, Indices, Mask
 
 
 def skill_by_step(results: Sequence[Backtest], modelled: Paths, countries: Indices) -> Array:

@@ -11,9 +11,8 @@ from famar.errors import FamarError, listed
 from famar.forecast.explanation import Explanation
 from famar.forecast.windows.building import build_window
 from famar.forecast.windows.steps import PREDICTOR_CLIP
-from famar.model.arrays import Array, Indices, Mask
-from famar.panel.selection import find_countries, find_indicators
-from famar.panel.transforms import TRANSFORMS
+from famar.model import Array, Indices, Mask
+from famar.panel import TRANSFORMS, find_countries, find_indicators
 
 CAVEAT = (
     "These are associations in past data, not causal effects. Every value that you did not "

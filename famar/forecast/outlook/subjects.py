@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from famar.forecast.outlook.paths.paths import Levels
-from famar.model.arrays import Array, Indices
+from famar.model import Array, Indices
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,7 @@ import numpy as np
 from famar.forecast.outlook.paths.levels import level_rule
 from famar.forecast.outlook.paths.paths import in_percent
 from famar.forecast.plan import Plan
-from famar.model.arrays import Array
+from famar.model import Array
 from famar.periods import PERIOD_NOUNS
 
 Source = Literal["modelled", "series", "published", "adjusted"]

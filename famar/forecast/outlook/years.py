@@ -5,9 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from famar.evaluation.bands import Predictive
+from famar.evaluation import Predictive
 from famar.forecast.outlook.paths.paths import Levels, average_growth, in_percent
-from famar.model.arrays import Array, Indices
+from famar.model import Array, Indices
 
 
 @dataclass(frozen=True)

@@ -9,7 +9,7 @@ from famar.forecast.windows.moments import FEWEST_VALUES, mean_and_sd
 from famar.forecast.windows.rules import WindowRules
 from famar.forecast.windows.steps import Scaled
 from famar.forecast.windows.window import Window
-from famar.model.arrays import Array, Mask, flat
+from famar.model import Array, Mask, flat
 
 
 def build_window(rules: WindowRules, history: Array) -> Window:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass
 
-from famar.model.arrays import Array, Mask
+from famar.model import Array, Mask
 
 
 @dataclass(frozen=True, eq=False)

@@ -11,8 +11,8 @@ from famar.forecast.windows.moments import (
     scaled,
     standardised,
 )
-from famar.model.arrays import Array, Mask
-from famar.panel.seasons import are_seasonal, seasonal_pattern
+from famar.model import Array, Mask
+from famar.panel import are_seasonal, seasonal_pattern
 
 PREDICTOR_CLIP = 8.0
 TARGET_CLIP = 2.5

@@ -9,7 +9,7 @@ from functools import cached_property
 import numpy as np
 
 from famar.forecast.windows.moments import mean_and_sd, scaled
-from famar.model.arrays import Array, Indices, Mask, flat
+from famar.model import Array, Indices, Mask, flat
 
 
 @dataclass(frozen=True)

@@ -8,11 +8,8 @@ from functools import lru_cache
 
 import numpy as np
 
-from famar.forecast.windows import steps
-from famar.forecast.windows.moments import scaled
-from famar.model.arrays import Array, Mask, flat
-from famar.model.decomposition import project
-from famar.model.projections import alpha_pca
+from famar.forecast.windows import scaled, steps
+from famar.model import Array, Mask, alpha_pca, flat, project
 from famar.nowcasting.fitting.pooling import pooled_slopes
 from famar.nowcasting.fitting.quarters import to_quarters
 from famar.nowcasting.fitting.ragged_end import (

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from famar.model.arrays import Array, Mask
+from famar.model import Array, Mask
 
 
 def pooled_slopes(

@@ -9,8 +9,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from famar.forecast.windows.steps import smoothed
-from famar.model.arrays import Array, Mask
+from famar.forecast.windows import smoothed
+from famar.model import Array, Mask
 from famar.nowcasting.vintage import CLIP
 
 LAGS = 3

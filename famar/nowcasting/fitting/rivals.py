@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from famar.forecast.windows.moments import mean_and_sd
-from famar.model.arrays import Array, weighted_slopes
+from famar.forecast.windows import mean_and_sd
+from famar.model import Array, weighted_slopes
 from famar.nowcasting.fitting.quarters import to_quarters
 from famar.nowcasting.fitting.ragged_end import LAGS, lagged, own_lag_slopes, with_lags
 from famar.nowcasting.plan import NowcastPlan

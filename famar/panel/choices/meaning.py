@@ -6,7 +6,7 @@ import numpy as np
 
 from famar.panel.transforms import Array
 from famar.periods import PERIODS_PER_YEAR
-from famar.reading.publishers.facts import Facts, Form, Span
+from famar.reading import Facts, Form, Span
 
 _GDP = ("gdp", "gdp_per_head")
 # An economy's output moves by over 1% a year, and its logarithm by a far smaller share of itself.

@@ -10,7 +10,7 @@ from famar.errors import ChoiceNeeded, FamarError, listed
 from famar.panel.panel import Panel
 from famar.panel.selection import find_indicators
 from famar.periods import PERIODS_PER_YEAR
-from famar.reading.publishers.facts import Facts
+from famar.reading import Facts
 
 AUTOMATIC = "gdp"
 _PRICES = ("real", "", "nominal")

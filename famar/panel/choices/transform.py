@@ -6,7 +6,7 @@ import numpy as np
 
 from famar.panel.choices.meaning import Meaning, looks_logged, typical
 from famar.panel.transforms import TRANSFORMS, Array
-from famar.reading.publishers.facts import Facts
+from famar.reading import Facts
 
 # The variance of changes over that of levels is 2(1 − ρ) for an AR(1); this is ρ ≈ 0.85.
 _PERSISTENT = 0.3

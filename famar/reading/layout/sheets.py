@@ -27,7 +27,7 @@ from famar.reading.publishers.vocabulary import (
     known_role,
 )
 from famar.reading.remarks import Remarks, counted, quoted
-from famar.settings.reading_options import ReadOptions
+from famar.settings import ReadOptions
 
 _NUMBERS_IN_A_NOTE = 20  # a skipped sheet with more numbers than this may well be data
 

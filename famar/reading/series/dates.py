@@ -9,7 +9,7 @@ from famar.reading.cells.packed_periods import ADJECTIVES
 from famar.reading.grouping import Indices, combined, first_positions, group_ids
 from famar.reading.remarks import Remarks, counted
 from famar.reading.series.merging import Merged
-from famar.settings.reading_options import ReadOptions
+from famar.settings import ReadOptions
 
 _MODERN = 1700  # before this, historical tables give a year here and there
 

@@ -30,7 +30,7 @@ from famar.reading.series.evidence import Evidence, statements_about
 from famar.reading.series.projections import find_projections
 from famar.reading.series.sdmx_actions import withdrawn_rows
 from famar.reading.series.value_cells import Values, read_values
-from famar.settings.reading_options import ReadOptions
+from famar.settings import ReadOptions
 
 
 class Trait(NamedTuple):

@@ -1,1 +1,3 @@
 """Results → Plotly figures."""
+
+__all__ = ["bars", "fan", "heatmaps", "nowcast", "simulation", "style", "timeline"]

@@ -4,10 +4,9 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from famar.evaluation.bands import FEWEST_ERRORS
-from famar.forecast.outlook.outlook import Outlook
-from famar.forecast.outlook.paths.building import HISTORY
-from famar.model.arrays import Array
+from famar.evaluation import FEWEST_ERRORS
+from famar.forecast.outlook import HISTORY, Outlook
+from famar.model import Array
 from famar.report.figures import style
 from famar.report.figures.timeline import band, line, over_time
 

@@ -6,8 +6,8 @@ import numpy as np
 import plotly.graph_objects as go
 
 from famar.forecast.explanation import Explanation
-from famar.model.arrays import Array
-from famar.panel.panel import Panel
+from famar.model import Array
+from famar.panel import Panel
 from famar.report.figures.style import (
     BLUE,
     DIVERGING,

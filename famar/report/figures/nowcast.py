@@ -6,8 +6,7 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from famar.nowcasting.course import Course
-from famar.nowcasting.news import REESTIMATION
+from famar.nowcasting import REESTIMATION, Course
 from famar.report.figures.heatmaps import heatmap
 from famar.report.figures.style import (
     BLUE,
@@ -23,7 +22,7 @@ from famar.report.figures.style import (
     translucent,
 )
 from famar.report.tables import digits_for
-from famar.settings.choices import REPLAY_MODELS
+from famar.settings import REPLAY_MODELS
 
 _OF_INDICATORS = (ORANGE, GREEN, PINK, SKY, RED)
 _OF_MODELS = {"famar": BLUE, "ar1": ORANGE, "bridge": GREEN, "dfm": PINK}

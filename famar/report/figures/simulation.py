@@ -9,9 +9,7 @@ from plotly.subplots import make_subplots
 from scipy import stats
 
 from famar.report.figures import style
-from famar.simulation import normality
-from famar.simulation.designs import SPARSE_CELLS, TRUE_RANK
-from famar.simulation.result import StudyResult
+from famar.simulation import SPARSE_CELLS, TRUE_RANK, StudyResult, normality
 
 # name, colour, marker: lines that coincide can still be told apart by their markers
 _METHODS = {

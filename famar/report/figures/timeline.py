@@ -4,13 +4,13 @@ import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from famar.forecast.backtest import Backtest
+from famar.forecast import Backtest
 from famar.forecast.explanation import Explanation
-from famar.model.arrays import Array, Mask
+from famar.model import Array, Mask
 from famar.periods import PERIODS_PER_YEAR
 from famar.report.figures import style
 from famar.report.figures.style import finished, plain, translucent
-from famar.settings.choices import MODELS
+from famar.settings import MODELS
 
 MODEL_COLOURS = {
     "famar": style.BLUE,

@@ -6,10 +6,10 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from famar.forecast.outlook.outlook import Outlook
-from famar.forecast.plan import Plan
-from famar.model.arrays import Indices
-from famar.panel.countries import size_ranks
+from famar.forecast import Plan
+from famar.forecast.outlook import Outlook
+from famar.model import Indices
+from famar.panel import size_ranks
 from famar.periods import PERIOD_NOUNS
 from famar.report.tables import chance, digits_for, number
 

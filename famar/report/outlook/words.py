@@ -4,13 +4,18 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from famar.forecast.outlook.notes import filled_in_words, short_names
-from famar.forecast.outlook.outlook import Outlook
-from famar.forecast.outlook.paths.levels import level_rule
-from famar.forecast.outlook.paths.paths import in_percent
-from famar.forecast.outlook.record import calm_years, skill_by_step, year_errors
-from famar.forecast.outlook.years import steps_left
-from famar.model.arrays import Array, Indices
+from famar.forecast.outlook import (
+    Outlook,
+    calm_years,
+    filled_in_words,
+    in_percent,
+    level_rule,
+    short_names,
+    skill_by_step,
+    steps_left,
+    year_errors,
+)
+from famar.model import Array, Indices
 from famar.report.outlook.summary import with_unit
 from famar.report.tables import digits_for, number
 from famar.report.verdict import FEWEST_DATES, counted, spans_the_pandemic

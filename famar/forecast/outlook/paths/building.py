@@ -11,8 +11,8 @@ from famar.forecast.outlook.paths.first_steps import FirstSteps
 from famar.forecast.outlook.paths.levels import LevelRule
 from famar.forecast.outlook.paths.paths import Levels, Paths
 from famar.forecast.plan import Plan
-from famar.model.arrays import Array
-from famar.panel.seasons import are_seasonal, seasonal_pattern
+from famar.model import Array
+from famar.panel import are_seasonal, seasonal_pattern
 
 HISTORY = 16  # periods that a chart shows before the forecast
 

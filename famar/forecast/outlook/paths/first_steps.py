@@ -4,9 +4,9 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from famar.evaluation.bands import Predictive
-from famar.model.arrays import Array, Indices
-from famar.panel.panel import Panel
+from famar.evaluation import Predictive
+from famar.model import Array, Indices
+from famar.panel import Panel
 
 
 @dataclass(frozen=True, eq=False)

@@ -6,7 +6,7 @@ from typing import Literal
 import numpy as np
 
 from famar.forecast.plan import Plan
-from famar.model.arrays import Array
+from famar.model import Array
 
 _INDEX = 100 * np.log(100)
 _NO_YEARS = "There are no calendar-year figures, because "

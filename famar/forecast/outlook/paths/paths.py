@@ -8,9 +8,8 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from famar.evaluation.bands import Predictive, predictive
-from famar.evaluation.scores import forecast_errors
-from famar.model.arrays import Array, Indices, Mask
+from famar.evaluation import Predictive, forecast_errors, predictive
+from famar.model import Array, Indices, Mask
 
 Measure = Callable[[Array], Array]  # of the last period along the first axis
 _NUDGE = 1e-3
