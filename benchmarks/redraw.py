@@ -1,6 +1,7 @@
-"""From releasing the window slider to the redrawn page, in Chromium, on the bundled OECD panel."""
+"""From releasing the window slider to the finished page, in Chromium, on the bundled OECD panel."""
 
 import time
+from collections.abc import Sequence
 from itertools import pairwise
 
 import numpy as np
@@ -8,6 +9,7 @@ import numpy as np
 from benchmarks.common import table
 from tests.browser.driver import Visitor, chromium, server
 
+PAGES = ("Overview", "Backtest", "Factors", "Impacts", "Tuning", "Forecast", "Nowcast")
 # Windows of about 40 to 80 quarters.
 SHARES = np.linspace(0.28, 0.62, 16)
 
@@ -23,10 +25,10 @@ def _median_redraws(visitor: Visitor) -> list[float]:
     return np.median(pairs, axis=0).tolist()
 
 
-def run() -> list[str]:
+def run(pages: Sequence[str] = PAGES) -> list[str]:
     rows = []
     with chromium() as browser:
-        for name in ("Tuning", "Overview", "Backtest"):
+        for name in pages:
             start = time.perf_counter()
             with server() as (url, _):
                 visitor = Visitor(browser, url).open(name)

@@ -64,15 +64,15 @@ _SETTLED = """runs => window.finishedRuns > runs
   && !document.querySelector('[data-testid=stSkeleton], [data-stale=true]')
   && [...document.querySelectorAll('[data-testid=stPlotlyChart]')]
        .every(chart => chart.querySelector('.main-svg'))"""
-# Until the last chart's line has changed and is painted. Timed inside the page, so that neither the
-# driver nor other visitors' turns count.
+# Until the run has finished and the changed charts are painted. Timed inside the page, so that
+# neither the driver nor other visitors' turns count.
 _TIME_REDRAW = f"""() => {{
-  const line = () =>
-    [...document.querySelectorAll(".scatterlayer .js-line")].at(-1)?.getAttribute("d");
-  const runs = window.finishedRuns, before = line(), settled = {_SETTLED};
+  const marks = () => [...document.querySelectorAll(".scatterlayer .js-line, .heatmaplayer image")]
+    .map(mark => mark.getAttribute("d") ?? mark.href.baseVal).join();
+  const runs = window.finishedRuns, before = marks(), settled = {_SETTLED};
   window.redraw = new Promise(done => addEventListener("pointerup", released => {{
     const stop = () => done((performance.now() - released.timeStamp) / 1000);
-    const look = () => settled(runs) && line() !== before
+    const look = () => settled(runs) && marks() !== before
       ? requestAnimationFrame(() => setTimeout(stop)) : setTimeout(look, 10);
     look();
   }}, {{once: true, capture: true}}));
