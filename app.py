@@ -8,7 +8,6 @@ from famar.dashboard.frame import explained_errors, link, page, panel_with_sideb
 from famar.dashboard.sections import groups, outlook
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
-from famar.forecast import make_plan
 from famar.report import describe, spans_the_pandemic, track_record
 from famar.report.figures import timeline
 from famar.report.verdict import verdict
@@ -17,7 +16,7 @@ MODELS = ("famar", "ar1", "diffusion", "ridge")
 
 with page("Overview"):
     panel, settings = panel_with_sidebar(), session().settings
-    plan, country = make_plan(panel, settings, scored=False), None
+    plan, country = runs.plan_of(panel, settings, scored=False), None
     with st.container(), explained_errors():
         ahead = outlook.to_next_year(panel, settings, plan)
         country = outlook.show_focus(ahead)

@@ -8,7 +8,6 @@ from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
 from famar.dashboard.sections import scenario
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
-from famar.forecast import make_plan
 from famar.forecast.outlook import steps_within
 from famar.periods import PERIOD_NOUNS
 from famar.report import TOO_FEW_ERRORS, digits_for, number
@@ -20,7 +19,7 @@ BREAKDOWNS = {"factor": "Factor", "country": "Country", "indicator": "Indicator"
 
 with page("Forecast"):
     panel, settings = panel_with_sidebar(), session().settings
-    furthest = steps_within(make_plan(panel, replace(settings, horizon=1), scored=False))
+    furthest = steps_within(runs.plan_of(panel, replace(settings, horizon=1), scored=False))
     first, second, third = st.columns(3, gap="medium")
     with second:
         steps = controls.view_choice(

@@ -27,7 +27,13 @@ class BoundedCache:
     ) -> None:
         self._most_entries, self._most_bytes, self._origins = most_entries, most_bytes, origins
         self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
+        self._bytes = 0
         self._lock = threading.Lock()
+
+    def find(self, key: Hashable) -> Any:
+        """The value if it happens to be there, and otherwise None."""
+        with self._lock:
+            return entry.value if (entry := self._entries.get(key)) else None
 
     def get(self, key: Hashable, build: Callable[[], Value], size: int) -> Value:
         with self._lock:
@@ -38,9 +44,11 @@ class BoundedCache:
         value = build()  # outside the lock, so that one visitor's run holds up nobody else
         if size <= self._most_bytes:
             with self._lock:
+                self._drop(key)  # another visitor may have built it meanwhile
                 self._entries[key] = _Entry(value, size, origins)
+                self._bytes += size
                 while len(self._entries) > self._most_entries or self._bytes > self._most_bytes:
-                    self._entries.popitem(last=False)
+                    self._drop(next(iter(self._entries)))
         return value
 
     def keep_only(self, uploads: Set[str]) -> bool:
@@ -48,12 +56,12 @@ class BoundedCache:
         with self._lock:
             stale = [key for key, entry in self._entries.items() if not entry.origins <= uploads]
             for key in stale:
-                del self._entries[key]
+                self._drop(key)
         return bool(stale)
 
-    @property
-    def _bytes(self) -> int:
-        return sum(entry.size for entry in self._entries.values())
+    def _drop(self, key: Hashable) -> None:
+        if entry := self._entries.pop(key, None):
+            self._bytes -= entry.size
 
 
 RESULTS = BoundedCache(most_entries=96, most_bytes=300_000_000, origins=uploads_in_use)

@@ -4,6 +4,7 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
+from datetime import date
 
 import pandas as pd
 import streamlit as st
@@ -16,7 +17,7 @@ from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row
 from famar.forecast.outlook import Outlook, plan_outlook
 from famar.model import compiling_announced
 from famar.nowcasting import History, Nowcast, first_steps, make_nowcast_plan, replay_seconds
-from famar.panel import Panel
+from famar.panel import Data, Panel, prepare
 from famar.progress import Progress, part_of
 from famar.settings import Settings, command_line
 
@@ -64,13 +65,31 @@ def progress(title: str, refusal: TooLarge) -> Iterator[Progress]:
     slot.empty()
 
 
+def plan_of(panel: Panel, settings: Settings, scored: bool = True) -> Plan:
+    return make_plan(panel, settings, scored, _prepared(panel, settings))
+
+
+def outlook_plans(panel: Panel, settings: Settings) -> list[Plan]:
+    return plan_outlook(panel, settings, _prepared(panel, settings))
+
+
+def _prepared(panel: Panel, settings: Settings) -> Data:
+    """A page's plans differ in horizon and models. Today decides which periods have ended."""
+    key = "data", panel.digest, replace(settings, horizon=1, models=("famar",)), date.today()
+    return RESULTS.get(key, lambda: prepare(panel, settings), 2 * panel.values.nbytes)
+
+
 def cached_backtest(plan: Plan, report: Progress | None = None) -> Backtest:
-    return RESULTS.get(_key("backtest", plan), lambda: Backtest(plan, report), _size(plan))
+    def build() -> Backtest:
+        as_in_outlook = replace(plan, settings=replace(plan.settings, models=("famar",), groups={}))
+        return Backtest(plan, report, RESULTS.find(_key("backtest", as_in_outlook)))
+
+    return RESULTS.get(_key("backtest", plan), build, _size(plan))
 
 
 def backtest(panel: Panel, settings: Settings, models: Sequence[str] = ("famar",)) -> Backtest:
     settings = replace(settings, models=tuple(models))
-    plan = make_plan(panel, settings)
+    plan = plan_of(panel, settings)
     require_affordable([plan], "backtest", settings)
     with progress("Forecasting from each past date", too_large("backtest", settings)) as report:
         return cached_backtest(plan, report)
@@ -80,13 +99,13 @@ def outlook(
     panel: Panel, settings: Settings, steps: int, models: Sequence[str] = ("famar",)
 ) -> Outlook:
     settings = replace(settings, models=tuple(models), horizon=steps)
-    require_affordable(plan_outlook(panel, settings), "forecast", settings)
+    require_affordable(outlook_plans(panel, settings), "forecast", settings)
     with progress("Forecasting at each horizon", too_large("forecast", settings)) as report:
         return cached_outlook(panel, settings, report)
 
 
 def cached_outlook(panel: Panel, settings: Settings, report: Progress | None = None) -> Outlook:
-    plans = plan_outlook(panel, settings)
+    plans = outlook_plans(panel, settings)
     # Groups change no fit, so adding one need not wait for the fits again.
     fits = [replace(plan, settings=replace(plan.settings, groups={})) for plan in plans]
     asked, parts = plans[settings.horizon - 1], len(fits) + 1

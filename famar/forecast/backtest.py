@@ -38,12 +38,17 @@ class Backtest:
     `plan`, `run` and the arrays, all (origins, countries), serve the rest of the package.
     """
 
-    def __init__(self, plan: Plan, progress: Progress | None = None) -> None:
+    def __init__(
+        self, plan: Plan, progress: Progress | None = None, earlier: "Backtest | None" = None
+    ) -> None:
+        """`earlier` ran the same plan with other models, which are then not fitted again."""
         self.plan = plan
         self.settings = plan.settings
         # Every score is relative to these two, whether or not they are shown.
         models = tuple(dict.fromkeys((*plan.settings.models, "mean", "ar1")))
-        self.run = _shrunk_run(plan, models, progress)
+        known = earlier.run.tracks if earlier else {}
+        run = _shrunk_run(plan, [m for m in models if m == "mean" or m not in known], progress)
+        self.run = replace(run, tracks={m: known.get(m) or run.tracks[m] for m in models})
         self.periods = plan.origin_periods + plan.horizon
         if not self.run.usable[:, plan.shown].any():
             names = listed([plan.panel.countries[c] for c in plan.shown])
@@ -169,7 +174,7 @@ class Backtest:
         )
 
 
-def _shrunk_run(plan: Plan, models: tuple[str, ...], progress: Progress | None) -> Run:
+def _shrunk_run(plan: Plan, models: list[str], progress: Progress | None) -> Run:
     """With FAMAR and its comparisons moved towards the mean as far as the horizon calls for."""
     fits = {m: "factors_only" if m == "famar" and plan.factors_alone else m for m in models}
     run = run_models(plan, tuple(dict.fromkeys(fits.values())), progress)

@@ -153,9 +153,14 @@ def default_rank(countries: int, indicators: int, preset: str, pairs: int) -> tu
     return rank_within(k1, k2, pairs) if PRESETS[preset].fits_short_samples else (k1, k2)
 
 
-def make_plan(panel: Panel, settings: Settings, scored: bool = True) -> Plan:
-    """With `scored`, at least one forecast must have its outcome in the panel."""
-    data = prepare(panel, settings)
+def make_plan(
+    panel: Panel, settings: Settings, scored: bool = True, data: Data | None = None
+) -> Plan:
+    """With `scored`, at least one forecast must have its outcome in the panel.
+
+    `data` is what `prepare` gives for these settings, where the caller has it already.
+    """
+    data = data or prepare(panel, settings)
     levels, window = data.levels, data.window
     _require_periods(len(data.panel.periods), window, settings.horizon, scored)
     pretrain = settings.pretrain

@@ -5,8 +5,7 @@ from dataclasses import replace
 from famar.dashboard import display, runs
 from famar.dashboard.frame import explained_errors
 from famar.dashboard.state import session
-from famar.forecast import make_plan
-from famar.forecast.outlook import plan_outlook, steps_within
+from famar.forecast.outlook import steps_within
 from famar.panel import Panel
 from famar.report import report_files, zipped
 
@@ -14,9 +13,9 @@ from famar.report import report_files, zipped
 def report_button(panel: Panel, steps: int = 4, focus: int | None = None) -> None:
     settings, credit = session().settings, session().credit
     with explained_errors():
-        plan = make_plan(panel, replace(settings, models=("famar", *settings.models)))
+        plan = runs.plan_of(panel, replace(settings, models=("famar", *settings.models)))
         future = replace(settings, models=("famar",), horizon=min(steps, steps_within(plan)))
-        plans = plan_outlook(panel, future)
+        plans = runs.outlook_plans(panel, future)
         runs.require_affordable([plan, *plans], "report", settings)
         display.download(
             "Download the report",

@@ -7,13 +7,14 @@ from famar.forecast.outlook.origins import can_start, starts_of
 from famar.forecast.outlook.paths.levels import why_no_years
 from famar.forecast.outlook.years import steps_left
 from famar.forecast.plan import Plan, make_plan
-from famar.panel import Panel
+from famar.panel import Data, Panel
 from famar.settings import MAX_HORIZON, Settings
 
 
-def plan_outlook(panel: Panel, settings: Settings) -> list[Plan]:
+def plan_outlook(panel: Panel, settings: Settings, data: Data | None = None) -> list[Plan]:
     """One plan for each horizon that was asked for, and then for FAMAR to the end of next year."""
-    asked = make_plan(panel, replace(settings, models=("famar", *settings.models)), scored=False)
+    with_famar = replace(settings, models=("famar", *settings.models))
+    asked = make_plan(panel, with_famar, scored=False, data=data)
     groups_of(asked)  # refuses a faulty group before the work
     plans = []
     for horizon in range(1, max(settings.horizon, steps_for_years(asked)) + 1):
