@@ -46,20 +46,20 @@ class Settings(ReadOptions):
         "First period",
         "The first period to use.",
         Period(),
-        unless_told="the target's",
+        unless_told="the target's first",
     )
     end: str | None = setting(
         Section.PANEL,
         "Last period",
         "The last period to use.",
         Period(),
-        unless_told="the target's",
+        unless_told="the target's last",
     )
     block: str = setting(
         Section.PANEL,
         "Automatic cut",
-        "What is left out unasked. Auto keeps the target's dates and up to 2,000 series, usable "
-        "keeps a smaller block with few gaps, and whole leaves nothing out.",
+        "How the panel is cut where you have not chosen. Auto keeps the target's dates and up to "
+        "2,000 series, usable keeps a smaller block with few gaps, and whole leaves nothing out.",
         Choice({"auto": "Automatic", "usable": "Well-covered block", "whole": "None"}),
         default="auto",
         in_format_1="whole",
@@ -75,15 +75,15 @@ class Settings(ReadOptions):
     transforms: Mapping[str, str] = setting(
         Section.TREATMENT,
         "Transforms",
-        "The transform of one indicator.",
+        "The transform of one indicator, which overrules the one for all.",
         Table(Choice(TRANSFORMS), "The transform of {}", "INDICATOR=NAME"),
         flag="--transform-of",
     )
     target_form: str = setting(
         Section.TREATMENT,
         "The target's values are",
-        "What the target's numbers are, where the file does not say or was misjudged. Growth is "
-        "on the period before, and yoy on a year before.",
+        "What the target's numbers are, where the file does not say or was misjudged. Growth "
+        "means on the period before, and yoy means on a year before.",
         Choice(
             {
                 "auto": "As the file says",
@@ -160,7 +160,7 @@ class Settings(ReadOptions):
         Section.GOAL,
         "Newer monthly data",
         "Whether the outlook starts from the nowcast, where monthly series reach past the "
-        "quarterly target. Only the recommended preset does.",
+        "quarterly target. This applies under the recommended preset only.",
         Choice({"nowcast": "Start from the nowcast", "ignore": "Ignore them"}),
         default="nowcast",
         in_sidebar=True,
@@ -204,8 +204,8 @@ class Settings(ReadOptions):
     pretrain: int | None = setting(
         Section.MODEL,
         "Pre-training",
-        "The start of the window that is set aside for finding the factors. At 0 the whole window "
-        "does both jobs.",
+        "How many periods at the start of the window are set aside for finding the factors. At 0 "
+        "the whole window serves both for that and for the regression.",
         Whole(0),
         unless_told="by preset",
     )
@@ -238,8 +238,8 @@ class Settings(ReadOptions):
     lambda_ratio: float | None = setting(
         Section.MODEL,
         "Penalty strength λ",
-        "How far single series are held back from adding to the common factors, as a share of "
-        "λmax. At 1 they add nothing.",
+        "How far single series are held back from adding to the common factors. At 1 they add "
+        "nothing, and lower values let more of them in.",
         Number(0.001, 1),
         unless_told="from the data known at each date",
     )
@@ -264,7 +264,7 @@ class Settings(ReadOptions):
     alpha: float = setting(
         Section.MODEL,
         "Weight on the mean, α",
-        "At −1 the principal components ignore average levels. Above it they count more. It "
+        "How much the series' means count in the principal components. At −1 they are ignored. It "
         "matters only for α-PCA with pre-training.",
         Number(-1, 1e6),
         default=-1.0,
@@ -289,7 +289,8 @@ class Settings(ReadOptions):
     averaging: str = setting(
         Section.MODEL,
         "Averaging of loadings",
-        "Weighted is the reliable way. Plain and none are there to compare with the paper.",
+        "How the loadings are averaged from each series' regression on the factors. Weighted is "
+        "the reliable way. Plain and none are there to compare with the paper.",
         Choice({"weighted": "Weighted", "plain": "Plain", "none": "None"}),
         default="weighted",
         in_sidebar=True,
@@ -297,7 +298,8 @@ class Settings(ReadOptions):
     solver: str = setting(
         Section.MODEL,
         "Solver",
-        "Both give the same answer. The paper's is far slower.",
+        "The algorithm that fits the model. Both give the same answer, but the reference, which is "
+        "the paper's, is far slower.",
         Choice({"fast": "Fast", "reference": "The paper's Algorithm 1"}),
         default="fast",
         in_sidebar=True,
@@ -308,7 +310,7 @@ class Settings(ReadOptions):
         "As of",
         "The month at whose end the nowcast is made, from what had been published by then.",
         Period(),
-        unless_told="the data's last",
+        unless_told="the data's last month",
     )
     since: str | None = setting(
         Section.NOWCAST,
