@@ -1,7 +1,6 @@
 """A cache that all visitors share. Keys are digests of content, so nobody sees another's data."""
 
 import threading
-from collections import OrderedDict
 from collections.abc import Callable, Hashable, Set
 from typing import Any, NamedTuple, TypeVar
 
@@ -26,20 +25,24 @@ class BoundedCache:
         self, most_entries: int, most_bytes: int, origins: Callable[[], Set[str]] = frozenset
     ) -> None:
         self._most_entries, self._most_bytes, self._origins = most_entries, most_bytes, origins
-        self._entries: OrderedDict[Hashable, _Entry] = OrderedDict()
+        self._entries: dict[Hashable, _Entry] = {}  # the least recently used first
         self._bytes = 0
         self._lock = threading.Lock()
 
-    def find(self, key: Hashable) -> Any:
-        """The value if it happens to be there, and otherwise None."""
+    def starting_with(self, start: tuple[Hashable, ...]) -> list[Any]:
+        """The values whose keys are tuples that begin like this."""
         with self._lock:
-            return entry.value if (entry := self._entries.get(key)) else None
+            return [
+                entry.value
+                for key, entry in self._entries.items()
+                if isinstance(key, tuple) and key[: len(start)] == start
+            ]
 
     def get(self, key: Hashable, build: Callable[[], Value], size: int) -> Value:
         with self._lock:
-            if key in self._entries:
-                self._entries.move_to_end(key)
-                return self._entries[key].value
+            if entry := self._entries.pop(key, None):
+                self._entries[key] = entry
+                return entry.value
         origins = self._origins()
         value = build()  # outside the lock, so that one visitor's run holds up nobody else
         if size <= self._most_bytes:

@@ -16,7 +16,14 @@ from famar.forecast import Backtest, Plan, estimated_seconds, make_plan
 from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row, selection_shares
 from famar.forecast.outlook import Outlook, plan_outlook
 from famar.model import compiling_announced
-from famar.nowcasting import History, Nowcast, first_steps, make_nowcast_plan, replay_seconds
+from famar.nowcasting import (
+    History,
+    Nowcast,
+    NowcastPlan,
+    first_steps,
+    make_nowcast_plan,
+    replay_seconds,
+)
 from famar.panel import Data, Panel, prepare
 from famar.progress import Progress, part_of
 from famar.settings import Settings, command_line
@@ -80,11 +87,14 @@ def _prepared(panel: Panel, settings: Settings) -> Data:
 
 
 def cached_backtest(plan: Plan, report: Progress | None = None) -> Backtest:
-    def build() -> Backtest:
-        as_in_outlook = replace(plan, settings=replace(plan.settings, models=("famar",), groups={}))
-        return Backtest(plan, report, RESULTS.find(_key("backtest", as_in_outlook)))
-
-    return RESULTS.get(_key("backtest", plan), build, _size(plan))
+    """A model that was fitted beside other models, or for other groups, is not fitted again."""
+    fits = replace(plan.settings, models=("famar",), groups={})
+    family = "backtest", plan.levels.digest, fits
+    return RESULTS.get(
+        (*family, plan.settings),
+        lambda: Backtest(plan, report, RESULTS.starting_with(family)),
+        _size(plan),
+    )
 
 
 def backtest(panel: Panel, settings: Settings, models: Sequence[str] = ("famar",)) -> Backtest:
@@ -133,15 +143,26 @@ def nowcast(panel: Panel, settings: Settings) -> Nowcast:
         plan = make_nowcast_plan(panel, settings)
         if replay_seconds(plan) / 3 > MOST_SECONDS:
             raise refusal
-        fixed = replace(plan.settings, as_of=None, since=None, countries=None)
-        hides = plan.calendar.strict and bool(plan.settings.delays)
-        key = "history", plan.levels.digest, fixed, hides
-        history = RESULTS.get(key, lambda: History(plan), size)
         with progress("Nowcasting past quarters, to size the bands", refusal) as report:
-            return Nowcast(plan, report, history)
+            return Nowcast(plan, report, _history(plan, size))
 
     size = 16 * panel.values.nbytes
     return RESULTS.get(("nowcast", panel.digest, settings), build, size)
+
+
+def _history(plan: NowcastPlan, size: int) -> History:
+    """The earliest nowcasts use all the data there were, so they serve other windows too."""
+    fixed = replace(plan.settings, as_of=None, since=None, countries=None, window=None)
+    hides = plan.calendar.strict and bool(plan.settings.delays)
+    key = "history", plan.levels.digest, fixed, hides
+
+    def build() -> History:
+        history = History(plan)
+        for other in RESULTS.starting_with(key):
+            history.take_over(other)
+        return history
+
+    return RESULTS.get((*key, plan.data.window), build, size)
 
 
 def accuracy_by_month(result: Nowcast, calm: bool) -> pd.DataFrame:

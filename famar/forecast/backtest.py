@@ -2,6 +2,7 @@
 
 import warnings
 from collections import Counter
+from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
 
@@ -39,14 +40,14 @@ class Backtest:
     """
 
     def __init__(
-        self, plan: Plan, progress: Progress | None = None, earlier: "Backtest | None" = None
+        self, plan: Plan, progress: Progress | None = None, earlier: Sequence["Backtest"] = ()
     ) -> None:
         """`earlier` ran the same plan with other models, which are then not fitted again."""
         self.plan = plan
         self.settings = plan.settings
         # Every score is relative to these two, whether or not they are shown.
         models = tuple(dict.fromkeys((*plan.settings.models, "mean", "ar1")))
-        known = earlier.run.tracks if earlier else {}
+        known = {model: track for other in earlier for model, track in other.run.tracks.items()}
         run = _shrunk_run(plan, [m for m in models if m == "mean" or m not in known], progress)
         self.run = replace(run, tracks={m: known.get(m) or run.tracks[m] for m in models})
         self.periods = plan.origin_periods + plan.horizon

@@ -2,11 +2,21 @@
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 
 from famar.forecast.windows.window import Window
-from famar.model import Array, Decomposition, Indices, Spectrum, alpha_pca, decompose, hadamard
+from famar.model import (
+    Array,
+    Decomposition,
+    Indices,
+    Spectrum,
+    alpha_pca,
+    decompose,
+    hadamard,
+    project,
+)
 
 Spectra = tuple[Spectrum, Spectrum]
 
@@ -23,10 +33,25 @@ class FactorRules:
 
 @dataclass(frozen=True)
 class Factors:
-    parts: Decomposition
-    F: Array
-    U: Array
+    """The loadings and U are worked out when first read, which a fit without B never does."""
+
+    windows: Window
+    W1: Array
+    W2: Array
+    averaging: str
     spectra: Spectra
+
+    @cached_property
+    def F(self) -> Array:
+        return project(self.windows.z, self.W1, self.W2)
+
+    @cached_property
+    def parts(self) -> Decomposition:
+        return decompose(self.windows.training, self.W1, self.W2, self.averaging)
+
+    @cached_property
+    def U(self) -> Array:
+        return self.parts.split(self.windows.z)[1]
 
 
 def factor_batches(
@@ -73,8 +98,7 @@ def _ranks(rules: FactorRules, spectra: Spectra) -> Indices:
 def _factors(rules: FactorRules, windows: Window, spectra: Spectra, rank: Indices) -> Factors:
     sides = zip(spectra, rank, rules.supplied, strict=True)
     W1, W2 = (_projection(rules.projection, *side) for side in sides)
-    parts = decompose(windows.training, W1, W2, rules.averaging)
-    return Factors(parts, *parts.split(windows.z), spectra)
+    return Factors(windows, W1, W2, rules.averaging, spectra)
 
 
 def _projection(kind: str, spectrum: Spectrum, k: int, supplied: Array | None) -> Array:

@@ -128,7 +128,9 @@ class _Loop:
         rows, windows, factors = batch.rows, batch.windows, batch.factors
         try:
             if model in MATRIX_MODELS:
-                fit = fit_model(self._rules, windows, factors.F, factors.U, model, ratio)
+                # Without a B on U, only its shape counts.
+                U = factors.U if MATRIX_MODELS[model][1] == "U" else windows.z
+                fit = fit_model(self._rules, windows, factors.F, U, model, ratio)
                 forecast, track.ratio[rows] = fit.forecast, fit.ratio
                 failed = {_TOO_FEW_PAIRS: fit.too_few_pairs, _UNCONVERGED: fit.unconverged}
             else:

@@ -9,6 +9,7 @@ from famar.nowcasting.history import History, replay_seconds
 from famar.nowcasting.news import REESTIMATION
 from famar.nowcasting.nowcast import Nowcast
 from famar.nowcasting.outlook import first_steps
+from famar.nowcasting.plan import NowcastPlan
 from famar.nowcasting.planning import make_nowcast_plan
 from famar.nowcasting.releases import month_name
 
@@ -18,6 +19,7 @@ __all__ = [
     "Course",
     "History",
     "Nowcast",
+    "NowcastPlan",
     "course_of",
     "first_steps",
     "make_nowcast_plan",

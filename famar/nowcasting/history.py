@@ -48,6 +48,17 @@ class History:
         self._plan = plan
         self._made: dict[tuple[str, int], _Made | None] = {}
 
+    def take_over(self, other: "History") -> None:
+        """From a run that differs in its window alone, the dates at which neither had filled up.
+
+        The dynamic factor model is left out, as it carries its fit from one date to the next.
+        """
+        plan, made = self._plan, other._made.copy()
+        cut = plan.first_quarter + min(plan.data.window, other._plan.data.window)
+        dates = {date for _, date in made}
+        early = {d for d in dates if plan.last_quarter(plan.calendar.reach(d)[:, 0]) < cut}
+        self._made |= {(m, d): made[m, d] for m, d in made if d in early and m != "dfm"}
+
     def with_delays_to_the_end(self) -> "History":
         """In which the delays that were given apply in the data's last month too."""
         calendar = self._plan.calendar

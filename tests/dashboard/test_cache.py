@@ -35,3 +35,10 @@ def test_any_changed_cell_changes_the_digest():
     panel = growth_panel(periods=5000, countries=8)
     cells = np.random.default_rng(0).integers(panel.values.shape, size=(20, 3))
     assert len({panel.digest, *(changed(panel, tuple(cell), 0).digest for cell in cells)}) == 21
+
+
+def test_relatives_are_found_by_the_start_of_their_keys():
+    cache = BoundedCache(most_entries=9, most_bytes=100)
+    for key in (("run", "a", 1), ("run", "b", 1), "run", ("run", "a", 2)):
+        cache.get(key, lambda key=key: key[-1], 1)
+    assert cache.starting_with(("run", "a")) == [1, 2]

@@ -7,7 +7,7 @@ from sklearn.decomposition import PCA
 from sklearn.linear_model import Ridge
 
 import famar
-from famar.forecast import benchmarks
+from famar.forecast import Backtest, benchmarks, make_plan
 from tests.panels import changed, growth_panel
 
 
@@ -212,3 +212,16 @@ def test_impossible_settings_say_what_to_change(settings, words):
 def test_infinities_are_refused_with_their_place():
     with pytest.raises(famar.FamarError, match="exports of DEU is infinite in 2000Q4"):
         changed(growth_panel(), np.s_[3, 1, 1], np.inf)
+
+
+@pytest.mark.parametrize("horizon", [1, 2, 3])
+def test_a_model_fitted_earlier_is_reused_and_changes_no_forecast(horizon):
+    panel = famar.bundled_panel("oecd")
+    alone, beside = (
+        make_plan(panel, famar.Settings(window=100, horizon=horizon, models=models))
+        for models in (["famar"], ["famar", "factors_only", "ridge"])
+    )
+    earlier = Backtest(alone)
+    reusing = Backtest(beside, earlier=[earlier])
+    assert reusing.run.tracks["famar"] is earlier.run.tracks["famar"]
+    assert reusing.forecasts.equals(Backtest(beside).forecasts)

@@ -6,6 +6,7 @@ import pytest
 
 import famar
 from famar import FamarError, FamarWarning, Settings
+from famar.nowcasting import History, Nowcast, make_nowcast_plan
 from tests.nowcasting.economies import DELAYS, economies, edited
 
 PANEL = economies()
@@ -191,3 +192,19 @@ def test_a_country_without_monthly_series_is_nowcast_with_a_warning():
 def test_impossible_nowcasts_are_explained(panel, settings, words):
     with pytest.raises(FamarError, match=words):
         famar.nowcast(panel, Settings(**settings))
+
+
+@pytest.mark.parametrize("before, window", [(24, 32), (32, 24)])
+def test_nowcasts_taken_over_from_another_window_are_those_of_a_fresh_run(before, window):
+    panel, tables = economies(countries=2, years=10), []
+    other = famar.nowcast(panel, Settings(window=before))
+    other.replay()
+    plan = make_nowcast_plan(panel, Settings(window=window))
+    served = History(plan)
+    served.take_over(other.history)
+    fitted = []
+    for history in (served, History(plan)):
+        result = Nowcast(plan, history=history)
+        tables.append(result.replay(lambda done, total, h=history: fitted.append(h is served)))
+    pd.testing.assert_frame_equal(*tables, check_exact=True)
+    assert 0 < fitted.count(True) < fitted.count(False)
