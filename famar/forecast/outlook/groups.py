@@ -86,7 +86,8 @@ def _group(plan: Plan, name: str, text: str) -> Group:
     if weights is None and not _share_a_currency(plan, members):
         raise FamarError(
             f"The group {name} cannot be weighted by GDP, because the file does not say that its "
-            f"members' levels are in one currency. Give each member a weight, as in {_EXAMPLE}."
+            "members' levels are in one currency and at one scale, such as millions. Give each "
+            f"member a weight, as in {_EXAMPLE}."
         )
     return Group(name, np.array(members), weights, absent)
 

@@ -5,9 +5,10 @@ from dataclasses import fields, replace
 from functools import lru_cache
 from typing import Literal, NamedTuple
 
-from famar.reading.publishers.codes import detail_meaning
+from famar.reading.publishers.codes import detail_meaning, series_meaning
 from famar.reading.publishers.facts import Facts
 from famar.reading.publishers.labels import SUBJECTS, code_cues, facts_from, label_cues
+from famar.reading.publishers.scales import powers_of_ten
 from famar.reading.publishers.vocabulary import ADJUSTMENTS, UNIT_NAMES
 from famar.reading.publishers.wording import NO_CUES, UNCLEAR, UNKNOWN, Cues, cues_in
 
@@ -18,6 +19,7 @@ Kind = Literal[
     "detail",  # a unit, a price base or another dimension
     "remark",  # text near the series, which may be about anything
     "transform",
+    "multiplier",
 ]
 
 _SPANS = frozenset({"period", "year", "annualised"})
@@ -45,7 +47,7 @@ def facts_of_series(label: str, statements: Sequence[Statement]) -> Facts:
             cues = _titled(cues, cues_in(each.text))
         elif each.kind == "transform":
             transform = each.text
-        else:
+        elif each.kind != "multiplier":
             added |= _detail_cues(each) if each.kind == "detail" else _remark_cues(each.text)
             unit = unit or (each.text if each.heading in UNIT_NAMES else "")
     cues = (_described(cues, coded) | added) - {UNKNOWN}
@@ -55,6 +57,16 @@ def facts_of_series(label: str, statements: Sequence[Statement]) -> Facts:
     if transform in ("log", "log_diff", "log_diff2", "yoy") and facts.form in ("growth", "log"):
         facts = replace(facts, form="", span="")  # the words may be of the series as transformed
     return replace(facts, unit=unit, transform=transform) if unit or transform else facts
+
+
+def scale_of_series(label: str, statements: Sequence[Statement]) -> frozenset[str]:
+    texts = [series_meaning(label) or label]
+    for each in statements:
+        if each.kind == "detail":
+            texts.append(detail_meaning(each.heading, each.code or each.text) or each.text)
+        elif each.kind in ("code", "description"):
+            texts.append(series_meaning(each.text) or each.text)
+    return powers_of_ten(texts, (each.text for each in statements if each.kind == "multiplier"))
 
 
 def shared_details(each_series: Iterable[Sequence[Statement]]) -> set[str]:

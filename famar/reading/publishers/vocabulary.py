@@ -22,6 +22,7 @@ MEASURES = _names(
 UNIT_NAMES = _names(
     "unit, units, unit measure, unit of measure, combined unit of measure, uom, einheit, unite"
 )
+MULTIPLIERS = _names("unit mult, unit multiplier, multiplier, powercode, scale, scalar factor")
 ADJUSTMENTS = _names("adjustment, s adj, s adjustment, seasonal adjustment, seasonality, sa")
 # Headings of whatever says how a series is measured.
 DETAILS = frozenset(

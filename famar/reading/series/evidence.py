@@ -3,6 +3,7 @@
 import re
 from collections import defaultdict
 from collections.abc import Sequence
+from dataclasses import replace
 
 from famar.reading.layout.implied_labels import BORROWED
 from famar.reading.layout.table import Along, Field, Table
@@ -12,12 +13,14 @@ from famar.reading.publishers.statements import (
     Kind,
     Statement,
     facts_of_series,
+    scale_of_series,
     shared_details,
     shared_facts,
 )
 from famar.reading.publishers.vocabulary import (
     DETAILS,
     LEGEND_HEADINGS,
+    MULTIPLIERS,
     NOT_APPLICABLE,
     heading_key,
     known_role,
@@ -66,6 +69,8 @@ def _kind(field: Field, indicator: Field) -> Kind | None:
     heading = heading_key(field.heading)
     if heading in DETAILS:
         return "detail"
+    if heading in MULTIPLIERS:
+        return "multiplier"
     if field.is_key or re.search(r"(?i)(series|indicator|subject)[ _]?(code|id)$", field.heading):
         return "code"
     if known_role(field.heading):
@@ -94,8 +99,11 @@ def facts_and_names(
     found: dict[str, list[Facts]] = defaultdict(list)
     described: dict[str, set[str]] = defaultdict(set)
     stated: dict[str, list[Evidence]] = defaultdict(list)
+    scales: dict[tuple[str, str], set[frozenset[str]]] = defaultdict(set)
     for subject, statements, label in dict.fromkeys(zip(subjects, evidence, labels, strict=True)):
         found[label].append(facts_of_series(subject, statements))
+        if currency := found[label][-1].currency:
+            scales[label, currency].add(scale_of_series(subject, statements))
         stated[label].append(statements)
         described[label].update([s.text for s in statements if s.kind == "description"][-1:])
     names = {
@@ -105,4 +113,7 @@ def facts_and_names(
         for label, texts in described.items()
     }
     facts = {label: shared_facts(each) for label, each in found.items()}
+    for (label, _), distinct in scales.items():
+        if len(distinct) > 1:  # millions and billions can no more be added than two currencies
+            facts[label] = replace(facts[label], currency="")
     return facts, {label: name for label, name in names.items() if name and name != label}

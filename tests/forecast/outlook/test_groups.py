@@ -77,3 +77,27 @@ def test_a_name_with_a_comma_survives_the_setting():
     panel = replace(EIGHT, countries=("Korea, Rep.", *EIGHT.countries[1:]))
     groups = {"Two": as_setting(["Korea, Rep.", "DEU"], ["2", "1"])}
     assert "Two is Korea, Rep., DEU" in " ".join(look(panel, groups=groups).notes)
+
+
+@pytest.mark.parametrize(
+    ("columns", "is_summed"),
+    [
+        ({"unit": ("Millions of US dollars", "US dollars, million")}, True),
+        ({"unit": ("Millions of US dollars", "Billions of US dollars")}, False),
+        ({"unit": ("US dollars", "US dollars, millions")}, False),
+        ({"unit": ("Euro", "Euro"), "UNIT_MULT": (6, 6)}, True),
+        ({"unit": ("Euro", "Euro"), "UNIT_MULT": (9, 6)}, False),
+        ({"unit": ("Euro", "Euro"), "Scale": ("Billions", "Millions")}, False),
+    ],
+)
+def test_levels_are_added_up_only_at_one_scale(tmp_path, columns, is_summed):
+    table = EIGHT.to_tidy()
+    for heading, (german, other) in columns.items():
+        table[heading] = np.where(table["country"] == "DEU", german, other)
+    table.to_csv(tmp_path / "gdp.csv", index=False)
+    panel = famar.read_panel(tmp_path / "gdp.csv")
+    if is_summed:
+        assert len(rows_of(look(panel, groups={"Two": "DEU,FRA"}).annual, "Two")) == 2
+    else:
+        with pytest.raises(famar.FamarError, match="at one scale"):
+            look(panel, groups={"Two": "DEU,FRA"})
