@@ -13,7 +13,6 @@ from famar.panel import AUTOMATIC, Panel, find_countries, find_indicators, last_
 USUAL_DELAY, USUAL_TARGET_DELAY = 1, 2
 # A series that ends more months than this before the file does is not late, but has stopped.
 LONGEST_DELAY, _LONGEST_TARGET_DELAY = 6, 12
-_PROJECTED = 12  # months beyond the other series, from which a value is no observation
 _LONGEST_HOLE = 2
 
 
@@ -46,7 +45,9 @@ def infer_calendar(target: Panel, monthly: Panel, given: Array, strict: bool) ->
     target_ends, ends = 3 * last_dates(target)[:, 0] + 2, last_dates(monthly)
     # GDP is not out before its quarter is over, so the file is at least a month younger.
     earliest = _middle(target_ends, -np.inf) + 1
-    plausible = ends <= max(earliest, _middle(ends, -np.inf)) + _PROJECTED
+    # An end that would leave most running series stopped is that of a projection or a calendar.
+    usual_end = _middle(ends[ends >= earliest - LONGEST_DELAY], -np.inf)
+    plausible = ends <= max(earliest, usual_end) + LONGEST_DELAY
     today = int(ends.max(initial=earliest, where=plausible))
 
     # A quarterly end fits three delays, of which the one nearest to the usual is taken.
