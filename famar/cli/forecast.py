@@ -85,7 +85,7 @@ def _print_outlook(ahead: "Outlook", view: str | None) -> None:
             f"The {_MOST_PRINTED} largest of {len(ahead.countries)} economies are printed. Choose "
             "others with --countries; the files in --out hold them all."
         )
-    for message in remarks(ahead):
+    for message in (*ahead.year_notes, *remarks(ahead)):
         note(message)
     _offer_groups(ahead)
 
@@ -102,7 +102,7 @@ def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> 
         table = table.sort_index(key=lambda names: names.map(printed.index), kind="stable")
         table = table.reset_index()
     print(title)
-    print(table.to_string(index=False, na_rep="", float_format=f"{{:.{digits}f}}".format))
+    print(table.to_string(index=False, na_rep="", float_format=f"{{:z.{digits}f}}".format))
 
 
 def _offer_groups(ahead: "Outlook") -> None:

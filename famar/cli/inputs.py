@@ -15,6 +15,7 @@ from famar.reading import NamedBytes, Reading, credit_of, read_files
 from famar.settings import (
     DECLARED,
     Kind,
+    ReadOptions,
     Settings,
     StoredData,
     Table,
@@ -80,6 +81,11 @@ def read_inputs(given: dict[str, Any], bundled: str = "oecd") -> Inputs:
         name = given.get("bundled", bundled)
         inputs = Inputs(settings, bundled_panel(name), sources()[name].credit)
         inputs.notes += (f"Using the bundled panel “{name}” ({inputs.credit}).",)
+    if inputs.stored and (unused := [name for name in vars(ReadOptions()) if name in given]):
+        inputs.notes += (
+            f"The stored data have been read already, and {', '.join(map(flag_of, unused))} cannot "
+            "change them. To read the original files another way, name them too.",
+        )
     if settings.end and "end" not in given:
         periods = inputs.panel.periods
         if not within(periods, None, settings.end)[-1]:

@@ -68,23 +68,34 @@ def nowcast(
 
 def _print_nowcasts(result: "Nowcast") -> None:
     table, simulated = result.nowcasts, "simulated " * result.plan.monthly.simulated
+    name = result.plan.indicator_name(result.settings.target)
     print(
-        f"FAMAR's nowcast of {simulated}{result.settings.target} at the end of "
+        f"FAMAR's nowcast of {simulated}{name} at the end of "
         f"{table['as_of'].iloc[0]}, {result.plan.unit}"
     )
     print(_text(table[_PRINTED]))
+    if result.plan.data.is_growth and result.vintage.season[:, result.plan.shown].any():
+        note(
+            "The nowcast includes the target's seasonal swing, as the published figure will. "
+            "below_zero is the chance of a fall once that swing is taken out."
+        )
     if table["lower95"].isna().any():
         note("A band is empty where earlier errors are too few: 12 are needed, and 20 for 95%.")
 
 
 def _print_news(result: "Nowcast") -> None:
+    from famar.forecast.outlook import short_names
+
     print(f"\nThe change since {result.settings.since}, and its largest causes")
+    names = short_names(result.plan.monthly) | short_names(result.plan.data.levels)
     by_indicator = result.news.groupby(["country", "period", "indicator"], sort=False)["impact"]
     for (country, period), impacts in by_indicator.sum().groupby(level=[0, 1], sort=False):
         largest = impacts.sort_values(key=abs, ascending=False).head(_LARGEST_IMPACTS)
-        causes = ", ".join(f"{key[2]} {impact:+.3f}" for key, impact in largest.items())
-        print(f"{country} {period} {impacts.sum():+.3f}: {causes}")
+        causes = ", ".join(
+            f"{names.get(key[2], key[2])} {size:+z.3f}" for key, size in largest.items()
+        )
+        print(f"{country} {period} {impacts.sum():+z.3f}: {causes}")
 
 
 def _text(table: "pd.DataFrame") -> str:
-    return table.to_string(index=False, na_rep="", float_format="{:.3f}".format)
+    return table.to_string(index=False, na_rep="", float_format="{:z.3f}".format)

@@ -6,7 +6,7 @@ from typing import Annotated, Any
 
 import typer
 
-from famar.cli.output import files_read, make_folder, progress_bar, write_files
+from famar.cli.output import files_read, make_folder, note, progress_bar, write_files
 from famar.cli.run_options import RUN_OPTIONS, taking
 
 Out = Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")]
@@ -86,4 +86,6 @@ def report(
         result = backtest(inputs.panel, scored, progress=part_of(progress, 0, 2))
         forecasts = outlook(inputs.panel, future, progress=part_of(progress, 1, 2))
         files = report_files(result, forecasts, inputs.credit)
+    for message in forecasts.year_notes:
+        note(message)
     write_files(out, files, files_read(given))

@@ -31,7 +31,8 @@ def outlook(
     results = [Backtest(plan, part_of(progress, k, parts)) for k, plan in enumerate(plans, start=1)]
     ahead = Outlook(results, plans[settings.horizon - 1].settings, first)
     for note in ahead.notes:
-        warnings.warn(note, FamarWarning if note in ahead.doubts else FamarNote, stacklevel=2)
+        if note not in ahead.year_notes:  # the caller may have no use for calendar years
+            warnings.warn(note, FamarWarning if note in ahead.doubts else FamarNote, stacklevel=2)
     return ahead
 
 

@@ -1,5 +1,6 @@
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 import pytest
 
@@ -72,3 +73,35 @@ def test_a_legend_sheet_s_codes_choose_the_transforms(run):
 def test_mistakes_are_explained(run, line, words):
     status, out, err = run(f"famar nowcast {line} --out o")
     assert (status, out) == (2, "") and words in err and not Path("o").exists()
+
+
+def test_the_printed_nowcast_names_its_series(run):
+    TABLE.replace({"gdp": "GDPC1", "production": "INDPRO"}).to_csv("coded.csv", index=False)
+    status, out, err = run("famar nowcast coded.csv --since 2019-06")
+    assert status == 0 and "nowcast of Real GDP at" in out and "Industrial production" in out
+    assert "seasonal swing" not in err
+
+
+def test_an_unadjusted_nowcast_says_what_its_chance_of_a_fall_means(run):
+    swing = np.where(TABLE["period"].astype(str).str.endswith("Q3"), 1.05, 1)
+    TABLE.assign(value=TABLE["value"] * swing).to_csv("raw.csv", index=False)
+    status, _, err = run("famar nowcast raw.csv")
+    assert status == 0 and "once that swing is taken out" in err
+
+
+def test_a_series_that_runs_months_ahead_does_not_stop_the_others(run):
+    TABLE.to_csv("mixed.csv", index=False)
+    months = pd.period_range(PANEL.monthly.periods[0], "2020-05")
+    days = {"indicator": "days", "period": months, "value": months.days_in_month}
+    pd.DataFrame({"country": PANEL.countries[0]} | days).to_csv("days.csv", index=False)
+    status, out, err = run("famar nowcast mixed.csv days.csv")
+    assert status == 0 and "at the end of 2019-08" in out
+    assert "taken for projections" in err and "stopped early" not in err
+
+
+def test_a_forecast_says_what_it_could_not_do(run):
+    TABLE.to_csv("mixed.csv", index=False)
+    status, _, err = run("famar forecast mixed.csv --target-form rate --models famar --out a")
+    assert status == 0 and err.count("There are no calendar-year figures") == 1
+    status, _, err = run("famar forecast --settings a/settings.toml --aggregate last")
+    assert status == 0 and "--aggregate cannot change them" in err

@@ -69,9 +69,10 @@ def about_the_nowcast(plan: Plan, first: FirstSteps | None, countries: Indices) 
     quarters = sorted(
         {str(o + 1 + k) for o, n in zip(origins, counts, strict=True) for k in range(n)}
     )
+    span = " and ".join(quarters) if len(quarters) < 3 else f"{quarters[0]} to {quarters[-1]}"
     without = [_name(plan, c) for c in countries[counts == 0]]
     yield (
-        f"The outlook starts from FAMAR's nowcast of {' and '.join(quarters)}, which uses monthly "
+        f"The outlook starts from FAMAR's nowcast of {span}, which uses monthly "
         f"data up to {first.month}{f', except for {listed(without, 4)}' * bool(without)}. To use "
         "quarterly data alone, ignore the monthly data (--monthly-data)."
     )
@@ -90,6 +91,23 @@ def about_years(plan: Plan, modelled: Paths, countries: Indices) -> Iterator[str
             f"The model reaches {short.min()} {noun} ahead here. Beyond that, the calendar-year "
             "figures assume the window's mean growth."
         )
+    if gaps := _recent_gaps(plan, countries):
+        yield (
+            f"The target has no value for {listed(gaps, 4)}, so the calendar-year figures and the "
+            "carry-over there rest on an estimate of it."
+        )
+
+
+def _recent_gaps(plan: Plan, countries: Indices) -> list[str]:
+    """From the start of last year to each country's origin."""
+    periods, origins, gaps = plan.levels.periods, plan.panel.periods[starts_of(plan)], []
+    missing = np.isnan(plan.target_transform.working_level(plan.levels.values[:, :, plan.target]))
+    years = periods.year
+    for c in countries:
+        used = (periods <= origins[c]) & (years >= (origins[c] + 1).year - 1)
+        if dates := [str(period) for period in periods[used & missing[:, c]]]:
+            gaps.append(f"{_name(plan, c)} ({listed(dates, 3)})")
+    return gaps
 
 
 def about_groups(plan: Plan, groups: Sequence[Group]) -> Iterator[str]:

@@ -165,9 +165,13 @@ class Outlook:
             *self.doubts,
             *notes.missing_forecasts(self.results),
             *notes.about_the_nowcast(self.plan, self.first, self.countries),
-            *notes.about_years(self.plan, self.modelled, self.countries),
+            *self.year_notes,
             *notes.about_groups(self.plan, groups_of(self.plan)),
         )
+
+    @cached_property
+    def year_notes(self) -> tuple[str, ...]:
+        return tuple(notes.about_years(self.plan, self.modelled, self.countries))
 
     @cached_property
     def views(self) -> dict[str, View]:

@@ -1,3 +1,4 @@
+import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -115,3 +116,19 @@ def test_two_falls_lie_between_the_bounds_that_each_quarter_sets():
     assert ((falls[:, 1:] * falls[:, :-1]).max(axis=1) < both).all()
     assert (both < np.minimum(falls[:, 1:], falls[:, :-1]).sum(axis=1)).all()
     np.testing.assert_allclose(ahead.risks["below_zero"], falls[:, 0])
+
+
+@pytest.mark.parametrize(("back", "is_noted"), [(3, True), (4, True), (5, False)])
+def test_a_gap_in_the_base_year_is_named(back, is_noted):
+    gdp, periods = GDP.copy(), level_panel().periods
+    assert periods[-1].quarter == 4
+    gdp[-back, 0] = np.nan
+    notes = " ".join(look(with_target(gdp, form="level")).notes)
+    assert (f"no value for USA ({periods[-back]})" in notes) is is_noted
+
+
+def test_only_the_notes_say_that_a_target_has_no_years():
+    with warnings.catch_warnings():
+        warnings.simplefilter("error")
+        ahead = look(with_target(100 * (GROWTH - 1), form="growth", span="year"))
+    assert ahead.annual.empty and "no calendar-year figures" in " ".join(ahead.notes)
