@@ -113,7 +113,9 @@ def facts_and_names(
         for label, texts in described.items()
     }
     facts = {label: shared_facts(each) for label, each in found.items()}
-    for (label, _), distinct in scales.items():
+    for (label, currency), distinct in scales.items():
+        if currency == "national":  # most of these are never added, and many codes name no scale
+            distinct.discard(frozenset())
         if len(distinct) > 1:  # millions and billions can no more be added than two currencies
             facts[label] = replace(facts[label], currency="")
     return facts, {label: name for label, name in names.items() if name and name != label}
