@@ -3,11 +3,57 @@ import streamlit as st
 
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.frame import page, panel_with_sidebar
+from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.state import session
+from famar.forecast import Backtest
+from famar.panel import Panel
 from famar.report import NO_TEST, counted, describe, r2_latex, to_csv, track_record
 from famar.report.figures import timeline
 from famar.settings import DEFAULT_MODELS, MODELS
+
+
+@redrawn_alone
+def one_country(result: Backtest, panel: Panel, start: str, end: str, calm: bool) -> None:
+    dates = result.dates(start, end, calm)
+    country = controls.focus_country(result.plan)
+    models = list(result.settings.models)
+    left, right = st.columns(2, gap="medium")
+    with left:
+        st.subheader("Forecast and outcome", anchor=False)
+        st.caption("Each forecast used only the data up to its starting date.")
+        drawn = list(dict.fromkeys([models[0], "ar1"]))
+        display.chart(timeline.forecast_against_actual(result, country, drawn, dates), "past")
+    with right:
+        st.subheader("When the gains came", anchor=False)
+        st.caption("A line rises while its model beats the mean, and ends at its R².")
+        display.chart(timeline.backtest_gain(result, np.array([country]), dates), "gain")
+
+    st.subheader("Scores and tests", anchor=False)
+    st.caption(
+        "RMSE and MAE are typical misses, in the target's units. Direction is the share of rises "
+        "and falls called correctly. DM is the Diebold-Mariano test, and CW is the Clark-West "
+        "test for a rival that the model contains. A p below 0.05 is evidence for the model; a "
+        "dash means that the test does not apply. A small Clark-West p does not show that the "
+        "other series help, since the test also credits FAMAR's shrinkage and pooling."
+    )
+    scores = result.score(start, end, without_2020_21=calm)
+    own = scores[scores["country"] == result.plan.panel.countries[country]]
+    display.table(own.drop(columns=["country", "horizon"]), "country-scores", panel, blanks=NO_TEST)
+    with st.container(horizontal=True):
+        display.csv_button(scores, "scores", panel.simulated, "Scores of all countries")
+        display.download(
+            "All forecasts",
+            lambda: to_csv(result.forecasts, panel.simulated),
+            "forecasts.csv",
+            "Every forecast with its outcome.",
+        )
+        display.download(
+            "R² table as LaTeX",
+            lambda: r2_latex(result, result.r2_table(dates)),
+            "r2.tex",
+            "To paste into a paper.",
+        )
+
 
 with page("Backtest"):
     panel, state = panel_with_sidebar(), session()
@@ -55,38 +101,4 @@ with page("Backtest"):
     if "factors_only" in r2 and "famar" in r2 and r2["famar"].equals(r2["factors_only"]):
         st.caption("FAMAR equals Factors only here, because single series were given no weight.")
 
-    country = controls.focus_country(result.plan)
-    models = list(result.settings.models)
-    left, right = st.columns(2, gap="medium")
-    with left:
-        st.subheader("Forecast and outcome", anchor=False)
-        st.caption("Each forecast used only the data up to its starting date.")
-        drawn = list(dict.fromkeys([models[0], "ar1"]))
-        display.chart(timeline.forecast_against_actual(result, country, drawn, dates), "past")
-    with right:
-        st.subheader("When the gains came", anchor=False)
-        st.caption("A line rises while its model beats the mean, and ends at its R².")
-        display.chart(timeline.backtest_gain(result, np.array([country]), dates), "gain")
-
-    st.subheader("Scores and tests", anchor=False)
-    st.caption(
-        "RMSE and MAE are typical misses, in the target's units. Direction is the share of rises "
-        "and falls called correctly. DM is the Diebold-Mariano test, and CW is the Clark-West "
-        "test for a rival that the model contains. A p below 0.05 is evidence for the model; a "
-        "dash means that the test does not apply. A small Clark-West p does not show that the "
-        "other series help, since the test also credits FAMAR's shrinkage and pooling."
-    )
-    scores = result.score(start, end, without_2020_21=calm)
-    own = scores[scores["country"] == result.plan.panel.countries[country]]
-    display.table(own.drop(columns=["country", "horizon"]), "country-scores", panel, blanks=NO_TEST)
-    with st.container(horizontal=True):
-        display.csv_button(scores, "scores", panel.simulated, "Scores of all countries")
-        display.download(
-            "All forecasts",
-            lambda: to_csv(result.forecasts, panel.simulated),
-            "forecasts.csv",
-            "Every forecast with its outcome.",
-        )
-        display.download(
-            "R² table as LaTeX", lambda: r2_latex(result, r2), "r2.tex", "To paste into a paper."
-        )
+    one_country(result, panel, start, end, calm)

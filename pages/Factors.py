@@ -1,12 +1,27 @@
 import streamlit as st
 
 from famar.dashboard import controls, display, runs
-from famar.dashboard.frame import page, panel_with_sidebar
+from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.state import session
+from famar.forecast.explanation import Explanation
 from famar.report.figures import heatmaps, timeline
 from famar.report.figures.bars import scree_bars
 
 SIDES = {"country": "Countries", "indicator": "Indicators"}
+
+
+@redrawn_alone
+def over_time(explained: Explanation) -> None:
+    chosen = controls.view_choice(
+        st.selectbox,
+        "Indicator factor",
+        "factor",
+        dict(enumerate(explained.factor_names[1])),
+        width=420,
+        help="Drawn once for each group of countries.",
+    )
+    display.chart(timeline.factor_series(explained, chosen), "series")
+
 
 with page("Factors"):
     panel = panel_with_sidebar()
@@ -39,14 +54,6 @@ with page("Factors"):
     display.csv_button(scree, "scree", panel.simulated)
 
     st.subheader("The factors over time", anchor=False)
-    chosen = controls.view_choice(
-        st.selectbox,
-        "Indicator factor",
-        "factor",
-        dict(enumerate(explained.factor_names[1])),
-        width=420,
-        help="Drawn once for each group of countries.",
-    )
-    display.chart(timeline.factor_series(explained, chosen), "series")
+    over_time(explained)
     if result.plan.preset.robust:
         st.caption("Periods that were extreme for most countries, such as 2020Q2, fade to zero.")

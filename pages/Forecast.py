@@ -4,11 +4,12 @@ import streamlit as st
 
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
+from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import scenario
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
-from famar.forecast.outlook import steps_within
+from famar.forecast.outlook import Outlook, steps_within
+from famar.panel import Panel
 from famar.periods import PERIOD_NOUNS
 from famar.report import TOO_FEW_ERRORS, digits_for, number
 from famar.report.figures.bars import contribution_bars
@@ -16,6 +17,47 @@ from famar.report.figures.fan import fan_chart
 from famar.report.outlook import achieved_coverage, trust, with_unit
 
 BREAKDOWNS = {"factor": "Factor", "country": "Country", "indicator": "Indicator"}
+
+
+@redrawn_alone
+def taken_apart(ahead: Outlook, panel: Panel, country: int, periods: dict[int, str]) -> None:
+    plan, label = ahead.plan, ahead.plan.panel.countries[country]
+    left, right = st.columns(2)
+    with left:
+        horizon = controls.view_choice(
+            st.selectbox,
+            "Period",
+            "step",
+            periods,
+            width=320,
+            help="Which forecast to take apart, and to shock below.",
+        )
+    with right:
+        by = controls.view_choice(
+            st.radio,
+            "Split by",
+            "by",
+            BREAKDOWNS,
+            horizontal=True,
+            help="Three ways to add up to the same number.",
+        )
+    parts = ahead.contributions(by)
+    parts = parts[parts["horizon"] == horizon].drop(columns="horizon")
+    own = parts[parts["country"] == label]
+    digits = digits_for(own["contribution"].to_numpy()) + 1
+    baseline, total = own["contribution"].iloc[0], own["contribution"].sum()
+    st.write(
+        f"The baseline, what the model expects when everything is normal, is "
+        f"{number(baseline, digits)}. The bars add {number(total - baseline, digits)}, which makes "
+        f"{number(total, digits)} as modelled. A factor pairs a group of countries (C) with a "
+        "group of indicators (I), and the idiosyncratic part is what single series add."
+    )
+    display.chart(contribution_bars(own, plan.change_unit, panel.simulated), "contributions")
+    display.csv_button(parts, "contributions", panel.simulated)
+
+    st.subheader("What if", anchor=False)
+    redrawn_alone(scenario.show)(ahead, country, horizon)
+
 
 with page("Forecast"):
     panel, settings = panel_with_sidebar(), session().settings
@@ -81,41 +123,5 @@ with page("Forecast"):
             display.table(ahead.filled, "filled", panel, digits=2)
 
     st.subheader("Why this forecast", anchor=False)
-    left, right = st.columns(2)
-    with left:
-        periods = dict(enumerate(rows["period"], start=1))
-        horizon = controls.view_choice(
-            st.selectbox,
-            "Period",
-            "step",
-            periods,
-            width=320,
-            help="Which forecast to take apart, and to shock below.",
-        )
-    with right:
-        by = controls.view_choice(
-            st.radio,
-            "Split by",
-            "by",
-            BREAKDOWNS,
-            horizontal=True,
-            help="Three ways to add up to the same number.",
-        )
-    parts = ahead.contributions(by)
-    parts = parts[parts["horizon"] == horizon].drop(columns="horizon")
-    own = parts[parts["country"] == label]
-    digits = digits_for(own["contribution"].to_numpy()) + 1
-    baseline, total = own["contribution"].iloc[0], own["contribution"].sum()
-    st.write(
-        f"The baseline, what the model expects when everything is normal, is "
-        f"{number(baseline, digits)}. The bars add {number(total - baseline, digits)}, which makes "
-        f"{number(total, digits)} as modelled. A factor pairs a group of countries (C) with a "
-        "group of indicators (I), and the idiosyncratic part is what single series add."
-    )
-    display.chart(contribution_bars(own, plan.change_unit, panel.simulated), "contributions")
-    display.csv_button(parts, "contributions", panel.simulated)
-
-    st.subheader("What if", anchor=False)
-    with explained_errors():
-        scenario.show(ahead, country, horizon)
+    taken_apart(ahead, panel, country, dict(enumerate(rows["period"], start=1)))
     report_button(panel, steps, country)

@@ -2,49 +2,21 @@ import streamlit as st
 
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.frame import page, panel_with_sidebar
+from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.state import session
 from famar.errors import FamarError
+from famar.forecast import Backtest
+from famar.forecast.explanation import Explanation
+from famar.panel import Panel
 from famar.report.figures import heatmaps
 from famar.report.figures.bars import share_bars
 
 MOST_DRAWN = 12
 
-with page("Impacts"):
-    panel = panel_with_sidebar()
-    result = runs.backtest(panel, session().settings)
-    plan = result.plan
-    st.write(
-        literal(
-            f"Each cell is how far the forecast of {panel.indicator_name(plan.settings.target)} "
-            f"({plan.unit}) moves when one factor is a standard deviation above normal. Rows are "
-            "groups of countries (C) and columns groups of indicators (I), as on the Factors page. "
-            "These are associations in past data, not causal effects."
-        )
-    )
-    explained, mute = controls.chosen_window(result)
-    countries = explained.forecast_countries
-    if not countries:
-        raise FamarError("No country shown has a fit in this window. Slide to another one.")
 
-    st.subheader("Through the common factors (A)", anchor=False)
-    drawn = countries[:MOST_DRAWN]
-    if mute:
-        st.caption(
-            "Cells in brackets could be zero. One window is a short sample, so most usually are "
-            "in brackets, even where the factors together forecast well. About one cell in twenty "
-            "can keep its colour by luck."
-        )
-    if len(countries) > MOST_DRAWN:
-        st.caption(
-            f"The first {MOST_DRAWN} of {len(countries)} countries. Pick others in the sidebar."
-        )
-    for c in display.grid(drawn, 2, gap="medium"):
-        st.markdown(f"**{literal(panel.country_name(plan.panel.countries[c]))}**")
-        display.chart(heatmaps.impact_map(explained, c, mute), f"impact-{c}")
-    display.csv_button(explained.impacts(mute), "impacts", panel.simulated)
-
-    st.subheader("Through single series (B)", anchor=False)
+@redrawn_alone
+def single_series(result: Backtest, explained: Explanation, panel: Panel) -> None:
+    plan, countries = result.plan, explained.forecast_countries
     country = controls.focus_country(plan, "Forecast of", countries)
     if explained.B[country].any():
         st.caption(
@@ -81,3 +53,41 @@ with page("Impacts"):
             labels, shares = list(map(name, rows["name"])), rows["share"].to_numpy()
             display.chart(share_bars(labels, shares, panel.simulated), f"selected-{side}")
         display.csv_button(selected, "selected", panel.simulated)
+
+
+with page("Impacts"):
+    panel = panel_with_sidebar()
+    result = runs.backtest(panel, session().settings)
+    plan = result.plan
+    st.write(
+        literal(
+            f"Each cell is how far the forecast of {panel.indicator_name(plan.settings.target)} "
+            f"({plan.unit}) moves when one factor is a standard deviation above normal. Rows are "
+            "groups of countries (C) and columns groups of indicators (I), as on the Factors page. "
+            "These are associations in past data, not causal effects."
+        )
+    )
+    explained, mute = controls.chosen_window(result)
+    countries = explained.forecast_countries
+    if not countries:
+        raise FamarError("No country shown has a fit in this window. Slide to another one.")
+
+    st.subheader("Through the common factors (A)", anchor=False)
+    drawn = countries[:MOST_DRAWN]
+    if mute:
+        st.caption(
+            "Cells in brackets could be zero. One window is a short sample, so most usually are "
+            "in brackets, even where the factors together forecast well. About one cell in twenty "
+            "can keep its colour by luck."
+        )
+    if len(countries) > MOST_DRAWN:
+        st.caption(
+            f"The first {MOST_DRAWN} of {len(countries)} countries. Pick others in the sidebar."
+        )
+    for c in display.grid(drawn, 2, gap="medium"):
+        st.markdown(f"**{literal(panel.country_name(plan.panel.countries[c]))}**")
+        display.chart(heatmaps.impact_map(explained, c, mute), f"impact-{c}")
+    display.csv_button(explained.impacts(mute), "impacts", panel.simulated)
+
+    st.subheader("Through single series (B)", anchor=False)
+    single_series(result, explained, panel)

@@ -3,7 +3,7 @@ import streamlit as st
 
 from famar.dashboard import display, runs, sidebar
 from famar.dashboard.display import literal
-from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
+from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import nowcast as sections
 from famar.dashboard.state import session
 from famar.nowcasting import course_of, published_lately
@@ -56,5 +56,4 @@ with page("Nowcast"):
         sections.delay_table(result)
 
     st.subheader("Accuracy by month", anchor=False)
-    with explained_errors():
-        sections.accuracy(result)
+    redrawn_alone(sections.accuracy)(result)

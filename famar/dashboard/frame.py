@@ -4,6 +4,8 @@ import logging
 import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from functools import wraps
+from typing import Any
 
 import streamlit as st
 
@@ -60,14 +62,37 @@ def page(name: str) -> Iterator[None]:
     if state.problem:
         notice.error(literal(state.problem))
         state.problem = ""
-    if st.query_params.to_dict() != state.query:
-        st.query_params.from_dict(state.query)
+    _write_address()
     if state.lost:
         uploader.explain_loss()
         st.stop()
     with explained_errors(offer_ways_out=name not in ("Data", "Simulation")):
         yield
     _let_go_of_earlier_uploads()
+
+
+def redrawn_alone(draw: Callable[..., None]) -> Callable[..., None]:
+    """A part of a page whose controls redraw only that part, unless they change a setting."""
+
+    @wraps(draw)
+    def part(drawn_for: object, *arguments: Any) -> None:
+        if drawn_for != _in_force():
+            st.rerun()
+        _write_address()
+        with explained_errors():
+            draw(*arguments)
+
+    return lambda *arguments: st.fragment(part)(_in_force(), *arguments)
+
+
+def _in_force() -> tuple[object, ...]:
+    state = session()
+    return state.settings, state.source, state.lost, state.upload and state.upload.id
+
+
+def _write_address() -> None:
+    if st.query_params.to_dict() != (query := session().query):
+        st.query_params.from_dict(query)
 
 
 def _let_go_of_earlier_uploads() -> None:

@@ -51,7 +51,8 @@ window.WebSocket = class extends WebSocket {
       const bytes = new Uint8Array(data), before = window.finishedRuns;
       let at = 0;
       while (bytes[at] === 0x0a || bytes[at] === 0x12) at += 2 + bytes[at + 1];  // hash, metadata
-      if (bytes[at] === 0x30 && bytes[at + 1] === 0) setTimeout(() => {  // script_finished
+      // script_finished, for a whole page or for a part of it
+      if (bytes[at] === 0x30 && [0, 3].includes(bytes[at + 1])) setTimeout(() => {
         const idle = document.querySelector("[data-test-script-state=notRunning]");
         if (idle && window.finishedRuns === before) window.finishedRuns++;
       }, 1000);
