@@ -4,22 +4,44 @@ import streamlit as st
 
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
-from famar.dashboard.frame import explained_errors, link, page, panel_with_sidebar
+from famar.dashboard.frame import explained_errors, link, page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import groups, outlook
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
+from famar.forecast import Backtest, Plan
+from famar.model import Mask
+from famar.panel import Panel
 from famar.report import describe, spans_the_pandemic, track_record
 from famar.report.figures import timeline
 from famar.report.verdict import verdict
 
 MODELS = ("famar", "ar1", "diffusion", "ridge")
 
+
+@redrawn_alone
+def past_forecasts(result: Backtest, dates: Mask) -> None:
+    panel, country = result.plan.panel, controls.country_in_focus(result.plan)
+    st.markdown(f"**Past forecasts for {literal(panel.country_name(panel.countries[country]))}**")
+    display.chart(
+        timeline.forecast_against_actual(result, country, ["famar", "ar1"], dates), "past"
+    )
+    st.caption(literal(f"{describe(result)}."))
+
+
+@redrawn_alone
+def ways_on(panel: Panel, plan: Plan) -> None:
+    with st.container(horizontal=True, vertical_alignment="center"):
+        report_button(panel, focus=controls.country_in_focus(plan))
+        link("Data", "→ Use your own data")
+        link("Forecast", "→ Take the forecast apart")
+
+
 with page("Overview"):
     panel, settings = panel_with_sidebar(), session().settings
-    plan, country = runs.plan_of(panel, settings, scored=False), None
+    plan, ahead = runs.plan_of(panel, settings, scored=False), None
     with st.container(), explained_errors():
         ahead = outlook.to_next_year(panel, settings, plan)
-        country = outlook.show_focus(ahead)
+        outlook.show_focus(ahead)
         outlook.show_all(ahead)
     groups.show(plan)
 
@@ -39,17 +61,11 @@ with page("Overview"):
             "from three principal components, and ridge from every series at once."
         )
     with right:
-        country = controls.focus_country(plan) if country is None else country
-        name = plan.panel.country_name(plan.panel.countries[country])
-        st.markdown(f"**Past forecasts for {literal(name)}**")
-        past = timeline.forecast_against_actual(result, country, ["famar", "ar1"], dates)
-        display.chart(past, "past")
-        st.caption(literal(f"{describe(result)}."))
+        if ahead is None:
+            controls.focus_country(plan)
+        past_forecasts(result, dates)
 
-    with st.container(horizontal=True, vertical_alignment="center"):
-        report_button(panel, focus=country)
-        link("Data", "→ Use your own data")
-        link("Forecast", "→ Take the forecast apart")
+    ways_on(panel, plan)
     st.caption(
         "FAMAR is Factor-Augmented Matrix Regression (Chen, Fan and Zhu). It sums up a table of "
         "countries and indicators in a few common factors, and forecasts from them. Backtests use "

@@ -1,9 +1,11 @@
 """Widgets that mirror the session, so that they keep their value from page to page."""
 
 from collections.abc import Callable, Mapping, Sequence
+from contextlib import suppress
 from typing import Any
 
 import streamlit as st
+from streamlit.errors import StreamlitAPIException
 
 from famar.dashboard import runs
 from famar.dashboard.state import session
@@ -35,9 +37,13 @@ def view_choice(
     name: str,
     choices: Sequence[Any] | Mapping[Any, str],
     default: Any = None,
+    redraws: Sequence[str] = (),
     **options: Any,
 ) -> Any:
-    """One of `choices`, remembered as text; the default stands in where that is not on offer."""
+    """One of `choices`, remembered as text; the default stands in where that is not on offer.
+
+    `redraws` names the parts of the page that depend on it, where these lie apart.
+    """
     view = session().view
     remembered = [choice for choice in choices if str(choice) == view.get(name)]
     current = remembered[0] if remembered else next(iter(choices)) if default is None else default
@@ -49,7 +55,14 @@ def view_choice(
         options["format_func"] = choices.get
     if widget is not st.toggle:
         options["options"] = list(choices)
-    return bound(widget, label, name, current, lambda v: view.update({name: str(v)}), **options)
+
+    def store(choice: Any) -> None:
+        view[name] = str(choice)
+        if redraws:
+            with suppress(StreamlitAPIException):  # an error kept a later part from being drawn
+                st.rerun(list(redraws))
+
+    return bound(widget, label, name, current, store, **options)
 
 
 def country_choice(
@@ -70,15 +83,25 @@ def view_toggle(label: str, name: str, help: str) -> bool:
     return bool(view_choice(st.toggle, label, name, (False, True), help=help))
 
 
-def focus_country(plan: Plan, label: str = "Country", among: Sequence[int] | None = None) -> int:
+def focus_country(
+    plan: Plan,
+    label: str = "Country",
+    among: Sequence[int] | None = None,
+    redraws: Sequence[str] = (),
+) -> int:
     panel = plan.panel
     offered = plan.shown if among is None else among
     names = {panel.countries[c]: panel.country_name(panel.countries[c]) for c in offered}
     largest = panel.countries[largest_first(plan, offered)[0]]
     text = "Whose forecast to look at. The sidebar sets which countries are on offer."
     return panel.countries.index(
-        view_choice(st.selectbox, label, "focus", names, largest, help=text, width=320)
+        view_choice(st.selectbox, label, "focus", names, largest, redraws, help=text, width=320)
     )
+
+
+def country_in_focus(plan: Plan) -> int:
+    """What `focus_country` shows, once it has been drawn."""
+    return plan.panel.countries.index(st.session_state["focus"])
 
 
 def pandemic_toggle(result: Backtest) -> bool:

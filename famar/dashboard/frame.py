@@ -72,7 +72,10 @@ def page(name: str) -> Iterator[None]:
 
 
 def redrawn_alone(draw: Callable[..., None]) -> Callable[..., None]:
-    """A part of a page whose controls redraw only that part, unless they change a setting."""
+    """A part of a page whose controls redraw only that part, unless they change a setting.
+
+    A control elsewhere can redraw it too, by the function's name.
+    """
 
     @wraps(draw)
     def part(drawn_for: object, *arguments: Any) -> None:
@@ -82,7 +85,7 @@ def redrawn_alone(draw: Callable[..., None]) -> Callable[..., None]:
         with explained_errors():
             draw(*arguments)
 
-    return lambda *arguments: st.fragment(part)(_in_force(), *arguments)
+    return lambda *arguments: st.fragment(part, key=draw.__name__)(_in_force(), *arguments)
 
 
 def _in_force() -> tuple[object, ...]:

@@ -66,6 +66,16 @@ def test_a_link_reproduces_a_view(visitor):
     assert visitor.table() == expected and "R² Japan" in expected[0]
 
 
+def test_a_country_chosen_in_one_part_reaches_the_others_and_the_address(visitor):
+    visitor.open().choose("focus", "Japan")
+    expect(visitor.main).to_contain_text("Past forecasts for Japan")
+    assert "focus=JPN" in visitor.page.url
+    visitor.go("Impacts")
+    visitor.click("Set λ to 0.7")  # a setting, so the sidebar must follow
+    expect(visitor.widget("lambda_ratio")).to_contain_text("0.7")
+    assert "focus=JPN" in visitor.page.url and not visitor.errors()
+
+
 def test_pin_sweep_stop_and_apply(visitor):
     visitor.open("Tuning")
     visitor.click("Pin this run")

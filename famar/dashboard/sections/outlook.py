@@ -4,6 +4,7 @@ import streamlit as st
 
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
+from famar.dashboard.frame import redrawn_alone
 from famar.forecast import Plan
 from famar.forecast.outlook import Outlook, steps_for_years, steps_within, why_no_years
 from famar.panel import Panel, in_one_line
@@ -25,10 +26,15 @@ def to_next_year(panel: Panel, settings: Settings, plan: Plan) -> Outlook:
     return runs.outlook(panel, settings, max(steps, settings.horizon))
 
 
-def show_focus(ahead: Outlook) -> int:
+@redrawn_alone
+def show_focus(ahead: Outlook) -> None:
     left, right = st.columns([1, 3], vertical_alignment="bottom")
     with left:
-        country = controls.focus_country(ahead.plan, among=ahead.countries.tolist())
+        country = controls.focus_country(
+            ahead.plan,
+            among=ahead.countries.tolist(),
+            redraws=("show_focus", "past_forecasts", "ways_on"),
+        )
     right.caption(literal(f"Forecasting {in_one_line(ahead.plan)}"))
     st.html(_CSS)
     display.warn_of(ahead.doubts)
@@ -45,7 +51,6 @@ def show_focus(ahead: Outlook) -> int:
     with right:
         st.markdown(f"**What drives it.** {literal(words.drivers(ahead, country))}")
         st.markdown(f"**How far to trust it.** {literal(words.trust(ahead, country))}")
-    return country
 
 
 def show_all(ahead: Outlook) -> None:
