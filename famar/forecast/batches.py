@@ -1,5 +1,6 @@
 """Serves a run's windows and their factors, several origins at a time."""
 
+import math
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,7 +11,7 @@ from famar.forecast.windows.rules import WindowRules
 from famar.forecast.windows.window import Window
 from famar.model import Array, Indices
 
-_BATCH_CELLS, _KEPT_CELLS, _USUAL_REGRESSORS = 150_000, 5_000_000, 20
+_BATCH_CELLS, _KEPT_CELLS, _USUAL_REGRESSORS = 300_000, 5_000_000, 20
 
 
 @dataclass(frozen=True)
@@ -39,8 +40,10 @@ class Batches:
         self._kept: dict[int, list[Batch]] = {}
         countries, indicators = values.shape[1:]
         self._period_cells = countries * max(indicators, _USUAL_REGRESSORS)
-        together = _BATCH_CELLS // (window_rules.length * self._period_cells)
-        self._size = 1 if singly or window_rules.expanding else max(1, together)
+        most = max(1, _BATCH_CELLS // (window_rules.length * self._period_cells))
+        # Spans of one length let the threads finish together.
+        even = math.ceil(len(origins) / math.ceil(len(origins) / most))
+        self._size = 1 if singly or window_rules.expanding else even
 
     def spans(self, count: int) -> list[range]:
         """The first `count` origins, in the spans that are built together."""
