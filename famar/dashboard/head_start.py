@@ -49,18 +49,22 @@ def _import_first_page() -> None:
     from famar.dashboard import frame  # noqa: F401
     from famar.dashboard.sections import groups, outlook, report_download  # noqa: F401
 
-    with suppress(ImportError):  # one of Streamlit's own, which a page's icon needs
-        import_module("streamlit.emojis")
+    for icons in ("streamlit.emojis", "streamlit.material_icon_names"):
+        with suppress(ImportError):  # they are not part of Streamlit's public interface
+            import_module(icons)
 
 
 def _fill_tables() -> None:
     """Patterns and look-up tables that are built on first use. Nothing is forecast here."""
-    import plotly.graph_objects as go
-
     from famar.panel import bundled_panel, prepare
-    from famar.report.figures.style import finished
+    from famar.report.figures import timeline
     from famar.settings import Settings
 
     inspect.stack()  # as Streamlit does for its first element, which looks up every module's file
-    prepare(bundled_panel("oecd"), Settings())
-    finished(go.Figure(go.Scatter(y=[0], line={"width": 1}, marker={"size": 1}))).to_json()
+    data = prepare(bundled_panel("oecd"), Settings())
+    periods, values = data.panel.periods[:2], data.panel.values[:2, 0, 0]
+    traces = [
+        timeline.band(periods, values, values, 80),
+        timeline.line(periods, values, "", "black", marker={"size": [1, 1], "line": {"width": 0}}),
+    ]
+    timeline.over_time(traces, "", simulated=False).to_json()
