@@ -49,7 +49,7 @@ class Backtest:
         models = tuple(dict.fromkeys((*plan.settings.models, "mean", "ar1")))
         known = {model: track for other in earlier for model, track in other.run.tracks.items()}
         run = _shrunk_run(plan, [m for m in models if m == "mean" or m not in known], progress)
-        self.run = replace(run, tracks={m: known.get(m) or run.tracks[m] for m in models})
+        self.run: Run = replace(run, tracks={m: known.get(m) or run.tracks[m] for m in models})
         self.periods = plan.origin_periods + plan.horizon
         if not self.run.usable[:, plan.shown].any():
             names = listed([plan.panel.countries[c] for c in plan.shown])
