@@ -61,7 +61,7 @@ def _wanted(searches: Mapping[str, LambdaSearch]) -> dict[Job, int]:
 def _fits_slowly(plan: Plan, models: Sequence[str]) -> bool:
     """Slow fits go one window at a time, so that progress moves and can be interrupted."""
     cross_validates = plan.preset.cross_validates and plan.settings.lambda_ratio is None
-    return cross_validates or "dfm" in models or plan.settings.solver != "fast"
+    return cross_validates or "dfm" in models or plan.settings.solver == "reference"
 
 
 def _gains_from_threads(plan: Plan) -> bool:

@@ -12,7 +12,7 @@ from famar.model.solvers.elimination import eliminate
 from famar.model.solvers.shrinkage import singular_basis
 from famar.model.solvers.tolerances import INSIDE, TOLERANCE
 
-SOLVERS = ("fast", "reference")
+SOLVERS = ("fast", "separate", "reference")
 _STEPS_TO_A_LOCAL_MINIMUM = 8
 
 
@@ -91,7 +91,8 @@ class Regression:
 
     def solve_at(self, ratio: float, solver: str = "fast") -> Fits:
         """At λ = ratio · λmax. SCAD and MCP come down a short path, to a sparse local minimum."""
-        steps = 1 if self._convex or solver != "fast" or ratio >= 1 else _STEPS_TO_A_LOCAL_MINIMUM
+        at_once = self._convex or solver == "reference" or ratio >= 1
+        steps = 1 if at_once else _STEPS_TO_A_LOCAL_MINIMUM
         return self.solve(self.lam_max * ratio ** (np.arange(1, steps + 1) / steps), solver).last()
 
     @property

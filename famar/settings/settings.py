@@ -298,9 +298,9 @@ class Settings(ReadOptions):
     solver: str = setting(
         Section.MODEL,
         "Solver",
-        "The algorithm that fits the model. Both give the same answer, but the reference, which is "
-        "the paper's, is far slower.",
-        Choice({"fast": "Fast", "reference": "The paper's Algorithm 1"}),
+        "The algorithm that fits the model. All give the same answer, within their tolerance. "
+        "Separate fits one country at a time, and the reference, the paper's, is far slower.",
+        Choice({"fast": "Fast", "separate": "Separate", "reference": "The paper's Algorithm 1"}),
         default="fast",
         in_sidebar=True,
     )

@@ -50,14 +50,17 @@ def from_toml(content: bytes, source: str = "settings.toml") -> tuple[Settings, 
         )
     try:
         data = _stored_data(stored.pop("data", None))
-        return settings_from(_as_in_format_1() | stored if version == 1 else stored), data
+        return settings_from(_as_in_format_1(stored) if version == 1 else stored), data
     except FamarError as error:
         raise FamarError(f"In {source}: {error}") from None
 
 
-def _as_in_format_1() -> dict[str, Any]:
+def _as_in_format_1(stored: dict[str, Any]) -> dict[str, Any]:
     """Settings that came later, at the values that leave an older run's forecasts as they were."""
-    return {name: d.in_format_1 for name, d in DECLARED.items() if d.in_format_1 is not None}
+    later = {name: d.in_format_1 for name, d in DECLARED.items() if d.in_format_1 is not None}
+    # Countries that are solved together stop at another point within the tolerance.
+    solver = {"solver": "separate"} if stored.get("solver", "fast") == "fast" else {}
+    return later | stored | solver
 
 
 def settings_from(values: Mapping[str, Any]) -> Settings:

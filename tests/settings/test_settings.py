@@ -109,6 +109,7 @@ def test_format_1_opens(encoding):
         far_ahead="keep",
         seasons="keep",
         aggregates="together",
+        solver="separate",
     )
     assert data == StoredData("tidy-data.csv", "00", False, "OECD")
 
@@ -166,3 +167,12 @@ def test_weights_come_from_a_csv():
     assert parse_weights(b"country,a,b\nUSA,1,0.5\n\n", "w.csv") == {"USA": (1, 0.5)}
     with pytest.raises(FamarError, match=r"w\.csv is not"):
         parse_weights(b"country,a\nUSA,much\n", "w.csv")
+
+
+@pytest.mark.parametrize(
+    ("version", "stored", "solver"),
+    [(1, "fast", "separate"), (1, "reference", "reference"), (2, "fast", "fast")],
+)
+def test_a_stored_run_keeps_the_solver_that_made_it(version, stored, solver):
+    text = f'format_version = {version}\nsolver = "{stored}"'
+    assert from_toml(text.encode())[0].solver == solver
