@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from famar.evaluation.arrivals import known_by_then
-from famar.model import Array, Mask
+from famar.model import Array, Mask, median_of_known
 
 FEWEST_ERRORS = {50: 12, 80: 12, 95: 20}
 BAND_COLUMNS = (
@@ -92,14 +92,16 @@ def predictive(
     """
     sizes = np.abs(errors) / np.where(scale > 0, scale, np.nan)
     sizes[sizes > _ABSURD] = np.nan
-    most = _MOST_SHARED * np.fmax(_median(sizes[:, pool]), 1)[:, None]
+    most = _MOST_SHARED * np.fmax(median_of_known(sizes[:, pool]), 1)[:, None]
     cap = _CAP * _recent_median(_blended(sizes, np.minimum(sizes, most), pool, _SLOW[1]))
     capped = np.minimum(sizes, cap)
     slow = _fading_mean(_blended(capped, np.minimum(capped, most), pool, _SLOW[1]), _SLOW[0])
 
     news = sizes * (1 - _BAD_NEWS * skewed * np.sign(errors))
     # One country's accident opens its own band. It takes a common shock to open everyone's.
-    common = np.minimum(news, np.fmax(np.fmin(cap, most), _CAP * _median(news[:, pool])[:, None]))
+    common = np.minimum(
+        news, np.fmax(np.fmin(cap, most), _CAP * median_of_known(news[:, pool])[:, None])
+    )
     fast = _fading_mean(_blended(news, common, pool, _FAST[1]), _FAST[0])
 
     share = _FAST_SHARE * _FAST_FADE ** (horizon - 1)
@@ -134,13 +136,4 @@ def _fading_mean(values: Array, kept: float) -> Array:
 
 def _recent_median(values: Array) -> Array:
     padded = np.pad(values, ((_CAP_ORIGINS - 1, 0), (0, 0)), constant_values=np.nan)
-    return _median(np.lib.stride_tricks.sliding_window_view(padded, _CAP_ORIGINS, axis=0))
-
-
-def _median(values: Array) -> Array:
-    """Along the last axis, of the values that exist. Far quicker than nanmedian."""
-    if values.shape[-1] == 0:
-        return np.full(values.shape[:-1], np.nan)
-    ordered, count = np.sort(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
-    low, high = (np.take_along_axis(ordered, k, -1) for k in ((count - 1) // 2, count // 2))
-    return np.asarray((low + high)[..., 0] / 2)
+    return median_of_known(np.lib.stride_tricks.sliding_window_view(padded, _CAP_ORIGINS, axis=0))

@@ -1,6 +1,6 @@
 """The method on plain arrays: X is (n, p1, p2), F is (n, k1, k2). No labels, no pandas."""
 
-from famar.model.arrays import Array, Indices, Mask, flat, weighted_slopes
+from famar.model.arrays import Array, Indices, Mask, flat, median_of_known, weighted_slopes
 from famar.model.decomposition import (
     AVERAGINGS,
     Decomposition,
@@ -39,6 +39,7 @@ __all__ = [
     "decompose",
     "flat",
     "hadamard",
+    "median_of_known",
     "ols_loadings",
     "path",
     "plain_averages",

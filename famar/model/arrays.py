@@ -60,3 +60,12 @@ def weighted_slopes(G: Array, y: Array, weights: Array, ridge: Array) -> Array:
     if ridge.all():
         return np.linalg.solve(gram, moments)[..., 0].astype(float)
     return (gram_inverse(gram) @ moments)[..., 0]
+
+
+def median_of_known(values: Array) -> Array:
+    """Along the last axis, of the values that exist. Far quicker than nanmedian."""
+    if values.shape[-1] == 0:
+        return np.full(values.shape[:-1], np.nan)
+    ordered, count = np.sort(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
+    low, high = (np.take_along_axis(ordered, k, -1) for k in ((count - 1) // 2, count // 2))
+    return np.asarray((low + high)[..., 0] / 2)

@@ -6,7 +6,7 @@ Time is the first axis, and gaps are NaN.
 import numpy as np
 from numpy.typing import NDArray
 
-from famar.panel.transforms import Array
+from famar.model import Array, median_of_known
 
 # χ² at one in a million, since every series is tested in every window.
 _CRITICAL = {4: 30.7, 12: 48.9}
@@ -55,7 +55,8 @@ def seasonal_pattern(values: Array, per_year: int, ahead: int = 0) -> Array:
     by_year = np.roll(distances, per_year // 2, axis=0).reshape(years, per_year, series)
 
     span = min(years, _YEARS_IN_A_PATTERN)
-    medians = _medians(np.lib.stride_tricks.sliding_window_view(by_year, span, axis=0))
+    nearest = np.lib.stride_tricks.sliding_window_view(by_year, span, axis=0)
+    medians = np.nan_to_num(median_of_known(nearest))
     medians -= medians.mean(axis=1, keepdims=True)
     year, season = np.divmod(np.arange(periods + ahead), per_year)
     return medians[np.clip(year - span // 2, 0, years - span), season]
@@ -72,10 +73,3 @@ def _from_trend(values: Array, per_year: int) -> Array:
     for lag in range(1, per_year):
         total += values[lag : lag + inner]
     return values[per_year // 2 : per_year // 2 + inner] - total / per_year
-
-
-def _medians(values: Array) -> Array:
-    """Along the last axis, and zero where there is no value."""
-    ordered, count = np.sort(values), (~np.isnan(values)).sum(axis=-1, keepdims=True)
-    low, high = (np.take_along_axis(ordered, k, -1) for k in ((count - 1) // 2, count // 2))
-    return np.nan_to_num((low + high) / 2)[..., 0]

@@ -24,6 +24,8 @@ def test_the_wheel_works_outside_the_checkout(browser, tmp_path):
 
     assert "site" in python("-c", "from famar.resources import ROOT; print(ROOT.parts[-3])")
     assert "DEU" in python("-m", "famar", "backtest", "--window", "122", "--out", "results")
+    assert "carry_over" in python("-m", "famar", "forecast", "--models", "famar")
+    assert "USA" in python("-m", "famar", "nowcast")
     with server(env=env, cwd=tmp_path) as (url, _):
         visitor = Visitor(browser, url).open("Factors", "?window=122")
         assert visitor.errors() == [] and visitor.charts().count() == 5

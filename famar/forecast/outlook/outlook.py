@@ -30,8 +30,8 @@ from famar.settings import Settings
 
 
 class Outlook:
-    """Public: `forecasts`, `annual`, `risks`, `filled`, `settings`, `notes`, `table()`,
-    `coverage()`, `contributions()` and `scenario()`.
+    """Public: `forecasts`, `annual`, `risks`, `filled`, `settings`, `notes`, `assumptions`,
+    `table()`, `coverage()`, `contributions()` and `scenario()`.
     """
 
     def __init__(
@@ -56,6 +56,10 @@ class Outlook:
             raise FamarError(" ".join([*notes.missing_forecasts(self.results), remedy]))
         self.fits = Fits(self.results, self.starts)
         self._tables: dict[str, pd.DataFrame] = {}
+
+    @property
+    def assumptions(self) -> tuple[str, ...]:
+        return self.results[0].assumptions
 
     @cached_property
     def forecasts(self) -> pd.DataFrame:
