@@ -111,11 +111,10 @@ def test_the_download_opens_offline_and_restores_the_run(visitor, tmp_path):
 
 def test_an_ambiguous_file_asks_and_a_role_can_be_corrected(visitor):
     tidy = level_panel(countries=2, indicators=2).to_tidy()
-    tidy.loc[len(tidy)] = ["USA", "gdp", "1999", 1.0]
-    tidy.loc[len(tidy)] = ["OECD", "gdp", "2000Q1", 1.0]
-    visitor.open("Data").upload({"mixed.csv": tidy.assign(note="x").to_csv(index=False).encode()})
-    visitor.choose("frequency", "Quarterly")
-    expect(visitor.main).to_contain_text("In use: 2 of 3 countries")
+    tidy["value"] = [f"{round(100 * value):,}" for value in tidy["value"]]  # such as 10,234
+    visitor.open("Data").upload({"marks.csv": tidy.assign(note="x").to_csv(index=False).encode()})
+    visitor.choose("decimal", "Point: 1,234.5")
+    expect(visitor.main).to_contain_text("In use: 2 of 2 countries")
     visitor.main.get_by_text("Correct the reading").click()
     visitor.choose("role-2", "ignore")
     assert "period" in visitor.errors()[0]

@@ -43,14 +43,16 @@ class RowNorms:
 
 class NuclearNorm:
     def start(self, gradient: Array) -> tuple[Array, Array, Array | float]:
-        squares, directions = _eigen(_gram(gradient))
-        largest = np.sqrt(squares[:, 0])
+        gram = _gram(gradient)
         if gradient.shape[1] <= 2 * _FOLLOWED:
-            return largest, directions, 1.0
+            squares, directions = _eigen(gram)
+            return np.sqrt(squares[:, 0]), directions, 1.0
+        squares = np.linalg.eigvalsh(gram)
+        largest = np.sqrt(squares[:, -1])
         # In noise the largest singular value is twice the typical one. One that stands out further
         # is found sooner with a larger ρ.
         prominence = largest / np.sqrt(squares.mean(axis=1)) / 2
-        return largest, directions[:, :_FOLLOWED].copy(), np.clip(prominence, 1, 3)
+        return largest, _roughly_leading(gram / squares[:, -1:, None]), np.clip(prominence, 1, 3)
 
     def shrink(
         self, V: Array, thresholds: Array, directions: Array, exactly: bool
@@ -87,6 +89,13 @@ def _eigen(gram: Array) -> tuple[Array, Array]:
     """Eigenvalues, largest first, and eigenvectors as rows."""
     values, vectors = np.linalg.eigh(gram)
     return values[:, ::-1], vectors.mT[:, ::-1].copy()
+
+
+def _roughly_leading(gram: Array) -> Array:
+    """Directions to start from, by powers. Exact ones cost more and save no iteration."""
+    squared = gram @ gram
+    longest = np.argsort(-np.diagonal(squared, axis1=1, axis2=2))[:, :_FOLLOWED, None]
+    return _orthonormal(np.take_along_axis(squared, longest, axis=1) @ squared)
 
 
 def _eigenvalues_below(gram: Array, limits: Array) -> Mask:
