@@ -55,7 +55,9 @@ def _cost(countries: int, indicators: int, years: int) -> tuple[int, float, floa
     spent = _cpu_seconds(lambda: made.append(len(nowcast(panel, _ALONE).replay())))
     tracemalloc.start()
     nowcast(panel, _ALONE).replay()
-    return made[0], spent, tracemalloc.get_traced_memory()[1] / 1e6
+    peak = tracemalloc.get_traced_memory()[1] / 1e6
+    tracemalloc.stop()  # or it would slow the next shape, which this process also measures
+    return made[0], spent, peak
 
 
 def run() -> list[str]:

@@ -25,7 +25,7 @@ class Guest:
     def sees_its_own_result(self) -> bool:
         window = int(self.browser.slider_value("window"))
         result = backtest(self.panel, Settings(window=window, rank=self.rank, models=("famar",)))
-        r2 = result.scores["r2"]
+        r2 = result.score(without_2020_21=True)["r2"]
         headings, row = self.browser.table()
         return (
             headings[3:] == [f"R² {country}" for country in self.panel.countries]
