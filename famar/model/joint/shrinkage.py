@@ -47,7 +47,7 @@ class NuclearNorm:
         if gradient.shape[1] <= 2 * _FOLLOWED:
             squares, directions = _eigen(gram)
             return np.sqrt(squares[:, 0]), directions, 1.0
-        squares = np.linalg.eigvalsh(gram)
+        squares = np.asarray(np.linalg.eigvalsh(gram), float)
         largest = np.sqrt(squares[:, -1])
         # In noise the largest singular value is twice the typical one. One that stands out further
         # is found sooner with a larger ρ.
