@@ -6,11 +6,12 @@ from dataclasses import dataclass
 import numpy as np
 
 from famar.errors import listed
+from famar.model import Mask
 from famar.panel.choices.units import own_unit
-from famar.panel.countries import Mask
 from famar.panel.preparation import Data
 from famar.panel.seasons import are_seasonal
 from famar.periods import FREQUENCY_ADJECTIVES
+from famar.reading import counted
 from famar.settings import TRANSFORMS, Settings
 
 _FORMS = {
@@ -158,4 +159,4 @@ def _some_countries(data: Data, chosen: Mask) -> str:
 
 
 def _counted(count: int, kind: str) -> str:
-    return f"{count:,} {kind.lower() if count == 1 else _PLURALS[kind]}"
+    return counted(count, kind.lower(), _PLURALS[kind])

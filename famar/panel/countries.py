@@ -3,11 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
+from famar.model import Array, Mask
 from famar.panel.panel import Panel
-from famar.panel.transforms import Array
 from famar.reading import is_group, iso3, members_of, size_rank
-
-Mask = NDArray[np.bool_]
 
 
 def groups_with_members(panel: Panel) -> Mask:

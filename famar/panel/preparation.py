@@ -11,6 +11,7 @@ import numpy as np
 from numpy.typing import NDArray
 
 from famar.errors import FamarError
+from famar.model import Mask
 from famar.panel.choices.block import (
     Fixed,
     Omission,
@@ -23,7 +24,7 @@ from famar.panel.choices.meaning import Meaning, is_level_with_zeros, meaning_of
 from famar.panel.choices.target import AUTOMATIC, Target, choose_target
 from famar.panel.choices.transform import earliest, propose_transform
 from famar.panel.choices.units import unit_of
-from famar.panel.countries import Mask, groups_with_members, last_observed, up_to_date
+from famar.panel.countries import groups_with_members, last_observed, up_to_date
 from famar.panel.panel import Panel
 from famar.panel.selection import find_countries, find_indicators, select
 from famar.panel.transforms import TRANSFORMS, Transform, transformed
@@ -60,8 +61,8 @@ class Data:
     def last_actual(self) -> NDArray[np.intp]:
         """For each country, the row of `panel` with its last target; negative if it has none."""
         lost = len(self.levels.periods) - len(self.panel.periods)
-        transform = TRANSFORMS[self.transforms[self.chosen.label]]
-        return last_observed(transform.working_level(self.levels.values[:, :, self.target])) - lost
+        target = self.target_transform.working_level(self.levels.values[:, :, self.target])
+        return last_observed(target) - lost
 
     @cached_property
     def current(self) -> Mask:

@@ -4,13 +4,11 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
-from numpy.typing import NDArray
 
 from famar.errors import FamarError
+from famar.model import Array
 from famar.panel.panel import Panel
 from famar.periods import PERIODS_PER_YEAR
-
-Array = NDArray[np.float64]
 
 
 @dataclass(frozen=True)

@@ -1,7 +1,5 @@
 """The button that fetches the OECD's latest data, and the account of what it brought."""
 
-import io
-import zipfile
 from concurrent.futures import wait
 from typing import TYPE_CHECKING
 
@@ -12,6 +10,7 @@ from famar.dashboard.display import literal
 from famar.dashboard.state import session
 from famar.dashboard.uploads.shared_download import FRESH_HOURS, SHARED, is_offered
 from famar.errors import FamarError
+from famar.report import zipped
 
 if TYPE_CHECKING:
     from famar.download.download import Download
@@ -49,7 +48,7 @@ def show_contents(download: "Download") -> None:
         st.caption(literal(note))
     display.download(
         "Save the OECD's files",
-        lambda: _zipped(download),
+        lambda: zipped(download.files()),
         "OECD-download.zip",
         "The replies as they came, with each query, its time and the credit.",
     )
@@ -72,11 +71,3 @@ def _use(download: "Download") -> None:
     state.use_upload(download.replies, download)
     state.empty_uploader()
     st.rerun()
-
-
-def _zipped(download: "Download") -> bytes:
-    packed = io.BytesIO()
-    with zipfile.ZipFile(packed, "w", zipfile.ZIP_DEFLATED) as archive:
-        for name, content in download.files().items():
-            archive.writestr(name, content)
-    return packed.getvalue()

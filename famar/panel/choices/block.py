@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from famar.model import Mask
 from famar.panel.choices.meaning import forms_by_country, odd_ones_out
-from famar.panel.countries import Mask, groups_with_members, last_observed, size_ranks, up_to_date
+from famar.panel.countries import groups_with_members, last_observed, size_ranks, up_to_date
 from famar.panel.panel import Panel
 from famar.periods import PERIODS_PER_YEAR
 

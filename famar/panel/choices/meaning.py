@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from famar.panel.transforms import Array
+from famar.model import Array
 from famar.periods import PERIODS_PER_YEAR
 from famar.reading import Facts, Form, Span
 

@@ -4,8 +4,9 @@ import statistics
 
 import numpy as np
 
+from famar.model import Array
 from famar.panel.choices.meaning import Meaning, looks_logged, typical
-from famar.panel.transforms import TRANSFORMS, Array
+from famar.panel.transforms import TRANSFORMS
 from famar.reading import Facts
 
 # The variance of changes over that of levels is 2(1 − ρ) for an AR(1); this is ρ ≈ 0.85.

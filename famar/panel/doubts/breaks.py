@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from famar.panel.transforms import Array
+from famar.model import Array
 
 _SMALLEST_JUMP = np.log(1.15)
 _DEVIATIONS = 10.0

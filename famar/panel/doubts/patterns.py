@@ -5,8 +5,8 @@ Each test takes one country's values over the whole sample, and informs no forec
 
 import numpy as np
 
+from famar.model import Array
 from famar.panel.choices.meaning import typical
-from famar.panel.transforms import Array
 
 _FEWEST_YEARS = 3
 _YEARS_WITHOUT_TREND = 20

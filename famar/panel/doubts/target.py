@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 
 from famar.errors import listed
+from famar.model import Array
 from famar.panel.choices.block import NOT_OVER
 from famar.panel.choices.meaning import forms_by_country, odd_ones_out
 from famar.panel.choices.target import ranked_gdp
 from famar.panel.doubts import patterns
 from famar.panel.preparation import Data
-from famar.panel.transforms import TRANSFORMS, Array
+from famar.panel.transforms import TRANSFORMS
 
 _MOST_NAMES = 4
 

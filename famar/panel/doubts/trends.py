@@ -4,8 +4,8 @@ import warnings
 
 import numpy as np
 
+from famar.model import Array
 from famar.panel.panel import Panel
-from famar.panel.transforms import Array
 
 _FEWEST_VALUES = 20
 
