@@ -12,13 +12,20 @@ from famar.nowcasting.vintage import Vintage
 from famar.panel import TRANSFORMS, Assumption
 from famar.panel import assumptions as of_forecasts
 from famar.panel.doubts import doubts
+from famar.panel.wording import (
+    by_last_period,
+    country_names,
+    cut_short,
+    named_or_counted,
+    sentence,
+    with_countries,
+)
 
 REVISED = (
     "Past nowcasts replay the publication delays on today's revised data. They are not true "
     "vintages, so real-time errors would be somewhat larger."
 )
 _SHARED_TOPICS = ("Target", "Transform", "Left out", "Groups")
-_MOST_NAMES = 4
 _FAR_BEHIND = 4  # unpublished quarters
 
 
@@ -84,21 +91,17 @@ def _date(plan: NowcastPlan) -> str:
 def _last_actual(plan: NowcastPlan, series: pd.DataFrame) -> str:
     targets = series[series["frequency"] == "Q"]
     used = targets[targets["status"] == "used"].groupby("last")["country"]
-    parts = [
-        last if used.ngroups == 1 else f"{last} for {_some(plan, list(countries))}"
-        for last, countries in list(used)[::-1]
-    ]
+    parts = by_last_period({str(last): _named(plan, countries) for last, countries in used})
     for status, words in (("stopped", "too long ago"), ("too short", "too few quarters")):
-        if countries := list(targets.loc[targets["status"] == status, "country"]):
-            names = [plan.monthly.country_name(country) for country in countries]
+        if names := _named(plan, targets.loc[targets["status"] == status, "country"]):
             parts.append(f"{words} to nowcast from for {listed(names, 6)}")
-    return "; ".join(parts) + "."
+    return sentence(parts)
 
 
 def _delays(plan: NowcastPlan, series: pd.DataFrame) -> str:
     usual = usual_delays(series)
     parts = [
-        f"{delay} for {listed([_name(plan, label) for label in labels.index], _MOST_NAMES)}"
+        f"{delay} for {cut_short([_name(plan, label) for label in labels.index])}"
         for delay, labels in usual.groupby(usual)
     ]
     given = plan.calendar.given
@@ -115,16 +118,16 @@ def _not_used(plan: NowcastPlan, monthly: pd.DataFrame) -> str:
     for status, words in (("stopped", "stopped early"), ("too short", "too short for the window")):
         rows = monthly[monthly["status"] == status]
         names = [
-            f"{_name(plan, label)} ({_some(plan, list(countries))})"
+            f"{_name(plan, label)} ({named_or_counted(_named(plan, countries))})"
             for label, countries in rows.groupby("indicator", sort=False)["country"]
         ]
         if names:
-            parts.append(f"{words}: {listed(names, _MOST_NAMES)}")
-    return "; ".join(parts) + "." if parts else ""
+            parts.append(f"{words}: {cut_short(names)}")
+    return sentence(parts)
 
 
 def _quarterly(plan: NowcastPlan) -> str:
-    names = listed(plan.quarterly, _MOST_NAMES)
+    names = cut_short(plan.quarterly)
     return names and f"{names}: left out, since only monthly series inform a nowcast."
 
 
@@ -132,24 +135,19 @@ def _outliers(plan: NowcastPlan, vintage: Vintage) -> str:
     """Those from the last published quarter on, which bear on the nowcast."""
     start = 3 * (vintage.training - 1)
     names = [
-        f"{_name(plan, plan.monthly.indicators[j])} ({_some(plan, [plan.countries[c]])}, "
+        f"{_name(plan, plan.monthly.indicators[j])} "
+        f"({plan.monthly.country_name(plan.countries[c])}, "
         f"{month_name(3 * vintage.first + start + int(t))})"
         for t, c, j in np.argwhere(vintage.wild[start:])
     ]
-    return f"far out of line and pulled in: {listed(names, _MOST_NAMES)}." if names else ""
+    return f"far out of line and pulled in: {cut_short(names)}." if names else ""
 
 
 def _seasons(plan: NowcastPlan, vintage: Vintage) -> str:
-    names = [
-        f"{_name(plan, label)} ({_countries(plan, found, _MOST_NAMES)})"
-        for label, found in zip(
-            (plan.data.chosen.label, *plan.monthly.indicators),
-            np.vstack([vintage.season.any(axis=0), vintage.seasonal.T]),
-            strict=True,
-        )
-        if found.any()
-    ]
-    return f"a seasonal pattern is removed from {listed(names, _MOST_NAMES)}." if names else ""
+    indicators = [_name(plan, k) for k in (plan.data.chosen.label, *plan.monthly.indicators)]
+    seasonal = np.column_stack([vintage.season.any(axis=0), vintage.seasonal])
+    names = with_countries(plan.monthly, indicators, seasonal)
+    return f"a seasonal pattern is removed from {cut_short(names)}." if names else ""
 
 
 def _name(plan: NowcastPlan, label: str) -> str:
@@ -157,17 +155,14 @@ def _name(plan: NowcastPlan, label: str) -> str:
     return f"“{name}”" if "," in name else name
 
 
-def _some(plan: NowcastPlan, countries: list[str]) -> str:
-    if len(countries) > _MOST_NAMES:
-        return f"{len(countries)} countries"
-    return ", ".join(map(plan.monthly.country_name, countries))
+def _named(plan: NowcastPlan, countries: pd.Series) -> list[str]:
+    return [plan.monthly.country_name(country) for country in countries]
 
 
-def _countries(plan: NowcastPlan, chosen: np.ndarray, most: int = 8) -> str:
-    names = [plan.monthly.country_name(plan.countries[c]) for c in np.flatnonzero(chosen)]
-    return listed(names, most)
+def _countries(plan: NowcastPlan, chosen: np.ndarray) -> str:
+    return listed(country_names(plan.monthly, chosen))
 
 
 def _indicators(plan: NowcastPlan, series: np.ndarray) -> str:
     labels = (plan.monthly.indicators[j] for j in np.flatnonzero(series.any(axis=0)))
-    return listed([_name(plan, label) for label in labels], _MOST_NAMES)
+    return cut_short([_name(plan, label) for label in labels])

@@ -54,4 +54,5 @@ __all__ = [
     "trending_series",
     "up_to_date",
     "within",
+    "wording",
 ]

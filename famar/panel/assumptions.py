@@ -1,6 +1,7 @@
 """What was assumed on the way from the files to the model, in plain lines."""
 
 from collections import Counter, defaultdict
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,8 +11,17 @@ from famar.model import Mask
 from famar.panel.choices.units import own_unit
 from famar.panel.preparation import Data
 from famar.panel.seasons import are_seasonal
+from famar.panel.wording import (
+    MOST_NAMES,
+    by_last_period,
+    country_names,
+    cut_short,
+    how_many,
+    named_or_counted,
+    sentence,
+    with_countries,
+)
 from famar.periods import FREQUENCY_ADJECTIVES
-from famar.reading import counted
 from famar.settings import TRANSFORMS, Settings
 
 _FORMS = {
@@ -22,8 +32,6 @@ _FORMS = {
     "relative": "a ratio",
     "": "of unknown form",
 }
-_PLURALS = {"Country": "countries", "Indicator": "indicators"}
-_MOST_NAMES = 4
 
 
 @dataclass(frozen=True)
@@ -53,8 +61,8 @@ def in_one_line(data: Data) -> str:
     return (
         f"{data.panel.indicator_name(data.chosen.label)}, {data.chosen.reason}; "
         f"{FREQUENCY_ADJECTIVES[data.panel.frequency]} data up to {_usual_end(data)}; "
-        f"{_counted(len(data.panel.countries), 'Country')} and "
-        f"{_counted(len(data.panel.indicators), 'Indicator')}."
+        f"{how_many(len(data.panel.countries), 'Country')} and "
+        f"{how_many(len(data.panel.indicators), 'Indicator')}."
     )
 
 
@@ -66,16 +74,17 @@ def seasonal_in_latest_window(data: Data, settings: Settings) -> Mask:
 
 def series_in_words(data: Data, series: Mask) -> str:
     """Such as `GDP (Ukraine); exports (all 12 countries)`, with the target first."""
-    panel, parts = data.panel, []
-    for j in sorted(np.flatnonzero(series.any(axis=0)), key=lambda j: j != data.target):
-        names = _country_names(data, series[:, j])
-        everywhere = len(names) == len(panel.countries) > _MOST_NAMES
-        where = f"all {len(names)} countries" if everywhere else listed(names, _MOST_NAMES)
-        parts.append(f"{panel.indicator_name(panel.indicators[j])} ({where})")
-    more = len(parts) - _MOST_NAMES
-    return "; ".join(parts[:_MOST_NAMES]) + (
-        f"; and {_counted(more, 'Indicator')} more" * (more > 0)
-    )
+    panel = data.panel
+
+    def where(names: Sequence[str]) -> str:
+        everywhere = len(names) == len(panel.countries) > MOST_NAMES
+        return f"all {len(names)} countries" if everywhere else cut_short(names)
+
+    order = sorted(range(len(panel.indicators)), key=lambda j: j != data.target)
+    indicators = [panel.indicator_name(panel.indicators[j]) for j in order]
+    parts = with_countries(panel, indicators, series[:, order], where)
+    more = len(parts) - MOST_NAMES
+    return "; ".join(parts[:MOST_NAMES]) + f"; and {how_many(more, 'Indicator')} more" * (more > 0)
 
 
 def _target_name(data: Data) -> str:
@@ -106,37 +115,30 @@ def _usual_end(data: Data) -> str:
 
 
 def _last_actual(data: Data) -> str:
-    ends = np.unique(data.last_actual[data.current])[::-1]
-    if len(ends) == 1:
-        parts = [str(data.panel.periods[ends[0]])]
-    else:
-        parts = [
-            f"{data.panel.periods[end]} for {_some_countries(data, data.last_actual == end)}"
-            for end in ends
-        ]
-    stale = np.flatnonzero(~data.current & (data.last_actual >= 0))
-    if len(stale):
-        names = _country_names(data, np.ones(len(data.current), bool))
-        dated = [f"{names[c]} ({data.panel.periods[data.last_actual[c]]})" for c in stale]
+    panel, last = data.panel, data.last_actual
+    ends = np.unique(last[data.current])
+    parts = by_last_period({str(panel.periods[e]): country_names(panel, last == e) for e in ends})
+    stale = ~data.current & (last >= 0)
+    if stale.any():
+        ended = zip(country_names(panel, stale), panel.periods[last[stale]], strict=True)
+        dated = [f"{name} ({period})" for name, period in ended]
         parts.append(f"too long ago to forecast from for {listed(dated, 6)}")
-    return "; ".join(parts) + "." if parts else ""
+    return sentence(parts)
 
 
 def _left_out(data: Data) -> str:
     alike = defaultdict(list)
     for omission in data.omissions:
         alike[omission.kind, omission.reason].append(omission.name)
-    parts = [
-        f"{_counted(len(names), kind) if len(names) > _MOST_NAMES else ', '.join(names)} {reason}"
-        for (kind, reason), names in alike.items()
-    ]
-    return "; ".join(parts) + "." if parts else ""
+    return sentence(
+        [f"{named_or_counted(names, kind)} {reason}" for (kind, reason), names in alike.items()]
+    )
 
 
 def _groups(data: Data) -> str:
     if data.members.all():
         return ""
-    names = listed(_country_names(data, ~data.members), _MOST_NAMES)
+    names = cut_short(country_names(data.panel, ~data.members))
     return f"{names}: forecast, but kept out of the factors, the pooling and the average."
 
 
@@ -147,16 +149,3 @@ def _seasons(data: Data, settings: Settings) -> str:
     if settings.seasons == "keep":
         return f"a seasonal pattern is left in {series_in_words(data, seasonal)}."
     return f"a seasonal pattern is removed in each window from {series_in_words(data, seasonal)}."
-
-
-def _country_names(data: Data, chosen: Mask) -> list[str]:
-    return [data.panel.country_name(data.panel.countries[c]) for c in np.flatnonzero(chosen)]
-
-
-def _some_countries(data: Data, chosen: Mask) -> str:
-    names = _country_names(data, chosen)
-    return ", ".join(names) if len(names) <= _MOST_NAMES else _counted(len(names), "Country")
-
-
-def _counted(count: int, kind: str) -> str:
-    return counted(count, kind.lower(), _PLURALS[kind])

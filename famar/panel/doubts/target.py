@@ -7,7 +7,6 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from famar.errors import listed
 from famar.model import Array
 from famar.panel.choices.block import NOT_OVER
 from famar.panel.choices.meaning import forms_by_country, odd_ones_out
@@ -15,8 +14,7 @@ from famar.panel.choices.target import ranked_gdp
 from famar.panel.doubts import patterns
 from famar.panel.preparation import Data
 from famar.panel.transforms import TRANSFORMS
-
-_MOST_NAMES = 4
+from famar.panel.wording import country_names, cut_short
 
 
 def projections(data: Data) -> Iterator[str]:
@@ -119,5 +117,4 @@ def _in_most(data: Data, test: Callable[[Array, int], bool]) -> bool:
 
 
 def _names(data: Data, chosen: list[bool]) -> str:
-    names = [data.levels.country_name(data.levels.countries[c]) for c in np.flatnonzero(chosen)]
-    return listed(names, _MOST_NAMES) if names else ""
+    return cut_short(country_names(data.levels, chosen))

@@ -1,0 +1,55 @@
+"""The phrases that notes on forecasts and nowcasts share: countries, series and last dates."""
+
+from collections.abc import Callable, Mapping, Sequence
+
+import numpy as np
+
+from famar.errors import listed
+from famar.model import Mask
+from famar.panel.panel import Panel
+from famar.reading import counted
+
+MOST_NAMES = 4
+_PLURALS = {"Country": "countries", "Indicator": "indicators"}
+
+
+def country_names(panel: Panel, chosen: Mask | Sequence[bool]) -> list[str]:
+    return [panel.country_name(panel.countries[c]) for c in np.flatnonzero(chosen)]
+
+
+def how_many(count: int, kind: str) -> str:
+    return counted(count, kind.lower(), _PLURALS[kind])
+
+
+def named_or_counted(names: Sequence[str], kind: str = "Country") -> str:
+    return ", ".join(names) if len(names) <= MOST_NAMES else how_many(len(names), kind)
+
+
+def cut_short(names: Sequence[str]) -> str:
+    return listed(names, MOST_NAMES)
+
+
+def with_countries(
+    panel: Panel,
+    indicators: Sequence[str],
+    series: Mask,
+    where: Callable[[Sequence[str]], str] = cut_short,
+) -> list[str]:
+    """Such as `GDP (Peru, Chile)`, for each of these names whose column of `series` marks any."""
+    return [
+        f"{name} ({where(country_names(panel, chosen))})"
+        for name, chosen in zip(indicators, series.T, strict=True)
+        if chosen.any()
+    ]
+
+
+def by_last_period(countries: Mapping[str, Sequence[str]]) -> list[str]:
+    """From the names of the countries that end in each period, the latest period first."""
+    if len(countries) == 1:
+        return list(countries)
+    periods = sorted(countries, reverse=True)
+    return [f"{period} for {named_or_counted(countries[period])}" for period in periods]
+
+
+def sentence(clauses: Sequence[str]) -> str:
+    return "; ".join(clauses) + "." if clauses else ""
