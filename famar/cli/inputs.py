@@ -9,9 +9,9 @@ from typing import Any
 from famar.cli.output import note
 from famar.cli.pairs import parse_pairs
 from famar.errors import FamarError
-from famar.panel import Panel, at_one_frequency, bundled_panel, prepare, sources, to_panel, within
+from famar.panel import Panel, bundled_panel, prepare, sources, within
 from famar.panel.assumptions import assumptions
-from famar.reading import NamedBytes, Reading, credit_of, read_files
+from famar.reading import NamedBytes, Reading, credit_of
 from famar.settings import (
     DECLARED,
     Kind,
@@ -24,7 +24,7 @@ from famar.settings import (
     overruled,
     parse_weights,
 )
-from famar.storage import for_tidy_data, is_stored_data, open_settings, restored
+from famar.storage import assembled, is_stored_data, open_settings, read_series
 
 
 @dataclass
@@ -41,10 +41,8 @@ class Inputs:
     def panel(self) -> Panel:
         if isinstance(self.data, Panel):
             return self.data
-        options = for_tidy_data(self.settings) if self.stored else self.settings
-        self.data = at_one_frequency(self.data, options.target, options.aggregate)
-        panel = to_panel(self.data, options.target, options.aggregate)
-        return restored(panel, self.stored) if self.stored else panel
+        self.data, panel = assembled(self.data, self.settings, self.stored)
+        return panel
 
     def report(self) -> None:
         reading = self.data if isinstance(self.data, Reading) else None
@@ -137,8 +135,7 @@ def _from_files(
             note(f"{stored.file} has changed since it was stored, so the numbers may differ.")
     elif not (stored and len(paths) == 1 and is_stored_data([_read(paths[0])], stored)):
         stored = None
-    options = for_tidy_data(settings) if stored else settings
-    reading = read_files(files, options, as_labelled=stored is not None)
+    reading = read_series(files, settings, stored)
     credit = stored.credit if stored else credit_of(paths)
     notes = (f"Data: {credit}.",) if credit.startswith("OECD, ") else ()
     return Inputs(settings, reading, credit, stored, notes)

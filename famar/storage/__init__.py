@@ -1,11 +1,11 @@
-"""A stored run's `settings.toml` and tidy data → the settings and the panel that it ran with."""
+"""Files, or a stored run's `settings.toml` and tidy data → settings and a panel."""
 
-from famar.storage.descriptions import described, restored
+from famar.storage.descriptions import described
+from famar.storage.loading import assembled, read_series, reading_options
 from famar.storage.reopening import (
     DATA_FILE,
     SETTINGS_FILE,
     data_beside,
-    for_tidy_data,
     holds_settings,
     is_stored_data,
     open_settings,
@@ -15,12 +15,13 @@ from famar.storage.reopening import (
 __all__ = [
     "DATA_FILE",
     "SETTINGS_FILE",
+    "assembled",
     "data_beside",
     "described",
-    "for_tidy_data",
     "holds_settings",
     "is_stored_data",
     "open_settings",
+    "read_series",
+    "reading_options",
     "record_in",
-    "restored",
 ]

@@ -5,12 +5,11 @@ import io
 import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
-from dataclasses import replace
 from pathlib import Path
 
 from famar.errors import FamarError
 from famar.reading import NamedBytes
-from famar.settings import ReadOptions, Settings, StoredData, from_toml
+from famar.settings import Settings, StoredData, from_toml
 
 SETTINGS_FILE, DATA_FILE = "settings.toml", "tidy-data.csv"
 _LARGEST_MEMBER = 500_000_000
@@ -52,11 +51,6 @@ def record_in(folder: Path) -> set[str]:
 def is_stored_data(files: Sequence[NamedBytes], stored: StoredData | None) -> bool:
     digests = [hashlib.sha256(file.data).hexdigest() for file in files]
     return stored is not None and digests == [stored.sha256]
-
-
-def for_tidy_data(settings: Settings) -> Settings:
-    """The reading options were for the original files, and would misread their tidy copy."""
-    return replace(settings, **vars(ReadOptions()))
 
 
 def _from_download(content: bytes, member: str, source: str) -> bytes:

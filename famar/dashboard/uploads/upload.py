@@ -8,10 +8,10 @@ from typing import TYPE_CHECKING
 import streamlit as st
 
 from famar.errors import FamarError
-from famar.panel import Panel, at_one_frequency, to_panel
-from famar.reading import NamedBytes, Reading, credit_of, read_files
+from famar.panel import Panel
+from famar.reading import NamedBytes, Reading, credit_of
 from famar.settings import ReadOptions, Settings, StoredData
-from famar.storage import for_tidy_data, restored
+from famar.storage import assembled, read_series, reading_options
 
 if TYPE_CHECKING:
     from famar.download.download import Download
@@ -34,12 +34,10 @@ class Upload:
         return origin.credit if origin else credit_of(self.files)
 
     def read(self, settings: Settings) -> tuple[Reading, Panel]:
-        settings = for_tidy_data(settings) if self.stored else settings
-        options = ReadOptions(**{name: getattr(settings, name) for name in vars(ReadOptions())})
-        wanted = options, settings.target
+        wanted = reading_options(settings, self.stored), settings.target
         if self._read is None or not self._still_holds(*wanted):
             with st.spinner("Reading your files"):
-                self._read = wanted, self._outcome(*wanted)
+                self._read = wanted, self._outcome(settings)
                 self.check_room()
         if isinstance(outcome := self._read[1], FamarError):
             raise outcome.with_traceback(None)
@@ -53,12 +51,9 @@ class Upload:
         unmixed = isinstance(outcome, tuple) and len(outcome[0].frequencies) == 1
         return unmixed or self._read[0][1] == target
 
-    def _outcome(self, options: ReadOptions, target: str) -> tuple[Reading, Panel] | FamarError:
+    def _outcome(self, settings: Settings) -> tuple[Reading, Panel] | FamarError:
         try:
-            reading = read_files(self.files, options, as_labelled=self.stored is not None)
-            reading = at_one_frequency(reading, target, options.aggregate)
-            panel = to_panel(reading, target, options.aggregate)
-            return reading, restored(panel, self.stored) if self.stored else panel
+            return assembled(read_series(self.files, settings, self.stored), settings, self.stored)
         except FamarError as error:
             # The tracebacks would keep every table that the reader had open.
             error.__cause__ = error.__context__ = None
