@@ -108,8 +108,8 @@ def _overruled(settings: Settings, given: dict[str, Any]) -> Settings:
         match DECLARED[name].kind:
             case WeightRows():
                 changes[name] = parse_weights(_read(value).data, str(value))
-            case Table(values=kind, item=item):
-                if name == "groups":  # a well-known group's name says who its members are
+            case Table(values=kind, item=item, name_suffices=name_suffices):
+                if name_suffices:
                     value = [text if "=" in text else f"{text}={text}" for text in value]
                 pairs = parse_pairs(value, flag_of(name)) or {}
                 added = {key: kind.read(item.format(key), text) for key, text in pairs.items()}

@@ -177,6 +177,5 @@ def judge(
     keeps_trend = facts.concept == "gdp" and facts.transform in ("none", "log")
     if stated != "auto" or (is_target and keeps_trend and meaning.form in ("level", "log")):
         facts = replace(facts, transform="")
-    if "deflator" in levels.indicator_name(label).lower():
-        facts = replace(facts, concept="price_index")
-    return meaning, propose_transform(facts, meaning, values, per_year, settings.seasons == "keep")
+    name, keeps_seasons = levels.indicator_name(label), settings.seasons == "keep"
+    return meaning, propose_transform(name, facts, meaning, values, per_year, keeps_seasons)

@@ -185,12 +185,14 @@ class Names(Kind):
 class Table(Kind):
     """A value for each of some names. It is JSON in a URL, and a repeated flag on the command line.
 
-    `item` opens the message about one value, with {} for its name.
+    `item` opens the message about one value, with {} for its name. With `name_suffices`, the flag
+    takes NAME for NAME=NAME.
     """
 
     values: Kind
     item: str
     metavar: str = "NAME=VALUE"
+    name_suffices: bool = False
 
     @property
     def wanted(self) -> str:

@@ -171,7 +171,7 @@ class Settings(ReadOptions):
         "Groups",
         "A group for the outlook to add up: G7, Euro area, North=USA,CAN to weight by GDP in one "
         "currency, or North=USA:9,CAN:1 with your own weights.",
-        Table(Kind(), "The group {}", "NAME=MEMBERS"),
+        Table(Kind(), "The group {}", "NAME=MEMBERS", name_suffices=True),
         flag="--group",
     )
 

@@ -62,7 +62,7 @@ def test_an_applied_cell_is_the_run_that_was_scored_and_keeps_the_sweep():
 def test_a_sweeps_transforms_see_nothing_that_it_scores(monkeypatch):
     monkeypatch.setattr(
         "famar.panel.preparation.propose_transform",
-        lambda facts, meaning, values, *_: "diff" if len(values) > 41 else "none",
+        lambda name, facts, meaning, values, *_: "diff" if len(values) > 41 else "none",
     )
     grid = sweep.plan_sweep(growth_panel(), famar.Settings(window=55), "window")
     assert max(grid.values[1]) == 40 and set(grid.shared.transforms.values()) == {"none"}

@@ -27,7 +27,12 @@ def earliest(values: Array, window: int, is_target: bool) -> Array:
 
 
 def propose_transform(
-    facts: Facts, meaning: Meaning, values: Array, per_year: int, keeps_seasons: bool = False
+    name: str,
+    facts: Facts,
+    meaning: Meaning,
+    values: Array,
+    per_year: int,
+    keeps_seasons: bool = False,
 ) -> str:
     if facts.transform in TRANSFORMS:
         return facts.transform
@@ -43,8 +48,13 @@ def propose_transform(
     if keeps_seasons and yearly < min(roughness, 2 * _PERSISTENT):
         return "yoy"
     inflation = np.diff(np.log(np.where(values > 0, values, np.nan)), axis=0)
-    drifts = facts.concept == "price_index" and _roughness(inflation, 1) < 2 * _PERSISTENT
+    drifts = _is_price_level(name, facts) and _roughness(inflation, 1) < 2 * _PERSISTENT
     return "log_diff2" if drifts else "log_diff"
+
+
+def _is_price_level(name: str, facts: Facts) -> bool:
+    """The facts of a deflator say only that it is about GDP, or a part of it."""
+    return facts.concept == "price_index" or "deflator" in name.lower()
 
 
 def _grows_by_percentages(meaning: Meaning, values: Array, per_year: int, persistent: bool) -> bool:
