@@ -9,7 +9,14 @@ import numpy as np
 from famar.errors import FamarError, FamarNote, FamarWarning
 from famar.evaluation import Predictive
 from famar.forecast import Backtest, Plan, default_rank
-from famar.forecast.outlook import FirstSteps, Outlook, can_start, plan_outlook, starts_of
+from famar.forecast.outlook import (
+    FirstSteps,
+    NoFirstSteps,
+    Outlook,
+    can_start,
+    plan_outlook,
+    starts_of,
+)
 from famar.model import Array, Indices
 from famar.nowcasting.history import Stage
 from famar.nowcasting.nowcast import Nowcast
@@ -38,8 +45,8 @@ def outlook(
 
 def first_steps(
     panel: Panel, plan: Plan, end: str | None, progress: Progress | None = None
-) -> FirstSteps | None:
-    """None where the settings or the data allow no nowcast. `plan` is for one step ahead."""
+) -> FirstSteps | NoFirstSteps | None:
+    """None where no nowcast is wanted, or none has anything to add. `plan` is one step ahead."""
     settings = plan.settings
     wanted = settings.monthly_data, settings.preset, settings.start_from
     if wanted != ("nowcast", "recommended", "last_actual") or not has_monthly_data(panel):
@@ -52,12 +59,17 @@ def first_steps(
         if counts.max() < 1:
             return None
         stages = Nowcast(monthly_plan, progress).stages
-    except FamarError:  # the monthly series are too short or have stopped
-        return None
+    except FamarError as error:
+        return NoFirstSteps(_without_remedy(error))
     forecast, season, bands = _by_origin(plan, stages, origins, counts)
     if np.isnan(bands.forecast).all():
         return None
     return FirstSteps(forecast, season, bands, month_name(reached), monthly_plan.monthly, end)
+
+
+def _without_remedy(error: FamarError) -> str:
+    """A nowcast's refusal ends with advice, which may name options that a forecast lacks."""
+    return str(error).rsplit(". ", 1)[0].removesuffix(".") + "."
 
 
 def _by_origin(

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 
 import famar
+from famar.errors import FamarNote
 from famar.evaluation.bands import BAND_COLUMNS
 from famar.reading import NamedBytes
 from famar.report.exports import record_files
@@ -87,3 +88,14 @@ def test_a_stored_run_reopens_with_it(ahead):
 
 def test_months_after_the_end_that_was_asked_for_are_not_used(panel):
     assert famar.outlook(panel, replace(SETTINGS, horizon=1, end="2018Q4")).first is None
+
+
+def test_it_says_why_short_monthly_series_give_no_nowcast(panel, ahead):
+    months = panel.monthly.values.copy()
+    months[:-30] = np.nan
+    short = replace(panel, monthly=replace(panel.monthly, values=months))
+    with pytest.warns(FamarNote, match="no nowcast.*too short. One needs 48 values.*overdue.$"):
+        without = famar.outlook(short, SETTINGS)
+    ignored = famar.outlook(short, replace(SETTINGS, monthly_data="ignore"))
+    pd.testing.assert_frame_equal(without.forecasts, ignored.forecasts)
+    assert "no nowcast" not in " ".join(ahead.notes + ignored.notes)

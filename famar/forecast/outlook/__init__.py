@@ -6,7 +6,7 @@ from famar.forecast.outlook.notes import filled_in_words, short_names
 from famar.forecast.outlook.origins import can_start, starts_of
 from famar.forecast.outlook.outlook import Outlook
 from famar.forecast.outlook.paths.building import HISTORY
-from famar.forecast.outlook.paths.first_steps import FirstSteps
+from famar.forecast.outlook.paths.first_steps import FirstSteps, NoFirstSteps
 from famar.forecast.outlook.paths.levels import level_rule, why_no_years
 from famar.forecast.outlook.paths.paths import in_percent
 from famar.forecast.outlook.planning import plan_outlook, steps_for_years, steps_within
@@ -17,6 +17,7 @@ __all__ = [
     "FROM_MONTHS",
     "HISTORY",
     "FirstSteps",
+    "NoFirstSteps",
     "Outlook",
     "as_setting",
     "calm_years",

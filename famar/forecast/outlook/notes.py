@@ -10,7 +10,7 @@ from famar.errors import listed
 from famar.forecast.backtest import Backtest
 from famar.forecast.outlook.groups import Group
 from famar.forecast.outlook.origins import can_start, starts_of
-from famar.forecast.outlook.paths.first_steps import FirstSteps
+from famar.forecast.outlook.paths.first_steps import FirstSteps, NoFirstSteps
 from famar.forecast.outlook.paths.levels import why_no_years
 from famar.forecast.outlook.paths.paths import Paths
 from famar.forecast.outlook.years import steps_left
@@ -76,6 +76,11 @@ def about_the_nowcast(plan: Plan, first: FirstSteps | None, countries: Indices) 
         f"data up to {first.month}{f', except for {listed(without, 4)}' * bool(without)}. To use "
         "quarterly data alone, ignore the monthly data (--monthly-data)."
     )
+
+
+def missing_nowcast(failed: NoFirstSteps | None) -> Iterator[str]:
+    if failed:
+        yield f"There is no nowcast, so the outlook rests on quarterly data alone. {failed.cause}"
 
 
 def about_years(plan: Plan, modelled: Paths, countries: Indices) -> Iterator[str]:

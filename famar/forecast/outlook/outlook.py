@@ -17,7 +17,7 @@ from famar.forecast.outlook.fits import Fits
 from famar.forecast.outlook.groups import group_levels, groups_of
 from famar.forecast.outlook.origins import can_start, starts_of
 from famar.forecast.outlook.paths.building import by_step, level_paths, modelled_paths, series_paths
-from famar.forecast.outlook.paths.first_steps import FirstSteps
+from famar.forecast.outlook.paths.first_steps import FirstSteps, NoFirstSteps
 from famar.forecast.outlook.paths.levels import level_rule, why_no_years
 from famar.forecast.outlook.paths.paths import Levels, Paths
 from famar.forecast.outlook.scenario import Scenario, run_scenario
@@ -35,11 +35,15 @@ class Outlook:
     """
 
     def __init__(
-        self, results: Sequence[Backtest], settings: Settings, first: FirstSteps | None
+        self,
+        results: Sequence[Backtest],
+        settings: Settings,
+        first: FirstSteps | NoFirstSteps | None,
     ) -> None:
         """A backtest for each horizon from 1 on. Those past `settings.horizon` serve the years."""
         self.results, self.all_results = tuple(results[: settings.horizon]), tuple(results)
-        self.first = first
+        self._no_first = first if isinstance(first, NoFirstSteps) else None
+        self.first = first = first if isinstance(first, FirstSteps) else None
         self.settings = replace(settings, end=first.end) if first else settings
         self.plan = plan = replace(results[0].plan, settings=replace(settings, horizon=1))
         self.starts = starts_of(plan)
@@ -169,6 +173,7 @@ class Outlook:
             *self.doubts,
             *notes.missing_forecasts(self.results),
             *notes.about_the_nowcast(self.plan, self.first, self.countries),
+            *notes.missing_nowcast(self._no_first),
             *self.year_notes,
             *notes.about_groups(self.plan, groups_of(self.plan)),
         )

@@ -34,3 +34,10 @@ class FirstSteps:
     def counts(self) -> Indices:
         """How many steps each country's outlook takes from the nowcast."""
         return np.asarray((~np.isnan(self.bands.forecast)).sum(axis=0))
+
+
+@dataclass(frozen=True)
+class NoFirstSteps:
+    """The monthly data were meant to give the first steps, and could not."""
+
+    cause: str
