@@ -167,3 +167,11 @@ def test_a_large_upload_touches_neither_disk_nor_log(browser, tmp_path):
         expect(visitor.main).to_contain_text("Read 1,600 values")
         visitor.close()
     assert log.read_text().count("tempfile.") == before and "Secret" not in log.read_text()
+
+
+def test_the_publication_map_stands_clear_of_its_colour_bar(visitor):
+    chart = visitor.open("Nowcast").charts().nth(1)
+    label, grey = (
+        chart.locator(part).first.bounding_box() for part in (".cbaxis text", ".bglayer .bg")
+    )
+    assert label["y"] + label["height"] + 2 <= grey["y"]

@@ -104,7 +104,9 @@ def publication_map(moves: pd.DataFrame, name_of: Namer, simulated: bool) -> go.
     )
     figure.update_xaxes(range=[-0.5, len(months) - 0.5])
     figure.update_yaxes(range=[len(rows) - 0.5, -0.5], autorange=False)
-    return figure.update_layout(plot_bgcolor=translucent(GREY, 0.25))
+    # The theme's padding would carry the grey up behind the colour bar's labels.
+    figure.update_traces(colorbar_ypad=8)
+    return figure.update_layout(plot_bgcolor=translucent(GREY, 0.25), margin_pad=0)
 
 
 def accuracy_lines(summary: pd.DataFrame, simulated: bool) -> go.Figure:
