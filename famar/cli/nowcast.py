@@ -32,7 +32,7 @@ def nowcast(
 ) -> None:
     """Estimate the quarters whose GDP is not yet published, from monthly series."""
     from famar.cli.inputs import read_inputs
-    from famar.nowcasting import REVISED, Nowcast, make_nowcast_plan
+    from famar.nowcasting import REVISED, Nowcast, doubts_of, make_nowcast_plan
     from famar.panel import MONTHLY
     from famar.report import nowcast_files
 
@@ -49,8 +49,9 @@ def nowcast(
         print(*result.assumptions, sep="\n", file=sys.stderr)
     finally:
         as_read.report()
+    doubts = set(doubts_of(plan, result.vintage))
     for message in result.notes:
-        note(message, "Warning")
+        note(message, "Warning" if message in doubts else "Note")
 
     tables = {}
     _print_nowcasts(result)
@@ -67,6 +68,9 @@ def nowcast(
 
 
 def _print_nowcasts(result: "Nowcast") -> None:
+    from famar.nowcasting import constant_targets
+    from famar.report import ERRORS_NEEDED, lack_errors
+
     table, simulated = result.nowcasts, "simulated " * result.plan.monthly.simulated
     name = result.plan.indicator_name(result.settings.target)
     print(
@@ -79,8 +83,8 @@ def _print_nowcasts(result: "Nowcast") -> None:
             "The nowcast includes the target's seasonal swing, as the published figure will. "
             "below_zero is the chance of a fall once that swing is taken out."
         )
-    if table["lower95"].isna().any():
-        note("A band is empty where earlier errors are too few: 12 are needed, and 20 for 95%.")
+    if lack_errors(table, constant_targets(result.plan, result.vintage)):
+        note(ERRORS_NEEDED)
 
 
 def _print_news(result: "Nowcast") -> None:

@@ -3,7 +3,7 @@
 Dates are pandas' ordinals: month m lies in quarter m // 3, which ends in month 3 · (m // 3) + 2.
 """
 
-from famar.nowcasting.assumptions import REVISED, usual_delays
+from famar.nowcasting.assumptions import REVISED, constant_targets, doubts_of, usual_delays
 from famar.nowcasting.course import Course, course_of, published_lately
 from famar.nowcasting.history import History, replay_seconds
 from famar.nowcasting.news import REESTIMATION
@@ -20,7 +20,9 @@ __all__ = [
     "History",
     "Nowcast",
     "NowcastPlan",
+    "constant_targets",
     "course_of",
+    "doubts_of",
     "first_steps",
     "make_nowcast_plan",
     "month_name",

@@ -14,6 +14,7 @@ from famar.panel import assumptions as of_forecasts
 from famar.panel.doubts import doubts
 from famar.panel.wording import (
     by_last_period,
+    constant_target,
     country_names,
     cut_short,
     named_or_counted,
@@ -46,6 +47,21 @@ def assumptions(plan: NowcastPlan, vintage: Vintage, series: pd.DataFrame) -> li
 
 
 def warnings_of(plan: NowcastPlan, vintage: Vintage) -> Iterator[str]:
+    """What is in doubt, and then what was skipped."""
+    yield from doubts_of(plan, vintage)
+    shown = np.isin(np.arange(len(plan.countries)), plan.shown)
+    if plan.settings.countries and (without := shown & ~vintage.usable).any():
+        yield f"There is no nowcast for {_countries(plan, without)}: the target stops or is short."
+    if (projected := last_dates(plan.monthly) > plan.calendar.today).any():
+        yield (
+            f"Values of {_indicators(plan, projected)} after {month_name(plan.calendar.today)} lie "
+            "far beyond the other series. They are taken for projections and not used."
+        )
+    if constant := constant_targets(plan, vintage):
+        yield constant_target([plan.monthly.country_name(country) for country in constant])
+
+
+def doubts_of(plan: NowcastPlan, vintage: Vintage) -> Iterator[str]:
     yield from doubts(plan.data)
     shown = np.isin(np.arange(len(plan.countries)), plan.shown)
     if (alone := shown & vintage.usable & ~vintage.live.any(axis=1)).any():
@@ -53,18 +69,11 @@ def warnings_of(plan: NowcastPlan, vintage: Vintage) -> Iterator[str]:
             f"No monthly series is usable for {_countries(plan, alone)}, so the nowcast there "
             "rests on the target's past and on other countries."
         )
-    if plan.settings.countries and (without := shown & ~vintage.usable).any():
-        yield f"There is no nowcast for {_countries(plan, without)}: the target stops or is short."
     behind = len(vintage.published) - vintage.training
     if behind > _FAR_BEHIND:
         yield (
             f"The target ends {behind} quarters before the monthly series do, so each nowcast "
             "builds on those before it. Add the missing quarters if they are published."
-        )
-    if (projected := last_dates(plan.monthly) > plan.calendar.today).any():
-        yield (
-            f"Values of {_indicators(plan, projected)} after {month_name(plan.calendar.today)} lie "
-            "far beyond the other series. They are taken for projections and not used."
         )
     logs = [TRANSFORMS[plan.data.transforms[label]].logs for label in plan.monthly.indicators]
     if (lost := ((plan.monthly.values <= 0).sum(axis=0) > 0) & np.array(logs)).any():
@@ -72,6 +81,12 @@ def warnings_of(plan: NowcastPlan, vintage: Vintage) -> Iterator[str]:
             f"Values of zero or less in {_indicators(plan, lost)} have no logarithm and count as "
             "gaps. Choose the transform 'diff' or 'none' to keep them."
         )
+
+
+def constant_targets(plan: NowcastPlan, vintage: Vintage) -> list[str]:
+    """The countries shown that lack bands because their target does not vary."""
+    constant = vintage.usable & (vintage.y.scale == 0)
+    return [plan.countries[c] for c in plan.shown if constant[c]]
 
 
 def usual_delays(series: pd.DataFrame) -> pd.Series:

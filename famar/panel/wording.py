@@ -53,3 +53,10 @@ def by_last_period(countries: Mapping[str, Sequence[str]]) -> list[str]:
 
 def sentence(clauses: Sequence[str]) -> str:
     return "; ".join(clauses) + "." if clauses else ""
+
+
+def constant_target(names: Sequence[str]) -> str:
+    return (
+        f"There is no band and no chance of a fall for {listed(names)}: after its transform, the "
+        "target is constant over the latest window, and a band is sized by how much it varies."
+    )

@@ -1,5 +1,6 @@
 """Results as figures, tables, words and files."""
 
+from famar.report.empty_bands import ERRORS_NEEDED, blank_bands, lack_errors
 from famar.report.exports import (
     csv_files,
     r2_latex,
@@ -31,9 +32,11 @@ from famar.report.verdict import (
 )
 
 __all__ = [
+    "ERRORS_NEEDED",
     "NO_TEST",
     "TABLE_CSS",
     "TOO_FEW_ERRORS",
+    "blank_bands",
     "common_ground",
     "counted",
     "csv_files",
@@ -41,6 +44,7 @@ __all__ = [
     "digits_for",
     "exports",
     "headline",
+    "lack_errors",
     "marked",
     "nowcast_files",
     "number",

@@ -8,11 +8,12 @@ from plotly.offline import get_plotlyjs
 
 from famar.forecast import Backtest
 from famar.forecast.outlook import Outlook
+from famar.report.empty_bands import blank_bands
 from famar.report.figures import heatmaps, timeline
 from famar.report.figures.bars import contribution_bars
 from famar.report.figures.fan import fan_chart
 from famar.report.outlook import summary, words
-from famar.report.tables import NO_TEST, TABLE_CSS, TOO_FEW_ERRORS, digits_for, to_html, with_names
+from famar.report.tables import NO_TEST, TABLE_CSS, digits_for, to_html, with_names
 from famar.report.verdict import describe, spans_the_pandemic, track_record, verdict
 
 MOST_COUNTRIES_DRAWN = 12
@@ -106,14 +107,14 @@ def _track_record(result: Backtest, ahead: Outlook) -> Iterator[str]:
     yield to_html(with_names(r2, result.plan.panel), mark_best=True)
     yield _figure(timeline.backtest_gain(result, result.plan.averaged, dates))
     yield _tag("h3", "How often past outcomes fell inside the bands, over all dates")
-    yield to_html(summary.achieved_coverage(ahead), blanks=TOO_FEW_ERRORS)
+    yield to_html(summary.achieved_coverage(ahead), blanks=blank_bands(ahead.constant))
 
 
 def _periods(ahead: Outlook) -> Iterator[str]:
     table = ahead.table().drop(columns=["origin", "horizon"])
     yield _tag("h2", f"Each period, {next(iter(ahead.views.values())).unit}")
     digits = digits_for(table["forecast"].to_numpy())
-    yield to_html(with_names(table, ahead.plan.panel), digits, blanks=TOO_FEW_ERRORS)
+    yield to_html(with_names(table, ahead.plan.panel), digits, blanks=blank_bands(ahead.constant))
 
 
 def _country(result: Backtest, ahead: Outlook, country: int, opened: bool) -> Iterator[str]:

@@ -3,7 +3,8 @@
 import numpy as np
 import pandas as pd
 
-from famar.nowcasting import Nowcast
+from famar.nowcasting import Nowcast, constant_targets
+from famar.report.empty_bands import CONSTANT
 from famar.report.exports import Tables, csv_files, record_files
 from famar.report.tables import digits_for, number
 
@@ -24,6 +25,8 @@ def headline(result: Nowcast, row: pd.Series) -> tuple[str, str]:
     claim = f"{plan.monthly.country_name(row['country'])}, {row['period']}: {measure}."
     month = pd.Period(row["as_of"]).strftime("%B %Y")
     details = f"{plan.indicator_name(plan.data.chosen.label)}, as it looked at the end of {month}. "
+    if row["country"] in constant_targets(plan, result.vintage):
+        return claim, details + CONSTANT
     if np.isnan(row["lower80"]):
         return claim, details + "Too few past nowcasts exist to say how sure that is."
     details += f"The 80% band runs from {low}{sign} to {high}{sign}."

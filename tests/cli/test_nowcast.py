@@ -105,3 +105,23 @@ def test_a_forecast_says_what_it_could_not_do(run):
     assert status == 0 and err.count("There are no calendar-year figures") == 1
     status, _, err = run("famar forecast --settings a/settings.toml --aggregate last")
     assert status == 0 and "--aggregate cannot change them" in err
+
+
+def test_only_a_doubt_is_printed_as_a_warning(run):
+    first, second = PANEL.countries
+    is_gdp, periods = TABLE["indicator"] == "gdp", TABLE["period"].astype(str)
+    kept = np.where(TABLE["country"] == first, is_gdp, ~is_gdp | (periods >= "2018"))
+    TABLE[kept].to_csv("uneven.csv", index=False)
+    status, _, err = run(f"famar nowcast uneven.csv --countries '{first},{second}'")
+    assert status == 0 and f"Warning: No monthly series is usable for {first}" in err
+    assert f"Note: There is no nowcast for {second}" in err
+
+
+@pytest.mark.parametrize("command", ["nowcast", "forecast"])
+def test_a_constant_target_is_named_as_the_cause_of_empty_bands(run, command):
+    table = mixed_table(economies(countries=2, years=25))
+    constant = (table["indicator"] == "gdp") & (table["country"] == "Simulated 1")
+    table.assign(value=table["value"].mask(constant, 500)).to_csv("flat.csv", index=False)
+    status, _, err = run(f"famar {command} flat.csv")
+    assert status == 0 and "Note: There is no band and no chance of a fall for Simulated 1:" in err
+    assert "too few" not in err

@@ -49,3 +49,15 @@ def test_the_drivers_add_up_to_the_figure_that_is_shown():
     figures = re.findall(r"[+−]?\d+\.\d+", words.drivers(ahead, 0))
     baseline, move = (float(text.replace("−", "-")) for text in figures[:2])
     assert baseline + move == pytest.approx(ahead.table()["forecast"][0], abs=0.011)
+
+
+def test_an_empty_band_is_put_down_to_its_own_cause():
+    panel = changed(level_panel(periods=120), np.s_[:, 1:3, 0], 500)
+    ahead = look(panel, groups={"Flat": "DEU:1,FRA:1", "Mixed": "USA:1,DEU:1"})
+    empty = ahead.table().loc[lambda rows: rows["lower95"].isna(), "country"]
+    assert ahead.constant == tuple(empty.unique()) == ("DEU", "FRA", "Flat")
+    assert "target is constant" in summary.headlines(ahead, 1)[0].details[0]
+    assert "too few" not in " ".join(words.remarks(ahead))
+    short = look(panel, window=110)
+    assert "Too few" in summary.headlines(short, 0)[0].details[0]
+    assert "too few" in " ".join(words.remarks(short))

@@ -7,9 +7,17 @@ from famar.dashboard import display, runs
 from famar.dashboard.controls import bound, view_choice
 from famar.dashboard.display import literal
 from famar.dashboard.state import session
-from famar.nowcasting import REESTIMATION, REVISED, Nowcast, month_name, tables, usual_delays
+from famar.nowcasting import (
+    REESTIMATION,
+    REVISED,
+    Nowcast,
+    constant_targets,
+    month_name,
+    tables,
+    usual_delays,
+)
 from famar.panel import size_ranks
-from famar.report import TOO_FEW_ERRORS, nowcast_files, to_csv, to_html, zipped
+from famar.report import blank_bands, nowcast_files, to_csv, to_html, zipped
 from famar.report.figures.nowcast import accuracy_lines
 from famar.settings import DECLARED
 
@@ -81,7 +89,8 @@ def largest_news(result: Nowcast, row: pd.Series) -> pd.DataFrame:
 
 def all_nowcasts(result: Nowcast) -> None:
     table = result.nowcasts[_SHOWN]
-    display.table(table, "nowcasts", result.plan.monthly, digits=2, blanks=TOO_FEW_ERRORS)
+    blanks = blank_bands(constant_targets(result.plan, result.vintage))
+    display.table(table, "nowcasts", result.plan.monthly, digits=2, blanks=blanks)
 
 
 def accuracy(result: Nowcast) -> None:

@@ -17,6 +17,7 @@ from famar.forecast.outlook.years import steps_left
 from famar.forecast.plan import Plan
 from famar.model import Indices
 from famar.panel import Panel
+from famar.panel.wording import constant_target
 from famar.periods import PERIOD_NOUNS
 from famar.settings import MODELS
 
@@ -44,6 +45,11 @@ def _failures(result: Backtest, row: int, country: int) -> Iterator[str]:
     for model in result.settings.models:
         if why := result.run.tracks[model].failures.get((row, country)):
             yield f"A fit of {MODELS[model]} failed for {{}}. {why}"
+
+
+def missing_bands(plan: Plan, constant: Sequence[str]) -> Iterator[str]:
+    if constant:
+        yield constant_target([plan.panel.country_name(label) for label in constant])
 
 
 def far_from_the_past(plan: Plan, modelled: Paths, countries: Indices) -> Iterator[str]:

@@ -172,6 +172,7 @@ class Outlook:
         return (
             *self.doubts,
             *notes.missing_forecasts(self.results),
+            *notes.missing_bands(self.plan, self.constant),
             *notes.about_the_nowcast(self.plan, self.first, self.countries),
             *notes.missing_nowcast(self._no_first),
             *self.year_notes,
@@ -181,6 +182,13 @@ class Outlook:
     @cached_property
     def year_notes(self) -> tuple[str, ...]:
         return tuple(notes.about_years(self.plan, self.modelled, self.countries))
+
+    @cached_property
+    def constant(self) -> tuple[str, ...]:
+        """The countries and groups that lack bands because their target does not vary."""
+        countries = self.countries[self.modelled.constant[self.countries]]
+        groups = (s for s in self.subjects[1:] if s.levels and s.levels.published.constant.any())
+        return (*(self.plan.panel.countries[c] for c in countries), *(s.labels[0] for s in groups))
 
     @cached_property
     def views(self) -> dict[str, View]:

@@ -11,6 +11,7 @@ from famar.forecast.outlook import Outlook
 from famar.model import Indices
 from famar.panel import size_ranks
 from famar.periods import PERIOD_NOUNS
+from famar.report.empty_bands import CONSTANT
 from famar.report.tables import chance, digits_for, number
 
 
@@ -37,11 +38,17 @@ def headlines(ahead: Outlook, country: int) -> list[Headline]:
         rows[rows["country"] == label].to_dict("records")
         for rows in (ahead.annual, ahead.risks, ahead.table())
     )
-    found = [_year(row, first=k == 0 and ahead.plan.per_year > 1) for k, row in enumerate(years)]
+    no_band = CONSTANT if label in ahead.constant else "Too few past errors for a band."
+    found = [
+        _year(row, no_band, first=k == 0 and ahead.plan.per_year > 1) for k, row in enumerate(years)
+    ]
     nearest, digits = periods[0], digits_for(np.array([periods[0]["forecast"]]))
     forecast = with_unit(number(nearest["forecast"], digits), view.unit)
     if not years:
-        value, band = number(nearest["forecast"], digits), _band_in_words(nearest, digits)
+        value, band = (
+            number(nearest["forecast"], digits),
+            _band_in_words(nearest, digits) or no_band,
+        )
         found.append(Headline(f"Forecast for {nearest['period']}", value, [band], view.unit))
     risk = risks[0] if risks else nearest
     adjusted = " Seasonally adjusted." * ahead.seasonal
@@ -60,8 +67,8 @@ def with_unit(value: str, unit: str) -> str:
     return value + unit if unit.startswith("%") else f"{value} ({unit})"
 
 
-def _year(row: dict, first: bool) -> Headline:
-    detail = [_band_in_words(row, 1, "%")]
+def _year(row: dict, no_band: str, first: bool) -> Headline:
+    detail = [_band_in_words(row, 1, "%") or no_band]
     if first:
         detail.append(f"Carry-over: {number(row['carry_over'], 1)}%.")
     meaning = (
@@ -74,7 +81,7 @@ def _year(row: dict, first: bool) -> Headline:
 
 def _band_in_words(row: dict, digits: int, unit: str = "") -> str:
     if np.isnan(row["lower80"]):
-        return "Too few past errors for a band."
+        return ""
     return f"80% band: {_band(row['lower80'], row['upper80'], digits)}{unit}."
 
 

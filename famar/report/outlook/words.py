@@ -16,6 +16,7 @@ from famar.forecast.outlook import (
     year_errors,
 )
 from famar.model import Array, Indices
+from famar.report.empty_bands import ERRORS_NEEDED, lack_errors
 from famar.report.outlook.summary import with_unit
 from famar.report.tables import digits_for, number
 from famar.report.verdict import FEWEST_DATES, counted, spans_the_pandemic
@@ -109,8 +110,8 @@ def _about_the_year(ahead: Outlook, country: int) -> Iterator[str]:
 
 def remarks(ahead: Outlook) -> Iterator[str]:
     """About all the countries shown, beyond the outlook's own notes."""
-    if ahead.table()["lower95"].isna().any() or ahead.annual["lower95"].isna().any():
-        yield "A band is empty where earlier errors are too few: 12 are needed, and 20 for 95%."
+    if any(lack_errors(table, ahead.constant) for table in (ahead.table(), ahead.annual)):
+        yield ERRORS_NEEDED
     skill = skill_by_step(ahead.results, ahead.modelled, ahead.plan.averaged)
     scored = np.array([result.dates(without_2020_21=True).sum() for result in ahead.results])
     if (weak := np.flatnonzero((skill <= _NO_SKILL) & (scored >= FEWEST_DATES)) + 1).size:

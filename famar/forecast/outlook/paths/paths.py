@@ -38,6 +38,11 @@ class Paths:
         """The cell of each column's own outlook."""
         return self.start, np.arange(len(self.start))
 
+    @property
+    def constant(self) -> Mask:
+        """The columns whose own outlook has a window in which the target does not vary."""
+        return np.asarray((self.scale[:, *self.latest] == 0).any(axis=0))
+
     def outcomes(self, measure: Measure, step: int) -> Array:
         return measure(self.actual[: self.now + 1 + step])
 
