@@ -9,7 +9,7 @@ from typing import Any
 
 import streamlit as st
 
-from famar.dashboard import sidebar
+from famar.dashboard import compiler, sidebar
 from famar.dashboard.display import literal
 from famar.dashboard.privacy import keep_private
 from famar.dashboard.runs import TooLarge
@@ -69,6 +69,7 @@ def page(name: str) -> Iterator[None]:
     with explained_errors(offer_ways_out=name not in ("Data", "Simulation")):
         yield
     _let_go_of_earlier_uploads()
+    compiler.page_drawn.set()
 
 
 def redrawn_alone(draw: Callable[..., None]) -> Callable[..., None]:

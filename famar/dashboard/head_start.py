@@ -30,11 +30,13 @@ class HeadStart:
 
     def _load(self) -> None:
         try:
+            from famar.dashboard.compiler import compile_in_the_background
             from famar.dashboard.uploads.gate import Gate
 
             self._gated = Gate(self._app)
             _import_first_page()
             _fill_tables()
+            compile_in_the_background()
         except Exception:
             traceback.print_exc()
             os._exit(1)  # a server that cannot draw a page must not pass for healthy

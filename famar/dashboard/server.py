@@ -1,19 +1,12 @@
 """Starts the dashboard."""
 
 import gc
-import os
 import socket
-import subprocess
-import sys
-import threading
-from pathlib import Path
 
 from famar.errors import FamarError
 from famar.resources import ROOT
 
 _ANY_ADDRESS = ("0.0.0.0", "::")
-_COMPILE_AFTER_SECONDS = 15
-_PACKAGES = Path(__file__).parents[2]  # `python -m` looks in its working folder first
 
 
 def serve(host: str, port: int, base_path: str) -> None:
@@ -27,9 +20,6 @@ def serve(host: str, port: int, base_path: str) -> None:
 
     keep_private()
     add_middleware(HeadStart)
-    compiler = threading.Timer(_COMPILE_AFTER_SECONDS, _compile_solvers)
-    compiler.daemon = True
-    compiler.start()
     options = {
         "server.address": host,
         "server.port": port,
@@ -38,17 +28,6 @@ def serve(host: str, port: int, base_path: str) -> None:
     }
     flags = [f"--{name}={value}" for name, value in options.items()]
     main(["run", str(ROOT / "app.py"), *flags], prog_name="famar app")
-
-
-def _compile_solvers() -> None:
-    """For the settings that need them, which the defaults do not.
-
-    A process of its own leaves the pages the interpreter's lock, and fills the cache on disk.
-    """
-    command = [sys.executable, "-m", "famar.model.solvers.warm_up"]
-    with subprocess.Popen(command, stdin=subprocess.DEVNULL, cwd=_PACKAGES) as compiler:
-        if hasattr(os, "setpriority"):
-            os.setpriority(os.PRIO_PROCESS, compiler.pid, 19)
 
 
 def _require_free(host: str, port: int) -> None:

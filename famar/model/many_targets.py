@@ -9,6 +9,7 @@ from famar.model.arrays import Array, Indices, flat
 from famar.model.joint.admm import solve_jointly
 from famar.model.joint.shrinkage import NuclearNorm, RowNorms
 from famar.model.penalties import Entrywise, Nuclear, is_transposed, penalty_named
+from famar.model.twin.readiness import is_twin_preferred
 
 _SHORT_SAMPLE = 160
 # Entries of B that step together. More would not fit the processor's cache.
@@ -44,10 +45,21 @@ def solve_many(
 
     transposed = is_transposed(chosen, p1, p2)
     u, rows = flat(U.mT if transposed else U), p2 if transposed else p1
-    norm = NuclearNorm() if isinstance(chosen, Nuclear) else RowNorms()
-    for w, c in _parts(cells, weights, p1 * p2):
-        problems = G[w, c], u[w[0] : w[-1] + 1], y[w, c], weights[w, c], ridge[w], ratios[w, c]
-        a[w, c], B[w, c] = solve_jointly(*problems, w - w[0], rows, norm)
+    nuclear = isinstance(chosen, Nuclear)
+    if is_twin_preferred(y.shape[1] * p1 * p2) and _one_free_regressor(G, ridge):
+        from famar.model.twin.admm import solve_compiled
+
+        w, c = np.ascontiguousarray(cells.T)
+        G, y, weights, ratios = (_plain(part[w, c]) for part in (G, y, weights, ratios))
+        solved = solve_compiled(
+            G, _plain(u), y, weights, _plain(ridge[w]), ratios, w, rows, nuclear
+        )
+        a[w, c], B[w, c] = solved
+    else:
+        norm = NuclearNorm() if nuclear else RowNorms()
+        for w, c in _parts(cells, weights, p1 * p2):
+            problems = G[w, c], u[w[0] : w[-1] + 1], y[w, c], weights[w, c], ridge[w], ratios[w, c]
+            a[w, c], B[w, c] = solve_jointly(*problems, w - w[0], rows, norm)
     return a, flat(B.reshape(*B.shape[:2], p2, p1).mT) if transposed else B
 
 
@@ -56,6 +68,16 @@ def solves_jointly(penalty: str, solver: str, n: int, series: int) -> bool:
     # A long sample is first reduced to one row for each series, which only `Regression` does.
     is_long = n > max(2 * series, _SHORT_SAMPLE)
     return solver == "fast" and not isinstance(penalty_named(penalty), Entrywise) and not is_long
+
+
+def _plain(values: Array) -> Array:
+    """Any other layout would be compiled for anew."""
+    return np.require(values, float, ["C", "W"])
+
+
+def _one_free_regressor(G: Array, ridge: Array) -> bool:
+    """With a ridge on all but a constant, a is determined, as the compiled form requires."""
+    return bool(ridge[:, 1:].all() and G[..., 0].all())
 
 
 def _parts(cells: Indices, weights: Array, series: int) -> Iterator[Indices]:

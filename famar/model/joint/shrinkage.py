@@ -9,9 +9,7 @@ from typing import Protocol
 import numpy as np
 
 from famar.model.arrays import Array, Mask
-
-# Directions followed, in a matrix with more than twice as many rows.
-_FOLLOWED = 5
+from famar.model.solvers.tolerances import DAMPING, FOLLOWED
 
 
 class Norm(Protocol):
@@ -44,7 +42,7 @@ class RowNorms:
 class NuclearNorm:
     def start(self, gradient: Array) -> tuple[Array, Array, Array | float]:
         gram = _gram(gradient)
-        if gradient.shape[1] <= 2 * _FOLLOWED:
+        if gradient.shape[1] <= 2 * FOLLOWED:
             squares, directions = _eigen(gram)
             return np.sqrt(squares[:, 0]), directions, 1.0
         squares = np.asarray(np.linalg.eigvalsh(gram), float)
@@ -94,7 +92,7 @@ def _eigen(gram: Array) -> tuple[Array, Array]:
 def _roughly_leading(gram: Array) -> Array:
     """Directions to start from, by powers. Exact ones cost more and save no iteration."""
     squared = gram @ gram
-    longest = np.argsort(-np.diagonal(squared, axis1=1, axis2=2))[:, :_FOLLOWED, None]
+    longest = np.argsort(-np.diagonal(squared, axis1=1, axis2=2))[:, :FOLLOWED, None]
     return _orthonormal(np.take_along_axis(squared, longest, axis=1) @ squared)
 
 
@@ -110,7 +108,7 @@ def _eigenvalues_below(gram: Array, limits: Array) -> Mask:
 def _turned(directions: Array, V: Array, thresholds: Array) -> Array:
     """Two steps of subspace iteration, shifted to damp what lies below the threshold."""
     for _ in range(2):
-        directions = directions @ V @ V.mT / thresholds[:, None, None] ** 2 - 0.4 * directions
+        directions = directions @ V @ V.mT / thresholds[:, None, None] ** 2 - DAMPING * directions
     return _orthonormal(directions)
 
 

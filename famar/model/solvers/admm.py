@@ -7,11 +7,11 @@ import numpy as np
 
 from famar.model.arrays import Array
 from famar.model.solvers import tolerances
+from famar.model.solvers.cholesky import shifted_cholesky, solve_lower, solve_upper
 from famar.model.solvers.compiled import kernel
 from famar.model.solvers.shrinkage import dual_reaches, shrink
 from famar.model.solvers.tolerances import MAX_ITERATIONS, REBALANCE_AFTER, RELAXATION
 
-_SMALL_GRAM = 128
 _first_rho, _balance = kernel(tolerances.first_rho), kernel(tolerances.balance)
 
 
@@ -50,13 +50,14 @@ def admm_path(
         np.dot(D, z, Dz)
         np.dot(D, u, Du)
         rho = rho_per_lambda * lam
-        lower = _shifted_cholesky(gram, rho)
+        lower = shifted_cholesky(gram, rho)
         gap, rebalance_at = np.inf, REBALANCE_AFTER
         for iteration in range(1, MAX_ITERATIONS + 1):
             # x = z − u + D'α leaves the residual ρα, which is also the dual candidate.
             for i in range(n):
                 alpha[i] = r[i] - Dz[i] + Du[i]
-            _cholesky_solve(lower, alpha)
+            solve_lower(lower, alpha)
+            solve_upper(lower, alpha)
             np.dot(alpha, D, x_less_v)
             for i in range(n):
                 Du[i] += RELAXATION * (r[i] - rho * alpha[i]) + (1 - RELAXATION) * Dz[i]
@@ -85,7 +86,7 @@ def admm_path(
                 rho *= change
                 u *= 1 / change
                 np.dot(D, u, Du)
-                lower = _shifted_cholesky(gram, rho)
+                lower = shifted_cholesky(gram, rho)
         for j in range(p):
             solutions[k, j] = z[j]
         gaps[k] = gap
@@ -100,38 +101,3 @@ def _extrapolate(z: Array, solutions: Array, lambdas: Array, lam_max: float, k: 
         reach = min(1.0, (lambdas[k - 1] - lambdas[k]) / (before - lambdas[k - 1]))
         for j in range(len(z)):
             z[j] += reach * (z[j] - (solutions[k - 2, j] if k > 1 else 0.0))
-
-
-@kernel
-def _shifted_cholesky(gram: Array, shift: float) -> Array:
-    """The factor in the lower triangle. For a small matrix LAPACK's overhead doubles the time."""
-    lower = gram.copy()
-    for i in range(len(gram)):
-        lower[i, i] += shift + 1e-13 * gram[i, i]
-    if len(gram) > _SMALL_GRAM:
-        return np.linalg.cholesky(lower)  # type: ignore[return-value]
-    reciprocals = np.zeros(len(gram))
-    for i in range(len(gram)):
-        row = lower[i]
-        for j in range(i + 1):
-            above, total = lower[j], row[j]
-            for k in range(j):
-                total -= row[k] * above[k]
-            if j == i:
-                reciprocals[i] = 1 / np.sqrt(total)
-            row[j] = total * reciprocals[j]
-    return lower
-
-
-@kernel
-def _cholesky_solve(lower: Array, b: Array) -> None:
-    for i in range(len(b)):
-        total = b[i]
-        for j in range(i):
-            total -= lower[i, j] * b[j]
-        b[i] = total * (1 / lower[i, i])
-    for i in range(len(b) - 1, -1, -1):
-        solved = b[i] * (1 / lower[i, i])
-        b[i] = solved
-        for j in range(i):
-            b[j] -= lower[i, j] * solved

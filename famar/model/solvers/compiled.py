@@ -23,7 +23,7 @@ _OPTIONS = {
 }
 # numba notices a change only in a function's own file, and kernels call across files.
 FINGERPRINT = hashlib.sha256(
-    b"".join(path.read_bytes() for path in sorted(Path(__file__).parent.glob("*.py")))
+    b"".join(path.read_bytes() for path in sorted(Path(__file__).parents[1].glob("*/*.py")))
 ).hexdigest()[:8]
 
 

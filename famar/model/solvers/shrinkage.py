@@ -32,11 +32,11 @@ def shrink(
         u[j] += z[j] + RELAXATION * (towards[j] - u[j])
     if nuclear:
         np.dot(basis, U, rotated)
-        _jacobi_sweep(rotated, basis, _WELL_BELOW * threshold * (iteration % _FULL_SWEEP_EVERY > 0))
-        norm = _shrink_rows(rotated, rotated, threshold)
+        jacobi_sweep(rotated, basis, _WELL_BELOW * threshold * (iteration % _FULL_SWEEP_EVERY > 0))
+        norm = shrink_rows(rotated, rotated, threshold)
         np.dot(basis.T, rotated, Z)
     else:
-        norm = _shrink_rows(U, Z, threshold)
+        norm = shrink_rows(U, Z, threshold)
     for j in range(len(z)):
         u[j] -= z[j]
     return norm
@@ -48,7 +48,7 @@ def singular_basis(matrix: Array) -> tuple[Array, float]:
     m = len(matrix)
     rows, basis, lengths = matrix.copy(), np.eye(m), np.zeros(m)
     for _ in range(60):
-        if _jacobi_sweep(rows, basis, 0.0) < 1e-7:  # it converges quadratically
+        if jacobi_sweep(rows, basis, 0.0) < 1e-7:  # it converges quadratically
             break
     for i in range(m):
         lengths[i] = np.dot(rows[i], rows[i])
@@ -62,7 +62,7 @@ def singular_basis(matrix: Array) -> tuple[Array, float]:
 
 
 @kernel
-def _jacobi_sweep(rows: Array, basis: Array, floor: float) -> float:
+def jacobi_sweep(rows: Array, basis: Array, floor: float) -> float:
     """Make each pair of rows orthogonal, turning the basis with it. Returns the largest sine.
 
     Pairs in which both rows are shorter than `floor` are left alone.
@@ -92,14 +92,14 @@ def _jacobi_sweep(rows: Array, basis: Array, floor: float) -> float:
             for j in range(q):
                 first, second = rows[a, j], rows[b, j]
                 rows[a, j], rows[b, j] = cos * first + sin * second, cos * second - sin * first
-            for j in range(m):
+            for j in range(basis.shape[1]):
                 first, second = basis[a, j], basis[b, j]
                 basis[a, j], basis[b, j] = cos * first + sin * second, cos * second - sin * first
     return largest
 
 
 @kernel
-def _shrink_rows(rows: Array, out: Array, threshold: float) -> float:
+def shrink_rows(rows: Array, out: Array, threshold: float) -> float:
     """Shorten every row by `threshold`, and return the sum of the new lengths."""
     total = 0.0
     for i in range(len(rows)):

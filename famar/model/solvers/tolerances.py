@@ -12,6 +12,9 @@ ROUNDING = 1e-26
 MAX_ITERATIONS = 20_000
 REBALANCE_AFTER = 30
 RELAXATION = 1.8
+# Singular directions that are followed, in a matrix with more than twice as many rows, and the
+# shift that damps those below the threshold.
+FOLLOWED, DAMPING = 5, 0.4
 
 
 def first_rho(trace: Any, n: Any, p: int) -> Any:
