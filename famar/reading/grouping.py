@@ -4,9 +4,20 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike, NDArray
 
+from famar.reading.lookup import looked_up
+
 Indices = NDArray[np.integer]
 
 _LONG = 10_000
+
+
+def run_starts(*columns: Indices) -> Indices:
+    """Where each run of equal rows starts."""
+    changes = np.zeros(len(columns[0]), bool)
+    changes[:1] = True
+    for column in columns:
+        changes[1:] |= column[1:] != column[:-1]
+    return np.flatnonzero(changes)
 
 
 def combined(*columns: ArrayLike) -> Indices:
@@ -50,12 +61,12 @@ def renumbered(key: Indices) -> tuple[Indices, Indices]:
     # Only the top, and the starts of runs of values not seen there, need hashing.
     lookup, distinct = np.full(size, -1, np.int32), pd.unique(key[:_LONG])
     lookup[distinct] = np.arange(len(distinct))
-    ids = lookup.take(key)
+    ids = looked_up(lookup, key)
     if ids.min() < 0:
         late = key[ids < 0]
         distinct = np.r_[distinct, pd.unique(late[np.r_[True, late[1:] != late[:-1]]])]
         lookup[distinct] = np.arange(len(distinct))
-        ids = lookup.take(key)
+        looked_up(lookup, key, out=ids)
     return ids, distinct
 
 
@@ -67,6 +78,19 @@ def first_positions(ids: Indices) -> Indices:
 
 def is_sorted(key: Indices) -> bool:
     return bool((key[1:] >= key[:-1]).all())
+
+
+def rises_strictly(*columns: Indices) -> bool:
+    """Whether the rows are sorted by these columns in turn, and no two are equal."""
+    for part in (slice(_LONG), slice(None)):  # the first rows are mostly enough to say no
+        *leading, last = (column[part] for column in columns)
+        rises = last[1:] > last[:-1]
+        for column in reversed(leading):
+            rises &= column[1:] == column[:-1]
+            rises |= column[1:] > column[:-1]
+        if not rises.all():
+            return False
+    return True
 
 
 def sorting_order(key: Indices) -> Indices:

@@ -1,6 +1,7 @@
 """What each distinct cell text is worth, under either decimal mark."""
 
-from dataclasses import dataclass
+from functools import cached_property
+from itertools import pairwise
 
 import numpy as np
 import pyarrow as pa
@@ -10,14 +11,17 @@ from numpy.typing import NDArray
 from famar.parallel import LONG, in_parallel
 from famar.reading.cells.arrow_text import (
     byte_lengths,
+    byte_starts,
     matches,
     only_figures,
     raw_bytes,
     rewrite_non_ascii,
 )
+from famar.reading.lookup import pooled
 
 BLANK, MISSING, NUMBER, TEXT = range(4)
 
+_SPAN = 4 * LONG  # texts that one thread reads at a time
 _DIGITS = "0123456789"
 _FLAG = r"(?:[bcdefinprsuz]{1,3}|[BEFP])"
 _FLAGS = rf"(?:\s+{_FLAG}(?:\|[A-Z])?|\s*[(\[][A-Za-z]{{1,3}}[)\]]|\s*\*+|[bdefpr])$"
@@ -43,48 +47,74 @@ _TYPOGRAPHY = str.maketrans(
 )
 
 
-@dataclass(frozen=True)
 class Numbers:
-    """One entry per text. A reading that does not fit the text is NaN."""
+    """One entry per text. A reading that does not fit the text is NaN.
 
-    kinds: NDArray[np.uint8]
-    with_point: NDArray[np.float64]
-    with_comma: NDArray[np.float64]
-    forecast: NDArray[np.bool_]  # carries a flag that says so
+    `exact` marks numbers that the file stored as numbers, which no locale can alter.
+    """
+
+    def __init__(self, texts: pa.Array, exact: NDArray[np.bool_]) -> None:
+        self.kinds = np.full(len(texts), NUMBER, np.uint8)
+        self.with_point = pooled((len(texts),), float)
+        self.forecast = np.zeros(len(texts), bool)  # carries a flag that says so
+        self._texts, self._exact = texts, exact
+        self._spans = _spans(texts)
+        self._commas = in_parallel(self._read, self._spans, len(texts))
+        self.kinds[0] = BLANK
+
+    @cached_property
+    def with_comma(self) -> NDArray[np.float64]:
+        """Most tables show their decimal point in the first few cells, and never need this."""
+        values = np.concatenate(
+            [
+                _plain_with_comma(self._texts[span], self.with_point[span])
+                if read is None
+                else read
+                for span, read in zip(self._spans, self._commas, strict=True)
+            ]
+        )
+        np.copyto(values, self.with_point, where=self._exact)
+        return values
+
+    def _read(self, span: slice) -> NDArray[np.float64] | None:
+        """Returns the readings with a comma, if it took those to tell what is a number."""
+        if (plain := _read_plain(self._texts[span])) is not None:
+            self.with_point[span] = plain
+            return None
+        kinds, with_point, with_comma, forecast = _read_any(self._texts[span])
+        self.kinds[span], self.with_point[span], self.forecast[span] = kinds, with_point, forecast
+        return with_comma
 
 
-def read_numbers(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
-    """`exact` marks numbers that the file stored as numbers, which no locale can alter."""
-    spans = [slice(start, start + LONG) for start in range(0, len(texts), LONG)]
-    parts = in_parallel(lambda span: _read_part(texts[span], exact[span]), spans, len(texts))
-    numbers = Numbers(*map(np.concatenate, zip(*(vars(p).values() for p in parts), strict=True)))
-    numbers.kinds[0] = BLANK
-    return numbers
+def _spans(texts: pa.Array) -> list[slice]:
+    """A grid lists its words before its figures. Many figures are worth keeping apart."""
+    if len(texts) <= LONG:
+        return [slice(None)]
+    last_word = np.flatnonzero(~only_figures(texts[:LONG])).max(initial=0)
+    cuts = range(last_word + 1, len(texts), _SPAN)
+    return [slice(*ends) for ends in pairwise([0, *cuts, len(texts)])]
 
 
-def _read_part(texts: pa.Array, exact: NDArray[np.bool_]) -> Numbers:
-    numbers = _read_plain(texts) or _read_any(texts)
-    numbers.with_comma[exact] = numbers.with_point[exact]
-    return numbers
-
-
-def _read_plain(texts: pa.Array) -> Numbers | None:
+def _read_plain(texts: pa.Array) -> NDArray[np.float64] | None:
     """The quick way, for the bulk of a large table: texts that are all like 12 or -3.25."""
-    if not only_figures(texts).all():
+    data = raw_bytes(texts)
+    if not len(data) or data.min() < ord("-") or data.max() > ord("9"):
         return None
     try:
-        with_point = pc.cast(texts, pa.float64()).to_numpy()
+        return pc.cast(texts, pa.float64()).to_numpy()
     except pa.ArrowInvalid:
         return None
-    data, starts = raw_bytes(texts)
+
+
+def _plain_with_comma(texts: pa.Array, with_point: NDArray[np.float64]) -> NDArray[np.float64]:
+    data, starts = raw_bytes(texts), byte_starts(texts)
     length = np.diff(starts) - (data[starts[:-1]] == ord("-"))
     has_three_decimals = (length > 3) & (data.take(starts[1:] - 4, mode="clip") == ord("."))
     with_comma = _as_thousands(with_point, length, has_three_decimals)
     whole = np.flatnonzero(with_point == np.floor(with_point))
     bare = whole[pc.find_substring(texts.take(whole), ".").to_numpy() < 0]
     with_comma[bare] = with_point[bare]
-    kinds = np.full(len(texts), NUMBER, np.uint8)
-    return Numbers(kinds, with_point, with_comma, np.zeros(len(texts), bool))
+    return with_comma
 
 
 def _as_thousands(
@@ -95,7 +125,7 @@ def _as_thousands(
     return np.where(has_three_decimals & (np.abs(values) >= least), np.rint(values * 1000), np.nan)
 
 
-def _read_any(texts: pa.Array) -> Numbers:
+def _read_any(texts: pa.Array) -> tuple[np.ndarray, np.ndarray, np.ndarray, np.ndarray]:
     with_point = np.full(len(texts), np.nan)
     forecast = np.zeros(len(texts), bool)
     kinds = np.full(len(texts), TEXT, np.uint8)
@@ -119,7 +149,7 @@ def _read_any(texts: pa.Array) -> Numbers:
     kinds[~is_plain] = np.where(is_missing, MISSING, TEXT)
 
     kinds[~(np.isnan(with_point) & np.isnan(with_comma))] = NUMBER
-    return Numbers(kinds, with_point, with_comma, forecast)
+    return kinds, with_point, with_comma, forecast
 
 
 def _undecorated(texts: pa.Array) -> pa.Array:

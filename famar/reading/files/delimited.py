@@ -12,10 +12,11 @@ import numpy as np
 import pyarrow as pa
 
 from famar.errors import FamarError
-from famar.reading.cells.arrow_text import matches
+from famar.reading.cells.arrow_text import matches, raw_bytes
 from famar.reading.cells.numbers import NUMBER
 from famar.reading.files import limits
-from famar.reading.files.grid import Grid, clean, encode_columns, encode_rows
+from famar.reading.files.cell_codes import as_column, clean, encode_columns, encode_rows, label_ids
+from famar.reading.files.grid import Grid
 from famar.reading.files.large_delimited import count_lines, parse_columns
 from famar.reading.publishers.vocabulary import known_role
 from famar.reading.remarks import Remarks, quoted
@@ -36,21 +37,20 @@ def read_delimited(name: str, data: bytes, remarks: Remarks) -> Grid:
         separator, data = declared[1].decode(), data[declared.end() :]
     sample = _sample(data)
     if separator in ("", '"'):
-        separator = max(_SEPARATORS, key=lambda mark: _fitness(sample, mark))
-        if _usual_length(_head(sample, separator)) < 2 and _fitness(sample, " ")[1]:
-            separator = " "
-    usual = _usual_length(_head(sample, separator))
+        separator, head = _likeliest_separator(sample)
+    else:
+        head = _head(sample, separator)
+    usual = _usual_length(head)
     limits.check_cells(name, count_lines(data), usual)
 
     padded = separator == " " or f'{separator} "' in sample
     parsed = None
     if len(data) >= LARGE and 1 < usual <= _MOST_COMPILED_COLUMNS and not padded:
         parsed = _parse_large(name, data, separator, usual)
-    codes, texts, lengths = parsed or _parse(name, data, separator)
-    codes, texts, _ = clean(codes, texts)
-    if b"\n" in (stored := texts.buffers()[2].to_pybytes()) or b"\r" in stored:
+    codes, texts, lengths = parsed or _parse_small(name, data, separator)
+    if raw_bytes(texts).min(initial=255) <= ord("\r"):  # a cell may hold a line end
         _check_quotes(name, codes, texts, separator, usual)
-    _shift_headings_over_row_names(codes, lengths, usual)
+    _shift_headings_over_row_names(codes, texts, lengths, usual)
 
     odd = np.flatnonzero((lengths != usual) & (lengths > 0))
     grid = Grid(
@@ -91,11 +91,20 @@ def _usual_length(rows: list[list[str]]) -> int:
     return max(counts, key=lambda length: counts[length] * min(length, 50), default=1)
 
 
-def _fitness(sample: str, separator: str) -> tuple[int, int, int]:
+def _likeliest_separator(sample: str) -> tuple[str, list[list[str]]]:
+    """With the first rows as it splits them."""
+    heads = {mark: _head(sample, mark) for mark in _SEPARATORS if mark in sample}
+    marks = [mark for mark, head in heads.items() if any(len(row) > 1 for row in head)] or ["\t"]
+    best = max(marks, key=lambda mark: _fitness(heads[mark])) if len(marks) > 1 else marks[0]
+    head = heads.get(best) or _head(sample, best)
+    if _usual_length(head) < 2 and _fitness(spaced := _head(sample, " "))[1]:
+        return " ", spaced
+    return best, head
+
+
+def _fitness(head: list[list[str]]) -> tuple[int, int, int]:
     """The right separator leaves known headings and figures standing alone, in equal rows."""
-    if separator not in sample:
-        return 0, 0, 0
-    rows = [row for row in _head(sample, separator) if len(row) > 1]
+    rows = [row for row in head if len(row) > 1]
     figures = sum(
         bool(_FIGURE.fullmatch(cell)) for row in rows for cell in row[:50] + row[50:][-50:]
     )
@@ -127,25 +136,37 @@ def _parse(name: str, data: bytes, separator: str) -> _Parsed:
     return codes, texts, np.array(lengths, int)
 
 
+def _parse_small(name: str, data: bytes, separator: str) -> _Parsed:
+    codes, texts, lengths = _parse(name, data, separator)
+    return codes, clean(codes, texts), lengths
+
+
 def _parse_large(name: str, data: bytes, separator: str, length: int) -> _Parsed | None:
     parsed = parse_columns(data, separator, length)
     if parsed is None:
         return None
     columns, odd = parsed
-    codes, texts = encode_columns(columns)
+    codes = np.empty((len(columns[0]), length), np.int32, order="F")
     lengths = np.full(len(codes) + len(odd), length)
     if not odd:
-        return codes, texts, lengths
-    odd_codes, odd_texts, odd_lengths = _parse(name, "\n".join(odd.values()).encode(), separator)
+        return codes, encode_columns(columns, list(codes.T)), lengths
+    odd_rows = "\n".join(odd.values()).encode()
+    try:
+        odd_codes, odd_texts, odd_lengths = _parse(name, odd_rows, separator)
+    except FamarError:
+        return None  # its row number counts only the odd rows
     if len(odd_codes) != len(odd):
         return None
     widest = max(length, odd_codes.shape[1])
     limits.check_cells(name, len(lengths), widest)
     lengths[list(odd)] = odd_lengths
+    texts = encode_columns(
+        [*columns, as_column(odd_codes, odd_texts)], [*codes.T, odd_codes.ravel("F")]
+    )
     merged = np.zeros((len(lengths), widest), np.int32, order="F")
     merged[np.delete(np.arange(len(lengths)), list(odd)), :length] = codes
-    merged[list(odd), : odd_codes.shape[1]] = odd_codes + len(texts)
-    return merged, pa.concat_arrays([texts, odd_texts]), lengths
+    merged[list(odd), : odd_codes.shape[1]] = odd_codes
+    return merged, texts, lengths
 
 
 def _unclosed_quote(name: str, row: int) -> FamarError:
@@ -163,11 +184,13 @@ def _check_quotes(name: str, codes: np.ndarray, texts: pa.Array, mark: str, leng
         raise _unclosed_quote(name, int(np.argwhere(codes == code)[0, 0]))
 
 
-def _shift_headings_over_row_names(codes: np.ndarray, lengths: np.ndarray, usual: int) -> None:
+def _shift_headings_over_row_names(
+    codes: np.ndarray, texts: pa.Array, lengths: np.ndarray, usual: int
+) -> None:
     """R's `write.table` gives its column of row names no heading, not even an empty one."""
     if len(codes) < 3 or lengths[0] != usual - 1 or not np.isin(lengths[1:], (0, usual)).all():
         return
-    names = codes[1:, 0][lengths[1:] > 0]
+    names = label_ids(codes[1:, 0][lengths[1:] > 0], texts)
     if codes[0, : usual - 1].all() and codes[1:, -1].any() and len(np.unique(names)) == len(names):
         codes[0] = np.roll(codes[0], 1)
         lengths[0] = usual

@@ -1,26 +1,21 @@
 """A sheet of cells, whatever kind of file it came from.
 
-Each distinct text is stored and understood once, and the cells only point at it. That is what
-keeps a million rows fast.
+Each distinct word is stored and understood once, and the cells only point at it. That is what
+keeps a million rows fast. Equal figures may have different codes.
 """
 
-import unicodedata
-from collections.abc import Iterable, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
 
 import numpy as np
 import pyarrow as pa
-import pyarrow.compute as pc
 from numpy.typing import NDArray
 
-from famar.parallel import in_parallel
-from famar.reading.cells.arrow_text import byte_lengths, only_figures, rewrite_non_ascii
-from famar.reading.cells.numbers import Numbers, read_numbers
-from famar.reading.files import limits
+from famar.reading.cells.numbers import Numbers
+from famar.reading.files.cell_codes import label_ids
 from famar.reading.grouping import Indices
-
-_PADDING = " \t\r\n\x00\x1a\u00a0\u2002\u2003\u2007\u2009\u200b\u202f\u3000\ufeff"
+from famar.reading.lookup import looked_up
 
 
 @dataclass(frozen=True, eq=False)
@@ -40,7 +35,7 @@ class Grid:
 
     @cached_property
     def numbers(self) -> Numbers:
-        return read_numbers(self.texts, self.exact)
+        return Numbers(self.texts, self.exact)
 
     @cached_property
     def filled(self) -> Indices:
@@ -49,6 +44,16 @@ class Grid:
 
     def words(self, codes: Indices) -> list[str]:
         return self.texts.take(np.ascontiguousarray(codes)).to_pylist()
+
+    def label_ids(self, codes: Indices) -> Indices:
+        """For comparing these cells with each other."""
+        return label_ids(codes, self.texts)
+
+    def same_as(self, codes: Indices, code: int) -> NDArray[np.bool_]:
+        if not code or self.texts[int(code)].as_py().strip("-.0123456789"):
+            return codes == code  # a word has only one code
+        ids = self.label_ids(np.append(codes, code))
+        return ids[:-1] == ids[-1]
 
     def row(self, row: int) -> list[str]:
         return self.words(self.codes[row])
@@ -63,11 +68,12 @@ class Grid:
     def cells(self, rows: Indices, columns: Indices | Sequence[int]) -> NDArray[np.int32]:
         picked = _as_slice(rows)
         if isinstance(picked, slice):
-            return self.codes[picked, columns]
+            ascending = np.array_equal(columns, np.unique(columns))
+            return self.codes[picked, _as_slice(np.asarray(columns, int)) if ascending else columns]
         return self.codes[np.ix_(rows, np.asarray(columns, int))]
 
     def kinds(self, rows: Indices, columns: Indices | Sequence[int]) -> NDArray[np.uint8]:
-        return self.numbers.kinds.take(self.cells(rows, columns).T).T
+        return looked_up(self.numbers.kinds, self.cells(rows, columns).T).T
 
     def used_columns(self, start: int, stop: int) -> NDArray[np.bool_]:
         return np.count_nonzero(self.codes[start:stop], axis=0) > 0
@@ -89,57 +95,3 @@ def column_name(column: int) -> str:
         column, letter = divmod(column - 1, 26)
         letters = chr(ord("A") + letter) + letters
     return f"column {letters}"
-
-
-def encode_columns(columns: Sequence[pa.Array]) -> tuple[np.ndarray, pa.Array]:
-    """Codes and texts for columns of text, which share texts only if dictionary-encoded."""
-    codes = np.empty((len(columns[0]), len(columns)), np.int32, order="F")
-    texts = [pa.array([""]), *(getattr(column, "dictionary", column) for column in columns)]
-    offsets = np.cumsum([len(part) for part in texts]).tolist()
-
-    def encode(j: int) -> None:
-        encoded = isinstance(columns[j], pa.DictionaryArray)
-        indices = (
-            columns[j].indices.to_numpy() if encoded else np.arange(len(codes), dtype=np.int32)
-        )
-        np.add(indices, offsets[j], out=codes[:, j])
-
-    in_parallel(encode, range(len(columns)), len(codes))
-    return codes, pa.concat_arrays(texts)
-
-
-def clean(codes: np.ndarray, texts: pa.Array) -> tuple[np.ndarray, pa.Array, Indices]:
-    """Trim the texts and join those that become equal. Also gives each old code's new code.
-
-    Long figures are left as they are: they are many, and seldom equal.
-    """
-    is_figure = (byte_lengths(texts) > 5) & only_figures(texts)
-    written = pc.dictionary_encode(texts.filter(~is_figure))
-    words = pc.utf8_trim(written.dictionary, _PADDING)
-    words = rewrite_non_ascii(words, lambda text: unicodedata.normalize("NFC", text))
-    distinct = pc.dictionary_encode(words)
-    renumbered = np.cumsum(is_figure, dtype=np.int32)
-    renumbered += len(distinct.dictionary) - 1
-    renumbered[np.flatnonzero(~is_figure)] = distinct.indices.take(written.indices).to_numpy()
-    in_parallel(
-        lambda column: renumbered.take(column, out=column, mode="clip"), codes.T, len(codes)
-    )
-    return codes, pa.concat_arrays([distinct.dictionary, texts.filter(is_figure)]), renumbered
-
-
-def encode_rows(
-    source: str, rows: Iterable[Sequence[str]]
-) -> tuple[np.ndarray, pa.Array, list[int]]:
-    """Codes, distinct texts and row lengths for rows of text, which may be ragged."""
-    known = {"": 0}
-    flat: list[int] = []
-    lengths: list[int] = []
-    widest = 1
-    for row in rows:
-        flat.extend([known.setdefault(cell, len(known)) for cell in row])
-        lengths.append(len(row))
-        widest = max(widest, len(row))
-        limits.check_cells(source, len(lengths), widest)
-    codes = np.zeros((len(lengths), widest), np.int32, order="F")
-    codes[np.arange(widest) < np.array(lengths, int)[:, None]] = flat
-    return codes, pa.array(list(known), pa.string()), lengths

@@ -107,8 +107,8 @@ def _heading_rows(grid: Grid, below: Indices, columns: Indices) -> Indices:
         is_part = bool(corner) and known_role(corner[0]) == "period"
         if not is_part and (has_values or not (named or (kinds == TEXT).any())):
             break
-        own, above = grid.codes[row, : columns[0]], grid.codes[row - 1, : columns[0]]
-        if corner and not named and above.any() and (own != above).any():
+        labels = grid.codes[row - 1 : row + 1, : columns[0]]
+        if corner and not named and labels[0].any() and not np.array_equal(*grid.label_ids(labels)):
             break  # a row of data with no readable number
         count += 1
     return below[:count]
@@ -146,7 +146,7 @@ def _data_rows(kinds: np.ndarray, filled: Indices) -> np.ndarray:
     """Rows with values. Text where values belong counts, unless it is a footer."""
     is_data = ((kinds == NUMBER) | (kinds == MISSING)).any(axis=1)
     last = np.flatnonzero(is_data).max(initial=-1)
-    in_values = (kinds != BLANK).sum(axis=1)
+    in_values = (kinds != BLANK).sum(axis=1, dtype=np.uint16)
     full = (in_values == kinds.shape[1]) & (filled > in_values)
     position = np.arange(len(kinds))
     # A row of labels alone stays, since merged cells below may take their label from it.

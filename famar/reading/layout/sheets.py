@@ -163,8 +163,9 @@ def _fault(table: Table) -> str:
             "It needs a row of headings, and periods like 1990, 1990Q1 or 1990-01 in one column "
             "(--role COLUMN=period) or as the headings."
         )
-    kinds = table.grid.kinds(table.rows, table.value_columns)
-    if not ((kinds == NUMBER).any() or (kinds == TEXT).any()):
+    # The first rows are mostly enough to say yes.
+    kinds = (table.grid.kinds(rows, table.value_columns) for rows in (table.rows[:50], table.rows))
+    if not any((each == NUMBER).any() or (each == TEXT).any() for each in kinds):
         return (
             f"{source} has no values. Check that it holds numbers, and give their column the role "
             "value (--role COLUMN=value)."

@@ -13,6 +13,7 @@ import pandas as pd
 
 from famar.reading.files.grid import Grid, column_name
 from famar.reading.grouping import Indices, renumbered
+from famar.reading.lookup import looked_up
 
 
 class Along(Enum):
@@ -53,9 +54,11 @@ class Field:
                 heading, along, np.zeros(len(cells), np.uint8), grid.words(cells[:1]), position
             )
         codes, distinct = renumbered(cells)
-        small = codes.astype(np.min_scalar_type(len(distinct)))
-        field = cls(heading, along, small, grid.words(distinct), position)
-        return field if len(set(field.labels)) == len(distinct) else field.relabelled(field.labels)
+        labels = grid.texts.take(distinct).dictionary_encode()  # equal figures may differ in code
+        joined = labels.indices.to_numpy().astype(np.min_scalar_type(len(labels.dictionary)))
+        return cls(
+            heading, along, looked_up(joined, codes), labels.dictionary.to_pylist(), position
+        )
 
     @property
     def stated(self) -> list[str]:

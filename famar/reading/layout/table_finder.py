@@ -110,7 +110,8 @@ class _Search:
         """Of a year, a quarter and a date, the quarter says most."""
         cells = self._grid.codes[row + 1 :, column]
         stamp = read_stamp(self._grid.text(int(self._below(row)[0]), column))
-        return len(np.unique(cells[cells > 0])), "DASQM".find(stamp.kind) if stamp else 0
+        count = len(np.unique(self._grid.label_ids(np.unique(cells[cells > 0]))))
+        return count, "DASQM".find(stamp.kind) if stamp else 0
 
     def _across(self, test: Callable[[str], bool], fewest: int, stop: int) -> Frame | None:
         grid = self._grid
@@ -128,7 +129,7 @@ class _Search:
             below = self._rows[(self._rows > row) & ((self._rows < stop) | (row + 1 == stop))]
             if (
                 numbers.sum() * 4 <= dated.sum()
-                and (grid.kinds(below[:5000], under) == NUMBER).any()
+                and any((grid.kinds(below[:most], under) == NUMBER).any() for most in (50, 5000))
                 and not self._is_title(row, dated.sum())
                 and not self._runs_down(row, int(self._columns[first]), dated.sum())
                 and (first == 0 or self._share_below(row, self._columns[0], self._is_period) < 0.8)
@@ -186,7 +187,7 @@ def _repeats(grid: Grid, frame: Frame) -> list[Frame]:
     compared = range(frame.anchor) if frame.across else [frame.anchor]
     again = np.arange(frame.header + 1, frame.stop)
     for column in compared:
-        again = again[grid.column(again, column) == grid.codes[frame.header, column]]
+        again = again[grid.same_as(grid.column(again, column), grid.codes[frame.header, column])]
     limit = limits.MAX_TABLES + 1
     headers = [frame.header]
     for row in again[grid.filled[again] > 1][: 10 * limit].tolist():
@@ -211,5 +212,5 @@ def _is_header(grid: Grid, row: int, frame: Frame) -> bool:
         texts = [text for text in grid.row(row)[frame.anchor :] if text]
         return 2 * sum(map(is_period, texts)) > len(texts) > 0
     if not grid.codes[row, frame.anchor]:
-        return bool((grid.codes[row] == grid.codes[frame.header]).all())
+        return np.array_equal(*grid.label_ids(grid.codes[[row, frame.header]]))
     return True

@@ -17,10 +17,10 @@ _MODERN = 1700  # before this, historical tables give a year here and there
 def place_dates(merged: Merged, options: ReadOptions, remarks: Remarks) -> None:
     """Turn dates into the periods that their spacing shows, series by series."""
     frame = merged.frame
-    time = frame["time"].to_numpy().copy()
-    dated = packed_periods.step(time) == 0
+    dated = packed_periods.step(frame["time"].to_numpy()) == 0
     if not dated.any():
         return
+    time = frame["time"].to_numpy().copy()
     table, dates = frame["table"].to_numpy()[dated], time[dated]
     series = group_ids(table, frame["country"][dated], frame["indicator"][dated])
     steps, counts = _spacing(series, dates)

@@ -8,7 +8,7 @@ from famar.periods import MONTHS_IN
 from famar.reading.cells import packed_periods
 from famar.reading.cells.packed_periods import ADJECTIVES
 from famar.reading.faults import LayoutChoice
-from famar.reading.grouping import Indices, combined, first_positions, group_ids
+from famar.reading.grouping import Indices, combined, first_positions, group_ids, run_starts
 from famar.reading.remarks import Remarks, counted
 from famar.reading.series.merging import Merged
 
@@ -27,9 +27,10 @@ def frequencies_by_indicator(merged: Merged) -> dict[str, dict[str, int]]:
     for frequency in _frequencies(present):
         own = [step for step in present if _FREQUENCY_OF_STEP[step] == frequency]
         rows = frame if own == present else frame[np.isin(steps, own)]
-        pairs = combined(rows["indicator"], rows["country"])
-        pairs = pd.unique(pairs[np.r_[True, pairs[1:] != pairs[:-1]]])
-        counts = np.bincount(pairs // (int(rows["country"].max()) + 1))
+        indicators, countries = rows["indicator"].to_numpy(), rows["country"].to_numpy()
+        starts = run_starts(indicators, countries)
+        indicators, countries = indicators[starts], countries[starts]
+        counts = np.bincount(pd.unique(combined(indicators, countries)) // (countries.max() + 1))
         for indicator in np.flatnonzero(counts).tolist():
             found[indicator][frequency] = int(counts[indicator])
     return {name: own for name, own in zip(merged.indicators, found, strict=True) if own}
@@ -44,7 +45,9 @@ def converted(
     _check_possible(present, wanted)
     if not wanted:
         frame = _at_own_frequencies(frame, present, how, remarks)
-        found = _frequencies(_present(packed_periods.step(frame["time"].to_numpy())))
+        if frame is not merged.frame:
+            present = _present(packed_periods.step(frame["time"].to_numpy()))
+        found = _frequencies(present)
         return frame, found[0] if len(found) == 1 else ""
     target = MONTHS_IN[wanted]
     if present == [target]:

@@ -12,8 +12,9 @@ from famar.errors import listed
 from famar.reading.cells import packed_periods
 from famar.reading.cells.countries import country_key
 from famar.reading.faults import LayoutError
-from famar.reading.grouping import Indices, compact, group_ids, renumbered
+from famar.reading.grouping import Indices, compact, group_ids, renumbered, rises_strictly
 from famar.reading.layout.table import Table
+from famar.reading.lookup import looked_up
 from famar.reading.publishers.facts import Facts
 from famar.reading.remarks import Remarks, counted
 from famar.reading.series.evidence import facts_and_names
@@ -50,19 +51,14 @@ def merge(parts: Sequence[Observations], remarks: Remarks) -> Merged:
             if old in part.country_names:
                 names.setdefault(new, part.country_names[old])
         ids = np.array([countries.setdefault(label, len(countries)) for label in labels], np.int32)
-        frames.append(
-            part.frame.assign(
-                country=ids[part.frame["country"]],
-                description=part.frame["description"] + len(descriptions),
-                table=np.int16(number),
-            )
-        )
+        frames.append(_renumbered_part(part, ids, len(descriptions), number))
         descriptions += part.descriptions
     frame = pd.concat(frames, ignore_index=True)
     descriptions = _with_joined_subjects(frame, descriptions, remarks)
     named = name_indicators(frame, descriptions)
     ids, indicators = pd.factorize(np.array(named, object))
-    frame["indicator"] = ids.astype(np.int32)[frame["description"]]
+    indicator = looked_up(ids.astype(np.int32), frame["description"].to_numpy())
+    frame["indicator"] = pd.Series(indicator, copy=False)
     # A file's name says less than a label that the table's own columns have gone into.
     subjects = [named[i] if each.borrowed else each.subject for i, each in enumerate(descriptions)]
     facts, readable = facts_and_names(subjects, [each.evidence for each in descriptions], named)
@@ -75,6 +71,18 @@ def merge(parts: Sequence[Observations], remarks: Remarks) -> Merged:
     report_shared_measure(descriptions, remarks)
     report_units(frame, descriptions, merged.countries, merged.indicators, remarks)
     return merged
+
+
+def _renumbered_part(
+    part: Observations, countries: Indices, first_description: int, number: int
+) -> pd.DataFrame:
+    """Its countries and descriptions as numbered over all tables. The first keeps its own."""
+    columns = {name: part.frame[name].to_numpy() for name in part.frame}
+    if not np.array_equal(countries, np.arange(len(countries))):
+        columns["country"] = looked_up(countries, columns["country"])
+    if first_description:
+        columns["description"] = columns["description"] + first_description
+    return pd.DataFrame(columns | {"table": np.full(len(part.frame), number, np.int16)}, copy=False)
 
 
 def _respelled(labels: Sequence[str], spelling: dict[str, str], seen: dict[str, int]) -> list[str]:
@@ -145,7 +153,10 @@ def _report_double_spellings(merged: Merged, remarks: Remarks) -> None:
 def drop_repeats(merged: Merged, tables: Sequence[Table], remarks: Remarks) -> None:
     """Keep one of equal values in a cell, and refuse different ones."""
     frame = merged.frame
-    cell = compact(frame["country"], frame["indicator"], group_ids(frame["time"]))
+    country, indicator, time = (frame[x].to_numpy() for x in ("country", "indicator", "time"))
+    if rises_strictly(country, indicator, time) or rises_strictly(indicator, country, time):
+        return
+    cell = compact(country, indicator, group_ids(time))
     counts = np.bincount(cell)
     if counts.max() == 1:
         return

@@ -14,10 +14,11 @@ from famar.reading.cells import packed_periods
 from famar.reading.cells.formula_guard import unguard
 from famar.reading.cells.period_labels import read_parts, read_periods, warn_of_fiscal_quarters
 from famar.reading.faults import LayoutError
-from famar.reading.grouping import Indices, first_positions, group_ids
+from famar.reading.grouping import Indices, first_positions, group_ids, run_starts
 from famar.reading.layout import side_sheets
 from famar.reading.layout.implied_labels import BORROWED
-from famar.reading.layout.table import Field, Table
+from famar.reading.layout.table import Along, Field, Table
+from famar.reading.lookup import looked_up
 from famar.reading.publishers.vocabulary import (
     FRED_MD_DATE,
     NOT_APPLICABLE,
@@ -79,14 +80,15 @@ def _observations(table: Table, options: ReadOptions, remarks: Remarks) -> Obser
         _require(table, values, field, [bool(label) for label in field.labels])
     time = _times(table, values, options, remarks)
     description, descriptions = _describe(table, values, indicator, time)
+    columns = table.value_columns.astype(np.min_scalar_type(table.grid.codes.shape[1]))
     frame = pd.DataFrame(
         {
-            "country": values.codes(country).astype(np.int32),
+            "country": values.spread(country, np.arange(len(country.labels), dtype=np.int32)),
             "description": description,
             "time": time,
             "value": values.numbers,
-            "row": table.rows.astype(np.int32)[values.rows],
-            "column": table.value_columns.astype(np.int32)[values.columns],
+            "row": looked_up(table.rows.astype(np.int32), values.rows),
+            "column": looked_up(columns, values.columns),
         },
         copy=False,
     )
@@ -168,8 +170,7 @@ def _require(table: Table, values: Values, field: Field, valid: Sequence[object]
 
 def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks) -> Indices:
     periods, *parts = table.having("period")
-    codes = values.codes(periods)
-    used = np.flatnonzero(np.bincount(codes, minlength=len(periods.labels)))
+    used = values.used_labels(periods)
 
     def where(label: int) -> str:
         return table.where_is(periods, int(np.argmax(periods.codes == used[label])))
@@ -181,7 +182,7 @@ def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks)
         packed_periods.pack(stamps.get(i) or Stamp("A", 0)) for i in range(len(periods.labels))
     ]
     _require(table, values, periods, [stamps.get(i) for i in range(len(periods.labels))])
-    time: Indices = np.array(packed, np.int32)[codes]
+    time: Indices = values.spread(periods, np.array(packed, np.int32))
     for part in parts:
         if fiscal_year(periods.labels[used[0]]):
             warn_of_fiscal_quarters(where(0), remarks)
@@ -222,11 +223,7 @@ def _describe(
             field
         )
     varying = [field for field in (*traits.values(), *table.about) if len(field.labels) > 1]
-    ids = group_ids(values.codes(indicator), *map(values.codes, varying))
-    first = first_positions(ids)
-    # In the order of the file's labels, whether or not a series starts with a gap.
-    order = np.argsort(values.take(first).codes(indicator), kind="stable")
-    ids, firsts = np.argsort(order).astype(np.int32)[ids], values.take(first[order])
+    ids, firsts = _distinct_series(values, indicator, varying)
 
     def labels(field: Field) -> list[str]:
         return [field.labels[code] for code in firsts.codes(field)]
@@ -241,3 +238,20 @@ def _describe(
         Description(subject, {t: column[i] for t, column in columns.items()}, borrowed, evidence[i])
         for i, subject in enumerate(labels(indicator))
     ]
+
+
+def _distinct_series(
+    values: Values, indicator: Field, others: Sequence[Field]
+) -> tuple[Indices, Values]:
+    """A number for each value, equal where these fields are, and the first value of each."""
+    fields = [indicator, *others]
+    if not values.one_per_row and all(field.along is not Along.COLUMNS for field in fields):
+        starts = run_starts(values.rows)  # one value of a row stands for all
+        if 2 * len(starts) < len(values.rows):
+            ids, firsts = _distinct_series(values.take(starts), indicator, others)
+            return ids.repeat(np.diff(starts, append=len(values.rows))), firsts
+    ids = group_ids(*map(values.codes, fields))
+    first = first_positions(ids)
+    # In the order of the file's labels, whether or not a series starts with a gap.
+    order = np.argsort(values.take(first).codes(indicator), kind="stable")
+    return looked_up(np.argsort(order).astype(np.int32), ids), values.take(first[order])

@@ -8,7 +8,7 @@ import pyarrow as pa
 import pytest
 
 from famar.reading.cells.arrow_text import only_figures
-from famar.reading.cells.numbers import NUMBER, TEXT, read_numbers
+from famar.reading.cells.numbers import NUMBER, TEXT, Numbers
 
 FIGURES = [
     sign + whole + fraction
@@ -27,7 +27,7 @@ def with_decimal_comma(text):
 @pytest.mark.parametrize("other", [[], ["word"], ["1990-01"], ["1.2.3"]])
 def test_figures_are_worth_the_same_whatever_stands_beside_them(other):
     texts = FIGURES + other
-    numbers = read_numbers(pa.array(texts), np.zeros(len(texts), bool))
+    numbers = Numbers(pa.array(texts), np.zeros(len(texts), bool))
     count = len(FIGURES)
     np.testing.assert_array_equal(numbers.with_point[:count], [float(x) for x in FIGURES])
     np.testing.assert_array_equal(numbers.with_comma[:count], [*map(with_decimal_comma, FIGURES)])
