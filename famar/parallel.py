@@ -1,6 +1,7 @@
 """Spreads long work over the cores, for code that lets go of the interpreter's lock."""
 
 import os
+import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
@@ -11,6 +12,7 @@ Result = TypeVar("Result")
 
 THREADS = min(4, os.cpu_count() or 1)
 LONG = 50_000
+_WORKER = "famar-worker"
 
 
 def in_parallel(work: Callable[[Item], Result], items: Iterable[Item], cells: int) -> list[Result]:
@@ -25,10 +27,11 @@ def results_in_turn(
     work: Callable[[Item], Result], items: Sequence[Item], threaded: bool
 ) -> Iterator[Iterator[Result]]:
     """Each result as it is ready, in the items' order. Leaving early drops the work not begun."""
-    if not threaded or len(items) < 2:
+    cores_are_taken = threading.current_thread().name.startswith(_WORKER)
+    if not threaded or len(items) < 2 or cores_are_taken:
         yield map(work, items)
         return
-    pool = ThreadPoolExecutor(THREADS)
+    pool = ThreadPoolExecutor(THREADS, _WORKER)
     try:
         yield pool.map(work, items)
     finally:

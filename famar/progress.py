@@ -5,11 +5,11 @@ from collections.abc import Callable
 Progress = Callable[[int, int], None]  # the work done, and its total
 
 
-def part_of(progress: Progress | None, index: int, count: int) -> Progress | None:
-    """Reports one of `count` equal parts as progress on the whole."""
+def part_of(progress: Progress | None, index: int, count: int, taken: int = 1) -> Progress | None:
+    """Reports `taken` of `count` equal parts, from `index` on, as progress on the whole."""
     if progress is None:
         return None
-    return lambda done, total: progress(index * total + done, count * total)
+    return lambda done, total: progress(index * total + taken * done, count * total)
 
 
 class Tally:

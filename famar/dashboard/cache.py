@@ -1,11 +1,12 @@
 """A cache that all visitors share. Keys are digests of content, so nobody sees another's data."""
 
 import threading
-from collections.abc import Callable, Hashable, Set
+from collections.abc import Callable, Hashable, Iterable, Mapping, Set
 from typing import Any, NamedTuple, TypeVar
 
 from famar.dashboard.state import uploads_in_use
 
+Key = TypeVar("Key", bound=Hashable)
 Value = TypeVar("Value")
 
 
@@ -39,20 +40,22 @@ class BoundedCache:
             ]
 
     def get(self, key: Hashable, build: Callable[[], Value], size: int) -> Value:
+        return self.get_all({key: size}, lambda _: [build()])[0]
+
+    def get_all(
+        self, sizes: Mapping[Key, int], build: Callable[[list[Key]], Iterable[Value]]
+    ) -> list[Value]:
+        """`build` gives the values of the keys that are missing. Each is kept as it comes."""
         with self._lock:
-            if entry := self._entries.pop(key, None):
-                self._entries[key] = entry
-                return entry.value
-        origins = self._origins()
-        value = build()  # outside the lock, so that one visitor's run holds up nobody else
-        if size <= self._most_bytes:
-            with self._lock:
-                self._drop(key)  # another visitor may have built it meanwhile
-                self._entries[key] = _Entry(value, size, origins)
-                self._bytes += size
-                while len(self._entries) > self._most_entries or self._bytes > self._most_bytes:
-                    self._drop(next(iter(self._entries)))
-        return value
+            found = {key: self._entries.pop(key) for key in sizes if key in self._entries}
+            self._entries.update(found.items())
+        if missing := [key for key in sizes if key not in found]:
+            origins = self._origins()
+            # Outside the lock, so that one visitor's run holds up nobody else.
+            for key, value in zip(missing, build(missing), strict=True):
+                found[key] = _Entry(value, sizes[key], origins)
+                self._keep(key, found[key])
+        return [found[key].value for key in sizes]
 
     def keep_only(self, uploads: Set[str]) -> bool:
         """Drops what was made from any other upload, and says whether there was any."""
@@ -61,6 +64,16 @@ class BoundedCache:
             for key in stale:
                 self._drop(key)
         return bool(stale)
+
+    def _keep(self, key: Hashable, entry: _Entry) -> None:
+        if entry.size > self._most_bytes:
+            return
+        with self._lock:
+            self._drop(key)  # another visitor may have built it meanwhile
+            self._entries[key] = entry
+            self._bytes += entry.size
+            while len(self._entries) > self._most_entries or self._bytes > self._most_bytes:
+                self._drop(next(iter(self._entries)))
 
     def _drop(self, key: Hashable) -> None:
         if entry := self._entries.pop(key, None):

@@ -12,7 +12,7 @@ import streamlit as st
 from famar.dashboard.cache import RESULTS
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.forecast import Backtest, Plan, estimated_seconds, make_plan
+from famar.forecast import Backtest, Plan, each_backtest, estimated_seconds, make_plan
 from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row, selection_shares
 from famar.forecast.outlook import Outlook, plan_outlook
 from famar.model import compiling_announced
@@ -87,14 +87,22 @@ def _prepared(panel: Panel, settings: Settings) -> Data:
 
 
 def cached_backtest(plan: Plan, report: Progress | None = None) -> Backtest:
+    return _cached_backtests([plan], report)[0]
+
+
+def _cached_backtests(plans: Sequence[Plan], report: Progress | None) -> list[Backtest]:
     """A model that was fitted beside other models, or for other groups, is not fitted again."""
-    fits = replace(plan.settings, models=("famar",), groups={})
-    family = "backtest", plan.levels.digest, fits
-    return RESULTS.get(
-        (*family, plan.settings),
-        lambda: Backtest(plan, report, RESULTS.starting_with(family)),
-        _size(plan),
+    keyed = {(*_family(plan), plan.settings): plan for plan in plans}
+    return RESULTS.get_all(
+        {key: _size(plan) for key, plan in keyed.items()},
+        lambda missing: each_backtest(
+            [keyed[key] for key in missing], report, lambda p: RESULTS.starting_with(_family(p))
+        ),
     )
+
+
+def _family(plan: Plan) -> tuple[str, str, Settings]:
+    return "backtest", plan.levels.digest, replace(plan.settings, models=("famar",), groups={})
 
 
 def backtest(panel: Panel, settings: Settings, models: Sequence[str] = ("famar",)) -> Backtest:
@@ -127,7 +135,7 @@ def cached_outlook(panel: Panel, settings: Settings, report: Progress | None = N
             lambda: first_steps(panel, fits[0], settings.end, part_of(report, 0, parts)),
             4 * _size(asked),
         )
-        results = [cached_backtest(p, part_of(report, k, parts)) for k, p in enumerate(fits, 1)]
+        results = _cached_backtests(fits, part_of(report, 1, parts, len(fits)))
         return Outlook(results, asked.settings, first)
 
     paths = 3000 * len(asked.origins) * len(asked.panel.countries)

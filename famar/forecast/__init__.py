@@ -1,6 +1,7 @@
 """A panel and settings in; backtests, forecasts and their explanations out."""
 
 from famar.forecast.backtest import PANDEMIC_YEARS, Backtest
+from famar.forecast.horizons import each_backtest
 from famar.forecast.plan import Plan, default_rank, make_plan
 from famar.forecast.workload import estimated_seconds
 
@@ -10,6 +11,7 @@ __all__ = [
     "Plan",
     "backtest",
     "default_rank",
+    "each_backtest",
     "estimated_seconds",
     "make_plan",
 ]

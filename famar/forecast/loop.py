@@ -66,7 +66,7 @@ def _fits_slowly(plan: Plan, models: Sequence[str]) -> bool:
     return cross_validates or "dfm" in models or plan.settings.solver == "reference"
 
 
-def _gains_from_threads(plan: Plan) -> bool:
+def gains_from_threads(plan: Plan) -> bool:
     """The joint solver spends its time in NumPy, which lets go of the interpreter's lock."""
     settings, series = plan.settings, plan.panel.values[0].size
     longest = plan.window if settings.window_type == "rolling" else len(plan.panel.periods)
@@ -86,7 +86,7 @@ class _Loop:
             plan.panel.values, plan.origins, plan.window_rules, plan.factor_rules, singly
         )
         self._rules, self._target, self._tally = plan.fit_rules, plan.target, tally
-        self._threaded = not singly and _gains_from_threads(plan)
+        self._threaded = not singly and gains_from_threads(plan)
         shape = len(plan.origins), len(plan.panel.countries)
         actual = np.full(shape, np.nan)
         actual[: -plan.horizon] = plan.target_values[plan.origins.start + plan.horizon :]

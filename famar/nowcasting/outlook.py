@@ -8,7 +8,7 @@ import numpy as np
 
 from famar.errors import FamarError, FamarNote, FamarWarning
 from famar.evaluation import Predictive
-from famar.forecast import Backtest, Plan, default_rank
+from famar.forecast import Plan, default_rank, each_backtest
 from famar.forecast.outlook import (
     FirstSteps,
     NoFirstSteps,
@@ -35,7 +35,7 @@ def outlook(
     plans = plan_outlook(panel, settings)
     parts = len(plans) + 1
     first = first_steps(panel, plans[0], settings.end, part_of(progress, 0, parts))
-    results = [Backtest(plan, part_of(progress, k, parts)) for k, plan in enumerate(plans, start=1)]
+    results = list(each_backtest(plans, part_of(progress, 1, parts, len(plans))))
     ahead = Outlook(results, plans[settings.horizon - 1].settings, first)
     for note in ahead.notes:
         if note not in ahead.year_notes:  # the caller may have no use for calendar years

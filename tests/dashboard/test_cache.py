@@ -1,4 +1,5 @@
 import numpy as np
+import pytest
 
 from famar.dashboard.cache import BoundedCache
 from tests.panels import changed, growth_panel
@@ -42,3 +43,15 @@ def test_relatives_are_found_by_the_start_of_their_keys():
     for key in (("run", "a", 1), ("run", "b", 1), "run", ("run", "a", 2)):
         cache.get(key, lambda key=key: key[-1], 1)
     assert cache.starting_with(("run", "a")) == [1, 2]
+
+
+def test_an_interrupted_build_keeps_what_it_had_finished():
+    cache, sizes = BoundedCache(most_entries=9, most_bytes=100), dict.fromkeys("abc", 1)
+
+    def interrupted(keys):
+        yield "first"
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        cache.get_all(sizes, interrupted)
+    assert cache.get_all(sizes, lambda keys: keys) == ["first", "b", "c"]

@@ -1,10 +1,13 @@
 """Windows that are fitted on several threads."""
 
+import threading
+from dataclasses import replace
+
 import pandas as pd
 import pytest
 
 import famar
-from famar.forecast import batches, loop
+from famar.forecast import Backtest, batches, each_backtest, loop, make_plan
 from tests.panels import growth_panel, with_gaps
 
 PANEL = with_gaps(growth_panel(periods=70, signal=1.5))
@@ -20,7 +23,7 @@ def short_batches(monkeypatch):
 
 def test_threads_change_no_forecast(monkeypatch):
     threaded = famar.backtest(PANEL, SETTINGS).forecasts
-    monkeypatch.setattr(loop, "_gains_from_threads", lambda plan: False)
+    monkeypatch.setattr(loop, "gains_from_threads", lambda plan: False)
     assert threaded["forecast"].notna().all()
     pd.testing.assert_frame_equal(
         threaded, famar.backtest(PANEL, SETTINGS).forecasts, check_exact=True
@@ -41,3 +44,19 @@ def test_an_interrupted_run_drops_the_windows_not_yet_begun(monkeypatch):
     with pytest.raises(KeyboardInterrupt):
         famar.backtest(growth_panel(periods=900), SETTINGS, progress=interrupt)
     assert 0 < len(built) < 400
+
+
+def test_horizons_side_by_side_are_those_run_one_by_one():
+    plans = [make_plan(PANEL, replace(SETTINGS, horizon=h)) for h in (1, 2, 3)]
+    threads, reports = set(), []
+
+    def earlier(plan):
+        threads.add(threading.current_thread())
+        return ()
+
+    together = list(each_backtest(plans, lambda *report: reports.append(report), earlier))
+    assert threading.current_thread() not in threads
+    assert reports == [(1, 3), (2, 3), (3, 3)]
+    for plan, result in zip(plans, together, strict=True):
+        alone = Backtest(plan)
+        pd.testing.assert_frame_equal(result.forecasts, alone.forecasts, check_exact=True)

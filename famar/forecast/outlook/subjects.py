@@ -26,8 +26,15 @@ class Subjects:
         return rows.set_axis(pd.Index(self.columns).get_indexer(rows.index))
 
     def rows(self, step: int, values: Mapping[str, Array]) -> pd.DataFrame:
-        dates = {"origin": self.origins.astype(str), "period": (self.origins + step).astype(str)}
-        return self.labelled(pd.DataFrame(dates | {"horizon": step} | dict(values)))
+        """The same for `values` by column, so many steps after each origin."""
+        origins = self.origins[self.columns]
+        labels = {
+            "country": np.array(self.labels, dtype=object)[self.columns],
+            "origin": origins.astype(str),
+            "period": (origins + step).astype(str),
+            "horizon": step,
+        }
+        return pd.DataFrame(labels | {name: part[self.columns] for name, part in values.items()})
 
     def in_order(self, table: pd.DataFrame) -> pd.DataFrame:
         """By horizon, and then as the countries are listed."""

@@ -15,6 +15,7 @@ from famar.model import Array
 from famar.panel import are_seasonal, seasonal_pattern
 
 HISTORY = 16  # periods that a chart shows before the forecast
+_WINDOWS_TOGETHER = 100
 
 
 def by_step(arrays: Sequence[Array]) -> Array:
@@ -127,13 +128,16 @@ def _seasons_and_mean(plan: Plan, growth: Array, now: int, steps: int) -> tuple[
     rules, growth = plan.window_rules, growth[-len(plan.panel.periods) :]
     shape = len(plan.origins), growth.shape[1]
     pattern, mean = np.zeros((now + 1 + steps, *shape)), np.zeros(shape)
-    for row, origin in enumerate(plan.origins):
-        history = rules.history(growth, origin).copy()
+    together = 1 if rules.expanding else _WINDOWS_TOGETHER
+    for first in range(0, len(plan.origins), together):
+        rows = slice(first, first + together)
+        history = np.stack([rules.history(growth, origin) for origin in plan.origins[rows]], axis=1)
         if (seasonal := are_seasonal(history, rules.seasons)).any():
             found = seasonal_pattern(history[:, seasonal], rules.seasons, steps)
             history[:, seasonal] -= found[: len(history)]
             places = np.arange(len(found) - len(pattern), len(found))
-            pattern[:, row, seasonal] = found[np.where(places < 0, places % rules.seasons, places)]
+            places = np.where(places < 0, places % rules.seasons, places)
+            pattern[:, rows][:, seasonal] = found[places]
         count = (~np.isnan(history[1:])).sum(axis=0)
-        mean[row] = np.nansum(history[1:], axis=0) / np.where(count > 0, count, np.nan)
+        mean[rows] = np.nansum(history[1:], axis=0) / np.where(count > 0, count, np.nan)
     return pattern, mean
