@@ -152,7 +152,7 @@ def _outliers(plan: NowcastPlan, vintage: Vintage) -> str:
     names = [
         f"{_name(plan, plan.monthly.indicators[j])} "
         f"({plan.monthly.country_name(plan.countries[c])}, "
-        f"{month_name(3 * vintage.first + start + int(t))})"
+        f"{month_name(3 * int(vintage.first) + start + int(t))})"
         for t, c, j in np.argwhere(vintage.wild[start:])
     ]
     return f"far out of line and pulled in: {cut_short(names)}." if names else ""

@@ -5,10 +5,9 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from famar.nowcasting.news import REESTIMATION
+from famar.nowcasting.news import REESTIMATION, Fits
 from famar.nowcasting.nowcast import Nowcast
 from famar.nowcasting.releases import month_name
-from famar.nowcasting.vintage import vintage_at
 
 _FEWEST_MONTHS, _MOST_MONTHS = 4, 7
 _MAPPED_QUARTERS = 3
@@ -25,8 +24,8 @@ class Course:
 def course_of(result: Nowcast, country: int, quarter: int) -> Course:
     plan, now = result.plan, result.plan.as_of
     count = int(np.clip(now - 3 * quarter + 1, _FEWEST_MONTHS, _MOST_MONTHS))
-    dates = [now]
-    while len(dates) < count and vintage_at(plan, dates[0] - 1).possible:
+    dates, fits = [now], Fits(plan)
+    while len(dates) < count and result.history.is_possible(dates[0] - 1):
         dates.insert(0, dates[0] - 1)
     labels = list(dict.fromkeys([*plan.monthly.indicators, plan.data.chosen.label, REESTIMATION]))
     names = [month_name(date) for date in dates]
@@ -38,7 +37,7 @@ def course_of(result: Nowcast, country: int, quarter: int) -> Course:
             bands = result.history.stage("famar", month, date).bands[-1, country]
             path.loc[name, "forecast":] = [bands.forecast, *bands.bounds(80)]
         if date > dates[0]:
-            news = result.news_between(date - 1, date)
+            news = result.news_between(date - 1, date, fits)
             cell = quarter - news.first, country
             path.loc[[month_name(date - 1), name], "forecast"] = news.before[cell], news.after[cell]
             columns = np.array([j for _, j in news.sources], dtype=int)
@@ -57,7 +56,7 @@ def published_lately(result: Nowcast, country: int) -> pd.DataFrame:
     target[2::3] = np.where(gaps, np.nan, vintage.y.values)[:, country]
     live = np.flatnonzero(vintage.live[country])
     months = np.where(vintage.seen, vintage.months, np.nan)[:, country, live]
-    stop = 3 * vintage.first + len(months)
+    stop = 3 * int(vintage.first) + len(months)
     return pd.DataFrame(
         np.column_stack([target, months])[-count:].T,
         [plan.data.chosen.label, *(plan.monthly.indicators[j] for j in live)],

@@ -1,44 +1,21 @@
 """Nowcasts as they would have stood at past dates, arranged by how far the quarter had come."""
 
-from collections.abc import Iterable, Sequence
-from dataclasses import dataclass, replace
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
 import numpy as np
 
-from famar.evaluation import Predictive, forecast_errors, predictive
-from famar.model import Array, Mask, blas_threads_for
+from famar.model import Array, Indices, blas_threads_for
 from famar.nowcasting.fitting.model import fit_model
-from famar.nowcasting.fitting.rivals import rival
+from famar.nowcasting.fitting.rivals import Rival, rival
 from famar.nowcasting.plan import NowcastPlan
-from famar.nowcasting.vintage import vintage_at
-from famar.progress import Progress
+from famar.nowcasting.stage import Stage
+from famar.nowcasting.vintage import Vintage, in_batches, vintage_at
+from famar.progress import Progress, Tally
 
-_ALONE = 0.2  # how much wider one country's band is, since its own few errors must size it
-
-
-@dataclass(frozen=True)
-class Stage:
-    """One model's nowcasts at the end of one month of each quarter, as (quarters, countries).
-
-    The rows run from `first` to the last quarter that had reached this month.
-    """
-
-    month: int
-    first: int
-    forecast: Array
-    actual: Array  # as the file has it, published by then or not
-    errors: Array  # only those that were known at the last row's date
-    season: Array  # the seasonal part of the target
-    bands: Predictive
-
-
-@dataclass(frozen=True)
-class _Made:
-    """The last rows of a vintage, which end with its date's quarter."""
-
-    forecast: Array
-    season: Array
-    scale: Array
+# For a model at a date: the forecast, the season and the scale of errors, as (3, quarters,
+# countries). The quarters are the unpublished ones, up to the date's own.
+_Made = dict[tuple[str, int], Array | None]
 
 
 class History:
@@ -46,7 +23,7 @@ class History:
 
     def __init__(self, plan: NowcastPlan) -> None:
         self._plan = plan
-        self._made: dict[tuple[str, int], _Made | None] = {}
+        self._made: _Made = {}
 
     def take_over(self, other: "History") -> None:
         """From a run that differs in its window alone, the dates at which neither had filled up.
@@ -55,8 +32,8 @@ class History:
         """
         plan, made = self._plan, other._made.copy()
         cut = plan.first_quarter + min(plan.data.window, other._plan.data.window)
-        dates = {date for _, date in made}
-        early = {d for d in dates if plan.last_quarter(plan.calendar.reach(d)[:, 0]) < cut}
+        dates = np.array(list({date for _, date in made}), dtype=np.intp)
+        early = set(dates[plan.last_quarters(dates) < cut].tolist())
         self._made |= {(m, d): made[m, d] for m, d in made if d in early and m != "dfm"}
 
     def with_delays_to_the_end(self) -> "History":
@@ -73,71 +50,80 @@ class History:
         first = self._plan.first_date
         return range(first + (month - 1 - first) % 3, until + 1, 3)
 
-    def run(self, models: Sequence[str], dates: Iterable[int], progress: Progress | None) -> None:
+    def run(self, models: Sequence[str], dates: Sequence[int], progress: Progress | None) -> None:
+        if all((name, date) in self._made for name in models for date in dates):
+            return
         plan, rivals = self._plan, {name: rival(name) for name in models if name != "famar"}
-        open_dates = sorted({d for d in dates for name in models if (name, d) not in self._made})
+        batches, tally = list(self._open_batches(models, sorted(dates))), Tally(progress)
+        tally.expect(sum(len(batch) for _, batch in batches))
         with blas_threads_for(plan.monthly.values.size):
-            for done, date in enumerate(open_dates, start=1):
-                vintage = vintage_at(plan, date)
-                for name in (name for name in models if (name, date) not in self._made):
-                    if not vintage.possible:
-                        self._made[name, date] = None
-                        continue
-                    if name == "famar":
-                        model = fit_model(plan, vintage)
-                        forecast, scale = model.nowcasts(), model.error_scale
-                    else:
-                        forecast = rivals[name](plan, vintage)
-                        scale = np.broadcast_to(vintage.y.scale, forecast.shape)
-                    rows = slice(vintage.last[vintage.usable].min() + 1, len(forecast))
-                    season = vintage.season[rows] * (not vintage.differenced)
-                    self._made[name, date] = _Made(
-                        forecast[rows].copy(), season, scale[rows].copy()
-                    )
-                if progress:
-                    progress(done, len(open_dates))
+            for names, batch in batches:
+                self._made |= _made_at(plan, batch, names, rivals)
+                tally.advance(len(batch))
+
+    def _open_batches(
+        self, models: Sequence[str], dates: Sequence[int]
+    ) -> Iterator[tuple[Sequence[str], Indices]]:
+        """The models that are yet to run, and the dates at which they can run together."""
+        lacking: dict[tuple[str, ...], list[int]] = {}
+        for date in dates:
+            if names := tuple(m for m in models if m != "dfm" and (m, date) not in self._made):
+                lacking.setdefault(names, []).append(date)
+        for names, alike in lacking.items():
+            yield from ((names, batch) for batch in in_batches(self._plan, alike))
+        if "dfm" in models:  # it carries its fit from one date to the next
+            yield from ((["dfm"], np.array([d])) for d in dates if ("dfm", d) not in self._made)
+
+    def is_possible(self, date: int) -> bool:
+        """Whether there were enough data for a nowcast."""
+        if ("famar", date) in self._made:
+            return self._made["famar", date] is not None
+        return bool(vintage_at(self._plan, [date]).possible)
 
     def open_months(self, date: int) -> list[int]:
         """How far each unpublished quarter had come at this date, the earliest quarter first."""
         self.run(["famar"], [date], None)
         made = self._made["famar", date]
-        return [date % 3 + 1 + 3 * back for back in range(len(made.forecast) if made else 0)][::-1]
+        count = 0 if made is None else made.shape[1]
+        return [date % 3 + 1 + 3 * back for back in reversed(range(count))]
 
     def stage(self, model: str, month: int, until: int, progress: Progress | None = None) -> Stage:
         plan, dates = self._plan, self.dates_of(month, until)
         self.run([model], dates, progress)
         back = (month - 1) // 3
-        forecast, season, scale = np.full((3, len(dates), len(plan.countries)), np.nan)
+        rows = np.full((3, len(dates), len(plan.countries)), np.nan)
         for row, date in enumerate(dates):
             made = self._made[model, date]
-            if made and back < len(made.forecast):
-                forecast[row], season[row] = made.forecast[-1 - back], made.season[-1 - back]
-                scale[row] = made.scale[-1 - back]
-        quarters = np.array(dates, dtype=np.intp) // 3 - back
-        rows = quarters - plan.first_quarter
-        inside: Mask = (rows >= 0) & (rows < len(plan.target))
-        actual = np.where(inside[:, None], plan.target[rows * inside], np.nan)
-        errors = forecast_errors(actual, forecast)
-        bands = self._bands(forecast, errors, scale, month)
-        out = 3 * quarters[:, None] + 2 <= plan.calendar.reach(until)[:, 0]
-        first = dates.start // 3 - back
-        return Stage(month, first, forecast, actual, np.where(out, errors, np.nan), season, bands)
+            if made is not None and back < made.shape[1]:
+                rows[:, row] = made[:, -1 - back]
+        return Stage(plan, month, dates.start // 3 - back, *rows)
 
-    def _bands(self, forecast: Array, errors: Array, scale: Array, month: int) -> Predictive:
-        """A country whose target comes late learns of each error, and shares it, later."""
-        data = self._plan.data
-        if len(forecast) == 0:
-            return Predictive(forecast, forecast, forecast)
-        waits = np.maximum(1, -((month - 3 - self._plan.calendar.delays[:, 0]) // 3))
-        horizon = int(waits.min())
-        sizes, arrived = errors / np.where(scale > 0, scale, np.nan), np.full(errors.shape, np.nan)
-        for c, extra in enumerate(waits - horizon):
-            arrived[extra:, c] = sizes[: max(0, len(sizes) - extra), c]
-        unit = predictive(
-            forecast, arrived, np.ones(scale.shape), horizon, data.members, data.is_output
-        )
-        sharing = np.maximum((scale[:, data.members] > 0).sum(axis=1, keepdims=True), 1)
-        return replace(unit, spread=unit.spread * scale * (1 + _ALONE / sharing))
+
+def _made_at(
+    plan: NowcastPlan, dates: Indices, models: Sequence[str], rivals: dict[str, Rival]
+) -> _Made:
+    made: _Made = {(name, date): None for name in models for date in dates.tolist()}
+    vintage = vintage_at(plan, dates)
+    if not vintage.possible.any():
+        return made
+    if not vintage.possible.all():
+        vintage = vintage[vintage.possible]
+    season = vintage.season[: len(vintage.published)] * (not vintage.differenced)
+    starts = list(zip(vintage.date.tolist(), vintage.first_open.tolist(), strict=True))
+    for name in models:
+        forecast, scale = _forecast_and_scale(plan, vintage, rivals.get(name))
+        rows = np.stack([forecast, season, scale])
+        made |= {(name, date): rows[:, start:, k].copy() for k, (date, start) in enumerate(starts)}
+    return made
+
+
+def _forecast_and_scale(
+    plan: NowcastPlan, vintage: Vintage, other: Rival | None
+) -> tuple[Array, Array]:
+    if other:
+        return other(plan, vintage), np.broadcast_to(vintage.y.scale, vintage.published.shape)
+    model = fit_model(plan, vintage)
+    return model.nowcasts(), model.error_scale
 
 
 def replay_seconds(plan: NowcastPlan) -> float:

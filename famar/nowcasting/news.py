@@ -12,7 +12,7 @@ import numpy as np
 from famar.model import Array, Mask
 from famar.nowcasting.fitting.model import Model, fit_model
 from famar.nowcasting.plan import NowcastPlan
-from famar.nowcasting.vintage import known_months, vintage_at
+from famar.nowcasting.vintage import batch_size, known_months, known_targets, vintage_at
 from famar.panel import last_observed
 
 REESTIMATION = "re-estimation"
@@ -36,59 +36,85 @@ class News:
         return np.asarray(self.after - self.before - self.impacts.sum(axis=0) - self.of_target)
 
 
-def news_between(plan: NowcastPlan, since: int, date: int) -> News:
+class Fits:
+    """The model of each date, fitted once and continued to the plan's quarter.
+
+    They are large, so they are kept only while the news of neighbouring months are worked out.
+    """
+
+    def __init__(self, plan: NowcastPlan) -> None:
+        self.plan = plan
+        self._models: dict[int, Model | None] = {}
+
+    def at(self, date: int) -> Model | None:
+        if date not in self._models:
+            vintage, stop = vintage_at(self.plan, [date]), self.plan.as_of // 3 + 1
+            model = fit_model(self.plan, vintage).continued(stop) if vintage.possible else None
+            self._models = {d: m for d, m in self._models.items() if d > date - 2} | {date: model}
+        return self._models[date]
+
+
+def news_between(fits: Fits, since: int, date: int) -> News:
     """For the quarters that have begun at the plan's date. One that had not is forecast."""
-    stop = plan.as_of // 3 + 1
-    model = fit_model(plan, vintage_at(plan, date)).continued(stop)
+    plan, earlier, model = fits.plan, fits.at(since), fits.at(date)
+    assert model is not None
     vintage = model.vintage
-    rows = slice(vintage.last[vintage.usable].min() + 1, None)
-    was_seen = vintage.seen & ~np.isnan(known_months(plan, since, vintage.first, stop))
+    start = vintage.first_open.item()
+    then = np.array([since]), vintage.first + np.arange(len(vintage.published))[:, None]
+    was_seen = vintage.seen & ~np.isnan(known_months(plan, *then))
     released = vintage.seen & ~was_seen
     expected = model.dynamics.filled(vintage.months, was_seen)
 
     quarters = model.to_quarters(expected, vintage.seen)
-    unsurprised = model.nowcasts(quarters)[rows]
-    sources = [(c, j) for c, j in np.argwhere(released.any(axis=0)).tolist()]
+    unsurprised = model.nowcasts(quarters)[start:, 0]
+    sources = [(c, j) for c, j in np.argwhere(released.any(axis=(0, 1))).tolist()]
+    surprises = (vintage.months - expected) * released
     impacts = [
-        model.nowcasts(moved)[rows] - unsurprised
-        for moved in _with_each_surprise(
-            model, quarters, (vintage.months - expected) * released, sources
-        )
+        impact
+        for moved in _with_each_surprise(model, quarters, surprises, sources)
+        for impact in model.nowcasts(moved)[start:].swapaxes(0, 1) - unsurprised
     ]
 
-    was_out = 3 * np.arange(vintage.first, stop)[:, None] + 2 <= plan.calendar.reach(since)[:, 0]
-    last = last_observed(np.where(was_out, vintage.published, np.nan))
-    earlier = replace(model, vintage=replace(vintage, last=last))
-    without_target = earlier.nowcasts(quarters, np.where(was_out, model.past_targets, np.nan))
+    old_targets = known_targets(plan, *then)
+    last = last_observed(old_targets)
+    unaware = replace(model, vintage=replace(vintage, last=last))
+    past_targets = np.where(np.isnan(old_targets), np.nan, model.past_targets)
+    without_target = unaware.nowcasts(quarters, past_targets)[start:, 0]
     return News(
-        first=vintage.first + rows.start,
-        before=_as_it_stood(plan, since, stop, len(unsurprised)),
-        after=model.nowcasts()[rows],
+        first=vintage.first.item() + start,
+        before=_as_it_stood(earlier, unsurprised.shape),
+        after=model.nowcasts()[start:, 0],
         sources=sources,
         impacts=np.reshape(impacts, (len(sources), *unsurprised.shape)),
-        of_target=np.nan_to_num(unsurprised - without_target[rows]),
-        target_released=last < vintage.last,
+        of_target=np.nan_to_num(unsurprised - without_target),
+        target_released=(last < vintage.last)[0],
     )
 
 
 def _with_each_surprise(
     model: Model, quarters: Array, surprises: Array, sources: list[tuple[int, int]]
 ) -> Iterator[Array]:
-    """Filling is linear, so only the months from the first surprise on are filled again."""
-    first = int(surprises.any(axis=(1, 2)).argmax()) // 3
-    surprises, seen = surprises[3 * first :], model.vintage.seen[3 * first :]
+    """In batches, with the sources on the axis of dates.
+
+    Filling is linear, so only the months from the first surprise on are filled again.
+    """
+    first = int(surprises.any(axis=(1, 2, 3)).argmax()) // 3
+    surprises, seen = surprises[3 * first :, 0], model.vintage.seen[3 * first :]
+    size = batch_size(quarters.size)
     for start in range(0, len(sources), _AT_ONCE):
         c, j = np.transpose(sources[start : start + _AT_ONCE])
         each = np.zeros((len(surprises), len(c), *surprises.shape[1:]))
         each[:, np.arange(len(c)), c, j] = surprises[:, c, j]
-        for move in model.to_quarters(each, seen).swapaxes(0, 1):
-            yield np.concatenate([quarters[:first], quarters[first:] + move])
+        for moves in np.split(model.to_quarters(each, seen), range(size, len(c), size), axis=1):
+            moved = quarters.repeat(moves.shape[1], axis=1)
+            moved[first:] += moves
+            yield moved
 
 
-def _as_it_stood(plan: NowcastPlan, date: int, stop: int, count: int) -> Array:
-    """The `count` quarters before `stop`."""
-    vintage, result = vintage_at(plan, date), np.full((count, len(plan.countries)), np.nan)
-    if vintage.possible:
-        made = fit_model(plan, vintage).continued(stop).nowcasts()[-count:]
+def _as_it_stood(model: Model | None, shape: tuple[int, ...]) -> Array:
+    """Its last quarters."""
+    result = np.full(shape, np.nan)
+    if model:
+        made = model.nowcasts()[-len(result) :, 0]
         result[-len(made) :] = made
     return result

@@ -13,11 +13,12 @@ from famar.forecast import PANDEMIC_YEARS
 from famar.model import blas_threads_for
 from famar.nowcasting import tables
 from famar.nowcasting.assumptions import assumptions, warnings_of
-from famar.nowcasting.history import History, Stage
-from famar.nowcasting.news import News, news_between
+from famar.nowcasting.history import History
+from famar.nowcasting.news import Fits, News, news_between
 from famar.nowcasting.plan import FEWEST_MONTHS, FEWEST_QUARTERS, NowcastPlan
 from famar.nowcasting.planning import make_nowcast_plan
 from famar.nowcasting.releases import month_name
+from famar.nowcasting.stage import Stage
 from famar.nowcasting.vintage import vintage_at
 from famar.panel import Assumption, Panel
 from famar.progress import Progress
@@ -35,7 +36,7 @@ class Nowcast:
         self, plan: NowcastPlan, progress: Progress | None = None, history: History | None = None
     ) -> None:
         self.plan, self.settings, self.history = plan, plan.settings, history or History(plan)
-        self.vintage = vintage_at(plan, plan.as_of)
+        self.vintage = vintage_at(plan, [plan.as_of])[0]
         self._require_enough_data()
         months = self.history.open_months(plan.as_of)
         self.history.run(["famar"], self.history.dates_of(plan.as_of % 3 + 1, plan.as_of), progress)
@@ -108,10 +109,10 @@ class Nowcast:
     def models(self) -> tuple[str, ...]:
         return self.settings.replay_models or DEFAULT_REPLAY_MODELS
 
-    def news_between(self, since: int, date: int) -> News:
+    def news_between(self, since: int, date: int, fits: Fits | None = None) -> News:
         if (since, date) not in self._news:
             with blas_threads_for(self.plan.monthly.values.size):
-                self._news[since, date] = news_between(self.plan, since, date)
+                self._news[since, date] = news_between(fits or Fits(self.plan), since, date)
         return self._news[since, date]
 
     @cached_property

@@ -18,10 +18,10 @@ from famar.forecast.outlook import (
     starts_of,
 )
 from famar.model import Array, Indices
-from famar.nowcasting.history import Stage
 from famar.nowcasting.nowcast import Nowcast
 from famar.nowcasting.planning import has_monthly_data, make_nowcast_plan
 from famar.nowcasting.releases import last_dates, month_name
+from famar.nowcasting.stage import Stage
 from famar.panel import Panel, prepare
 from famar.progress import Progress, part_of
 from famar.settings import Settings, default_window

@@ -10,7 +10,7 @@ from famar.nowcasting.releases import (
     Calendar,
     bridged,
 )
-from famar.panel import TRANSFORMS, Data, Panel, last_observed
+from famar.panel import TRANSFORMS, Data, Panel
 from famar.settings import Settings
 
 FEWEST_QUARTERS, FEWEST_MONTHS = 16, 48  # before a series is used; its transform is judged on them
@@ -75,11 +75,23 @@ class NowcastPlan:
     def target_ready(self) -> Array:
         return 3 * (self.first_quarter + row_of_value(self.target, FEWEST_QUARTERS)) + 2
 
-    def last_quarter(self, reach: Indices) -> int:
-        """The last quarter whose target some country has, given the month that each has reached."""
-        ends = 3 * self.data.levels.periods.asi8[:, None] + 2
-        known = ((ends <= reach) & ~np.isnan(self.target)).any(axis=1)
-        return self.first_quarter + int(last_observed(np.where(known, 0, np.nan)))
+    def last_quarters(self, dates: Indices) -> Indices:
+        """At each date, the last quarter whose target some country has published."""
+        ended = (self.calendar.reach(dates)[..., 0] + 1) // 3 - self.first_quarter
+        rows = np.take_along_axis(self._last_rows, ended.clip(0, len(self.target)), axis=0)
+        return np.asarray(self.first_quarter + rows.max(axis=1))
+
+    @cached_property
+    def _last_rows(self) -> Indices:
+        """In row n, each country's last value among the target's first n rows, or −1."""
+        rows = np.where(np.isnan(self.target), -1, np.arange(len(self.target))[:, None])
+        return np.maximum.accumulate(np.insert(rows, 0, -1, axis=0))
+
+    def first_quarters(self, dates: Indices) -> Indices:
+        """Where each date's window starts, with one quarter more as a first lag."""
+        if self.settings.window_type != "rolling":
+            return np.full(len(dates), self.first_quarter)
+        return np.maximum(self.first_quarter, self.last_quarters(dates) - self.data.window)
 
     @cached_property
     def first_date(self) -> int:

@@ -25,11 +25,10 @@ class Calendar:
     given: Mask
     strict: bool  # whether given delays also hide what the file holds today
 
-    def reach(self, date: int) -> Indices:
-        """The last month of each series that is known at the end of `date`."""
-        if date < self.today:
-            return date - self.delays
-        return date - self.delays * (self.given & self.strict)
+    def reach(self, dates: int | Indices) -> Indices:
+        """(…, countries, 1 + indicators): each series' last month that is known at a date's end."""
+        ends = np.asarray(dates)[..., None, None]
+        return np.asarray(ends - self.delays * ((ends < self.today) | (self.given & self.strict)))
 
 
 def month_name(month: int) -> str:

@@ -1,19 +1,28 @@
-"""What was published at the end of a month. Nothing else in a nowcast reads the data."""
+"""What was published at the end of a month. Nothing else in a nowcast reads the data.
 
-from dataclasses import dataclass
+Dates are fitted in batches, because on small panels the interpreter costs more than the arithmetic.
+Their axis follows that of time, as in (months, dates, countries, indicators), and is never summed.
+"""
+
+from collections import defaultdict
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 
-from famar.forecast.windows import Scaled, mean_and_sd, median, standardised, steps
+from famar.forecast.windows import Scaled, median, steps
 from famar.model import Array, Indices, Mask
+from famar.nowcasting.fitting.scaling import robustly_standardised
 from famar.nowcasting.plan import NowcastPlan
 from famar.panel import last_observed, up_to_date
 
-CLIP = 3.0  # robust standard deviations, for whatever is estimated
 _WILD = 8.0  # times the month's typical move: beyond it a value is a fault or an accident
 _OVERDUE = 3  # months past its delay, after which a series has stopped
 _QUARTERS_AHEAD = 8
+_BATCH_CELLS = 60_000
+_BY_TIME = ("months", "wild", "seen", "published", "target", "season")
+_BY_DATE = ("date", "first", "short", "stopped", "seasonal", "last", "current", "usable")
 
 
 @dataclass(frozen=True)
@@ -24,79 +33,107 @@ class Vintage:
     the regression explains: less its seasons, and differenced if it is a level or a yearly rate.
     """
 
-    date: int
-    first: int  # quarter
-    months: Array  # (3 · quarters, countries, indicators)
+    date: Indices  # (dates,)
+    first: Indices  # quarter
+    months: Array  # (3 · quarters, dates, countries, indicators)
     wild: Mask  # values that were pulled in
     seen: Mask
-    short: Mask  # (countries, indicators): left out for too few values
+    short: Mask  # (dates, countries, indicators): left out for too few values
     stopped: Mask
     seasonal: Mask
-    published: Array  # (quarters, countries): the target as it came out
+    published: Array  # (quarters, dates, countries): the target as it came out
     target: Array
     season: Array  # the target's, for some quarters more
     differenced: bool
-    last: Indices  # (countries,): the row of the last published target
-    current: Mask  # (countries,): those whose target has not stopped
+    last: Indices  # (dates, countries): the row of the last published target
+    current: Mask  # (dates, countries): those whose target has not stopped
     usable: Mask  # those of them that have enough of it, and get a nowcast
+
+    def __getitem__(self, dates: int | slice | Mask) -> "Vintage":
+        """A number gives one date without the axis of dates, to be described and not fitted."""
+        by_time = {name: getattr(self, name)[:, dates] for name in _BY_TIME}
+        return replace(self, **by_time, **{name: getattr(self, name)[dates] for name in _BY_DATE})
 
     @cached_property
     def y(self) -> Scaled:
-        return robustly_standardised(self.target, np.isnan(self.target))
+        return robustly_standardised(self.target)
 
     @property
     def live(self) -> Mask:
         return ~(self.short | self.stopped)
 
     @property
-    def possible(self) -> bool:
-        return bool(self.usable.any() and self.live.any())
+    def possible(self) -> Mask:
+        return np.asarray(self.usable.any(axis=-1) & self.live.any(axis=(-2, -1)))
 
     @property
     def training(self) -> int:
-        """How many rows hold a published target."""
+        """How many rows hold a published target, which is the same for all dates."""
         return int(self.last.max()) + 1
+
+    @property
+    def first_open(self) -> Indices:
+        """For each date, the first row in which some country gets a nowcast."""
+        return np.asarray(self.last.min(axis=-1, where=self.usable, initial=self.training) + 1)
 
     def in_units(self, values: Array) -> Array:
         """Predictions of `target` as nowcasts, and NaN where there is none to make."""
-        unpublished = (np.arange(len(values))[:, None] > self.last) & self.usable
+        unpublished = (np.arange(len(values))[:, None, None] > self.last) & self.usable
         values = np.where(unpublished, values + self.season[: len(values)], 0)
         if self.differenced:
-            values = self.published[self.last, np.arange(len(self.last))] + values.cumsum(axis=0)
+            values = np.take_along_axis(self.published, self.last[None], 0) + values.cumsum(axis=0)
         return np.where(unpublished, values, np.nan)
 
 
-def vintage_at(plan: NowcastPlan, date: int) -> Vintage:
-    reach, stop = plan.calendar.reach(date), date // 3 + 1
-    first = plan.first_quarter
-    if plan.settings.window_type == "rolling":
-        first = max(first, plan.last_quarter(reach[:, 0]) - plan.data.window)  # with a first lag
+def in_batches(plan: NowcastPlan, dates: Sequence[int]) -> list[Indices]:
+    """The dates of a batch have as many quarters as each other, and as many published ones."""
+    every = np.array(dates, dtype=np.intp)
+    first, alike = plan.first_quarters(every), defaultdict(list)
+    lengths, published = every // 3 + 1 - first, plan.last_quarters(every) + 1 - first
+    for date, length, training in zip(dates, lengths.tolist(), published.tolist(), strict=True):
+        alike[length, training].append(date)
+    batches = []
+    for (length, _), group in alike.items():
+        most = batch_size(3 * length * plan.monthly.values[0].size)
+        batches += np.array_split(group, -(-len(group) // most))
+    return batches
 
-    published = _rows(plan.target, first - plan.first_quarter, stop - first)
-    published[3 * np.arange(first, stop)[:, None] + 2 > reach[:, 0]] = np.nan
+
+def batch_size(cells: int) -> int:
+    """How many arrays of this size to work on at once."""
+    return max(1, _BATCH_CELLS // cells)
+
+
+def vintage_at(plan: NowcastPlan, dates: Sequence[int] | Indices) -> Vintage:
+    """For one date, or for one of the batches of `in_batches`."""
+    date = np.array(dates)
+    reach, first = plan.calendar.reach(date), plan.first_quarters(date)
+    quarters = first + np.arange(date[0] // 3 + 1 - first[0])[:, None]
+
+    published = known_targets(plan, date, quarters)
     last, count = last_observed(published), (~np.isnan(published)).sum(axis=0)
-    current = up_to_date(last, 4)
-    usable = current & (plan.target_ready <= reach[:, 0]) & (3 * count > last.max())
+    current = _up_to_date(last)
+    usable = current & (plan.target_ready <= reach[..., 0]) & (3 * count > last.max())
     differenced = plan.span(plan.data.chosen.label) != "period"
     target = np.diff(published, axis=0, prepend=np.nan) if differenced else published.copy()
     removes = plan.settings.seasons == "remove"
     _, season = steps.remove_seasons(target, 4 if removes else 1, _QUARTERS_AHEAD)
 
-    months = known_months(plan, date, first, stop)
-    gaps = np.isnan(months)
-    short = (2 * (~gaps).sum(axis=0) < 3 * (last.max() + 1)) | (plan.ready > reach[:, 1:])
-    overdue = date - plan.calendar.delays[:, 1:] - (3 * first + last_observed(months))
-    stopped = (overdue > _OVERDUE) & (plan.ready <= reach[:, 1:])
+    months = known_months(plan, date, quarters)
+    gaps, ready = np.isnan(months), plan.ready <= reach[..., 1:]
+    short = (2 * (~gaps).sum(axis=0) < 3 * (last.max() + 1)) | ~ready
+    age = (date - 3 * first)[:, None, None] - last_observed(months)
+    stopped = (age - plan.calendar.delays[:, 1:] > _OVERDUE) & ready
     gaps |= short | stopped
     months[gaps] = np.nan
     seasonal, _ = steps.remove_seasons(months, 12 if removes else 1, 0)
-    standard = robustly_standardised(months, gaps).values
-    tame = _without_wild_values(standard.copy(), gaps)
+    months = robustly_standardised(months).values
+    wild = _pull_in_wild_values(months, gaps)
     return Vintage(
         date=date,
         first=first,
-        months=tame,
-        wild=tame != standard,
+        months=months,
+        wild=wild,
         seen=~gaps,
         short=short & ~stopped,
         stopped=stopped,
@@ -111,44 +148,45 @@ def vintage_at(plan: NowcastPlan, date: int) -> Vintage:
     )
 
 
-def known_months(plan: NowcastPlan, date: int, first: int, stop: int) -> Array:
-    """The transformed monthly series of these quarters, with NaN for what was not yet out."""
-    values, needed = plan.changes
-    rows = slice(3 * (first - plan.first_quarter), 3 * (stop - plan.first_quarter))
-    known = np.where(needed[rows] <= plan.calendar.reach(date)[:, 1:], values[rows], np.nan)
-    return _rows(known, 0, 3 * (stop - first))
+def _up_to_date(last: Indices) -> Mask:
+    """For each date. Most dates of a batch have the same ends."""
+    alike = {ends.tobytes(): ends for ends in last}
+    current = {key: up_to_date(ends, 4) for key, ends in alike.items()}
+    return np.array([current[ends.tobytes()] for ends in last])
 
 
-def robustly_standardised(values: Array, gaps: Mask, rows: slice = slice(None)) -> Scaled:
-    """Unclipped, but by the mean and standard deviation of the clipped `rows`."""
-    sample, unseen = values[rows], gaps[rows]
-    centre = median(sample, unseen)
-    sizes = np.sort(np.where(unseen, np.inf, np.abs(sample - centre)), axis=0)
-    last = np.maximum(len(unseen) - unseen.sum(axis=0) - 1, 0)
-    typical, large = np.take_along_axis(sizes, np.stack([last // 2, 9 * last // 10]), 0)
-    # A series that mostly stands still has a tiny median deviation, which its moves would dwarf.
-    reach = np.where(large > 0, np.maximum(CLIP * 1.4826 * typical, large), np.inf)
-    mean, sd = mean_and_sd(np.clip(sample, centre - reach, centre + reach), unseen)
-    return Scaled(standardised(values, gaps, mean, sd), mean, sd)
+def known_targets(plan: NowcastPlan, dates: Indices, quarters: Indices) -> Array:
+    """The transformed target in these (quarters, dates), with NaN for what was not yet out."""
+    values = _rows(plan.target, quarters - plan.first_quarter)
+    values[3 * quarters[..., None] + 2 > plan.calendar.reach(dates)[..., 0]] = np.nan
+    return values
 
 
-def _without_wild_values(months: Array, gaps: Mask) -> Array:
-    """A collapse counts in full if the country's other series, or other countries, share it."""
-    sizes = np.abs(months)
-    rows = np.flatnonzero(sizes.max(axis=(1, 2)) > _WILD * 2 / 3)
-    if len(rows):
-        sizes, gaps = sizes[rows], gaps[rows]
-        everywhere = median(sizes.reshape(len(rows), -1).T, gaps.reshape(len(rows), -1).T)
+def known_months(plan: NowcastPlan, dates: Indices, quarters: Indices) -> Array:
+    """The same for the transformed monthly series."""
+    changes, needed = plan.changes
+    rows = 3 * (quarters[0] - plan.first_quarter) + np.arange(3 * len(quarters))[:, None]
+    values = _rows(changes, rows)
+    values[needed.take(rows, axis=0, mode="clip") > plan.calendar.reach(dates)[..., 1:]] = np.nan
+    return values
+
+
+def _pull_in_wild_values(months: Array, gaps: Mask) -> Mask:
+    """In place, and says which. A collapse counts in full if other series or countries share it."""
+    wild = np.abs(months) > _WILD * 2 / 3
+    rows = np.nonzero(wild.any(axis=(2, 3)))
+    if count := len(rows[0]):
+        sizes, gaps = np.abs(months[rows]), gaps[rows]
+        everywhere = median(sizes.reshape(count, -1).T, gaps.reshape(count, -1).T)
         at_home = np.where((~gaps).sum(axis=2) > 2, median(sizes.T, gaps.T).T, 0)
         # Two thirds of a standard deviation is the typical move of an ordinary month.
         limit = _WILD * np.maximum(np.maximum(everywhere[:, None], at_home), 2 / 3)[..., None]
-        months[rows] = np.clip(months[rows], -limit, limit)
-    return months
+        months[rows], wild[rows] = np.clip(months[rows], -limit, limit), sizes > limit
+    return wild
 
 
-def _rows(values: Array, start: int, count: int) -> Array:
-    """A copy, continued with NaN."""
-    rows = np.full((count, *values.shape[1:]), np.nan)
-    part = values[start : start + count]
-    rows[: len(part)] = part
-    return rows
+def _rows(values: Array, rows: Indices) -> Array:
+    """A copy, with NaN for rows past the end."""
+    taken = values.take(rows, axis=0, mode="clip")
+    taken[rows >= len(values)] = np.nan
+    return taken

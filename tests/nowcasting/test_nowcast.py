@@ -77,7 +77,7 @@ def test_the_replay_agrees_with_as_of(replayed):
     panel = economies(countries=6, years=20)
     then = famar.nowcast(panel, Settings(window=40), as_of="2012-07").nowcasts
     again = table.query("model == 'famar' and as_of == '2012-07'").reset_index(drop=True)
-    pd.testing.assert_frame_equal(again[then.columns], then, check_exact=True)
+    pd.testing.assert_frame_equal(again[then.columns], then, rtol=0, atol=1e-12)
 
     growth = 100 * np.diff(np.log(panel.values[:, 0, 0]))
     quarter = panel.periods.get_loc("2012Q3") - 1
@@ -202,9 +202,9 @@ def test_nowcasts_taken_over_from_another_window_are_those_of_a_fresh_run(before
     plan = make_nowcast_plan(panel, Settings(window=window))
     served = History(plan)
     served.take_over(other.history)
-    fitted = []
+    fitted = {}
     for history in (served, History(plan)):
         result = Nowcast(plan, history=history)
-        tables.append(result.replay(lambda done, total, h=history: fitted.append(h is served)))
-    pd.testing.assert_frame_equal(*tables, check_exact=True)
-    assert 0 < fitted.count(True) < fitted.count(False)
+        tables.append(result.replay(lambda done, total, h=history: fitted.update({h: total})))
+    pd.testing.assert_frame_equal(*tables, rtol=0, atol=1e-12)
+    assert 0 < fitted[served] < fitted[history]

@@ -9,6 +9,10 @@ from famar.nowcasting.fitting.quarters import to_quarters
 from famar.nowcasting.fitting.ragged_end import Dynamics, fit_dynamics
 
 
+def slopes_at_one_date(*arrays):
+    return pooled_slopes(*(array[None] for array in arrays))[0]
+
+
 @pytest.mark.parametrize("k", [4, 30])
 def test_pooled_slopes_solve_the_stacked_ridge(k):
     rng = np.random.default_rng(0)
@@ -19,12 +23,19 @@ def test_pooled_slopes_solve_the_stacked_ridge(k):
     prior = np.r_[shared, np.tile(deviation, 3)]
     noise = np.diag(1 / weights.ravel())
     both = prior * (stacked.T @ np.linalg.solve(stacked * prior @ stacked.T + noise, y.ravel()))
-    found = pooled_slopes(X, y, weights, shared, deviation, np.ones(3, bool))
+    found = slopes_at_one_date(X, y, weights, shared, deviation, np.ones(3, bool))
     assert found == pytest.approx(both[:k] + both[k:].reshape(3, k))
 
     members = np.array([True, True, False])
-    alone = pooled_slopes(X[:2], y[:2], weights[:2], shared, deviation, members[:2])
-    assert pooled_slopes(X, y, weights, shared, deviation, members)[:2] == pytest.approx(alone)
+    alone = slopes_at_one_date(X[:2], y[:2], weights[:2], shared, deviation, members[:2])
+    found = slopes_at_one_date(X, y, weights, shared, deviation, members)
+    assert found[:2] == pytest.approx(alone)
+
+    for member in (True, False):
+        members = np.array([member, False, False])
+        alone = slopes_at_one_date(X[:1], y[:1], weights[:1], shared, deviation, members[:1])
+        found = slopes_at_one_date(X, y, weights, shared, deviation, members)
+        assert found[:1] == pytest.approx(alone)
 
 
 def test_monthly_changes_give_the_change_in_the_quarter_s_average():
@@ -43,19 +54,20 @@ def test_a_month_is_filled_with_the_normal_conditional_mean():
     rng = np.random.default_rng(0)
     common, own = (root @ root.T for root in rng.normal(size=(2, 3, 3)))
     live, month, seen = np.ones((4, 3), bool), rng.normal(size=(4, 3)), rng.random((4, 3)) > 0.4
-    dynamics = Dynamics(np.zeros((4, 3, 3)), np.zeros((6, 3)), common, own, live, live)
+    parts = np.zeros((4, 3, 3)), np.zeros((6, 3)), common, own, live, live
+    dynamics = Dynamics(*(part[None] for part in parts))
     covariance, out = np.kron(np.ones((4, 4)), common) + np.kron(np.eye(4), own), seen.ravel()
     expected = covariance[:, out] @ np.linalg.solve(covariance[np.ix_(out, out)], month[seen])
-    filled = dynamics.filled(np.stack([np.zeros((4, 3)), month]), np.stack([live, seen]))
+    filled = dynamics.filled(np.array([[0 * month], [month]]), np.array([[live], [seen]]))
     assert not seen.all() and filled[1].ravel() == pytest.approx(expected)
 
 
 def test_dynamics_find_persistence_and_a_shared_surprise():
     rng = np.random.default_rng(0)
-    months = 0.4 * rng.normal(size=(3000, 1, 2)) + 0.5 * rng.normal(size=(3000, 3, 2))
+    months = 0.4 * rng.normal(size=(3000, 1, 1, 2)) + 0.5 * rng.normal(size=(3000, 1, 3, 2))
     for t in range(1, len(months)):
         months[t] += [0.6, -0.4] * months[t - 1]
     dynamics = fit_dynamics(months, np.ones(months.shape, bool), np.ones(3, bool))
-    seen = np.arange(len(months))[:, None, None] < np.full((3, 2), len(months) - 1)
+    seen = np.arange(len(months))[:, None, None, None] < np.full((3, 2), len(months) - 1)
     assert dynamics.filled(months, seen)[-1] == pytest.approx([0.6, -0.4] * months[-2], abs=0.1)
-    assert dynamics.common == pytest.approx(0.16 * np.eye(2), abs=0.02)
+    assert dynamics.common[0] == pytest.approx(0.16 * np.eye(2), abs=0.02)

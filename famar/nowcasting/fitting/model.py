@@ -1,6 +1,6 @@
 """FAMAR on the quarter's own matrix, part published and part filled in.
 
-docs/nowcasting.md gives the reason for each constant.
+Arrays are (quarters, dates, countries, …). docs/nowcasting.md gives the reason for each constant.
 """
 
 from dataclasses import dataclass, replace
@@ -9,7 +9,7 @@ from functools import lru_cache
 import numpy as np
 
 from famar.forecast.windows import scaled, steps
-from famar.model import Array, Mask, alpha_pca, flat, project
+from famar.model import Array, Mask, Spectrum, alpha_pca, flat, project
 from famar.nowcasting.fitting.pooling import pooled_slopes
 from famar.nowcasting.fitting.quarters import to_quarters
 from famar.nowcasting.fitting.ragged_end import (
@@ -19,8 +19,9 @@ from famar.nowcasting.fitting.ragged_end import (
     panel_mean,
     smoothed_now,
 )
+from famar.nowcasting.fitting.scaling import CLIP, robustly_standardised
 from famar.nowcasting.plan import RANK, NowcastPlan
-from famar.nowcasting.vintage import CLIP, Vintage, robustly_standardised
+from famar.nowcasting.vintage import Vintage
 
 # The prior variance of each block's slopes together, against a noise of 1: shared, and a country's
 # deviation. The target and the regressors are standardised.
@@ -45,16 +46,22 @@ class Regressors:
     centre: Array
     scale: Array
     past_scale: Array
-    W1: Array
+    W1: Array  # (dates, countries, k1), with columns of zeros where a date has fewer factors
     W2: Array
-    factor_scale: float
+    factor_scale: Array
     informing: Mask
+
+    @property
+    def in_use(self) -> Mask:
+        """(dates, factors)."""
+        return _factors_in_use(self.W1, self.W2)
 
     def blocks(self, quarters: Array, start: int = 0) -> list[Array]:
         x = scaled(quarters - self.centre, self.scale)
         past, x = scaled(_faded(x, start), self.past_scale), x[start:]
-        F = flat(project(x * self.informing, self.W1, self.W2)) / self.factor_scale
-        factors = np.broadcast_to(F[:, None], (*x.shape[:2], F.shape[1]))
+        F = flat(project((x * self.informing).swapaxes(0, 1), self.W1, self.W2)).swapaxes(0, 1)
+        F = (F / self.factor_scale[:, None])[:, :, None]
+        factors = np.broadcast_to(F, (*x.shape[:-1], F.shape[-1]))
         return [x, panel_mean(x, self.informing), past, panel_mean(past, self.informing), factors]
 
 
@@ -65,29 +72,31 @@ class Model:
     regressors: Regressors
     in_changes: Mask
     yearly: bool
-    slopes: Array  # (countries, regressors), in the order of `PRIORS`
+    slopes: Array  # (dates, countries, regressors), in the order of `PRIORS`
     past_targets: Array  # standardised and tamed, and NaN where unpublished
     centre: Array
     scale: Array
-    error_scale: Array  # (quarters, countries): the typical miss, larger after large moves
+    error_scale: Array  # the typical miss, larger after large moves
     quarters: Array  # of the indicators, with their ragged end filled
 
     def to_quarters(self, months: Array, seen: Mask) -> Array:
         return to_quarters(self.dynamics.filled(months, seen), self.in_changes, self.yearly)
 
     def nowcasts(self, quarters: Array | None = None, targets: Array | None = None) -> Array:
-        """(quarters, countries), from the model's own `quarters` and `past_targets` unless told."""
+        """From the model's own `quarters` and `past_targets` unless told.
+
+        With a single date, `quarters` may hold alternatives on the axis of dates.
+        """
         quarters = self.quarters if quarters is None else quarters
         targets = self.past_targets if targets is None else targets
-        history = targets.copy()
-        unknown = np.isnan(history)
+        unknown = np.isnan(targets)
         trailing = np.logical_and.accumulate(unknown[::-1])[::-1] & self.vintage.usable
-        start = max(1, int(trailing.any(axis=1).argmax()))
-        history[unknown] = 0
+        start = max(1, int(trailing.any(axis=(1, 2)).argmax()))
+        history = np.where(unknown, 0, np.broadcast_to(targets, quarters.shape[:-1]))
 
         X, fitted = np.concatenate(self.regressors.blocks(quarters, start), -1), history * np.nan
-        from_indicators = np.einsum("qck,ck->qc", X, self.slopes[:, :-3])
-        on_last, on_smoothed, constant = self.slopes[:, -3:].T
+        from_indicators = np.vecdot(X, self.slopes[..., :-3])
+        on_last, on_smoothed, constant = self.slopes[..., -3:].transpose(2, 0, 1)
         for q in range(start, len(history)):  # an unpublished quarter is the next one's lag
             own = on_last * history[q - 1] + on_smoothed * smoothed_now(history[:q])
             fitted[q] = from_indicators[q - start] + own + constant
@@ -95,9 +104,9 @@ class Model:
         return self.vintage.in_units(self.centre + self.scale * fitted)
 
     def continued(self, stop: int) -> "Model":
-        """The same fit, with empty quarters up to the one before `stop`, which it forecasts."""
+        """One date's fit, with empty quarters up to the one before `stop`, which it forecasts."""
         vintage = self.vintage
-        more = stop - vintage.first - len(vintage.published)
+        more = stop - vintage.first.item() - len(vintage.published)
 
         def padded(values: np.ndarray, rows: int, fill: float) -> np.ndarray:
             return np.concatenate([values, np.full((rows, *values.shape[1:]), fill, values.dtype)])
@@ -124,20 +133,18 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
     pool = members & vintage.usable & (scale > 0)
     ordinary = steps.ordinariness(y, gaps | ~pool)
     regressors = _fit_regressors(quarters, ordinary[:n], dynamics.informing, plan.settings.rank)
-    blocks, tamed = regressors.blocks(quarters), _tamed(y) * ordinary[:, None]
+    blocks, tamed = regressors.blocks(quarters), _tamed(y) * ordinary[..., None]
     last = lagged(tamed)
     blocks += [np.stack([last, steps.smoothed(last)], axis=-1), np.ones((*last.shape, 1))]
 
-    moves = (blocks[0] ** 2).sum(axis=2) / np.maximum(dynamics.live.sum(axis=1), 1)
-    informing = dynamics.informing.any(axis=1)
-    # The mean square of the moves since the last published quarter, which is ordinarily 1.
-    storms = moves @ informing / max(1, informing.sum()) * (np.arange(len(moves)) >= n)
-    storms = np.maximum.accumulate(np.maximum(storms, 1))
+    moves = np.vecdot(blocks[0], blocks[0]) / np.maximum(dynamics.live.sum(axis=-1), 1)
+    storms = _storms(moves, dynamics.informing.max(axis=-1), n)
     weights = _weights(ordinary[:n], gaps[:n], (moves[:n] + y[:n] ** 2) / (2 * storms[-1]))
-    shared, deviation = _priors(blocks, y[:n] * weights * pool)
-    X = np.concatenate([block[:n] for block in blocks], axis=-1).swapaxes(0, 1)
-    slopes = pooled_slopes(X, y[:n].T, weights.T, shared, deviation, pool)
-    misses = np.abs(y[:n] - np.einsum("cqk,ck->qc", X, slopes))
+    shared, deviation = _priors(blocks, y[:n] * weights * pool, regressors.in_use)
+    X = np.concatenate([block[:n] for block in blocks], axis=-1)
+    by_country = X.transpose(1, 2, 0, 3), y[:n].transpose(1, 2, 0), weights.transpose(1, 2, 0)
+    slopes = pooled_slopes(*by_country, shared, deviation, pool)
+    misses = np.abs(y[:n] - np.vecdot(X, slopes))
     miss = (misses * weights).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
     return Model(
         vintage=vintage,
@@ -149,7 +156,7 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
         past_targets=np.where(gaps, np.nan, tamed),
         centre=centre,
         scale=scale,
-        error_scale=scale * miss * storms[:, None] ** 0.25,
+        error_scale=scale * miss * storms**0.25,
         quarters=quarters,
     )
 
@@ -158,15 +165,33 @@ def _fit_regressors(
     quarters: Array, ordinary: Array, informing: Mask, rank: tuple[int, int] | str | None
 ) -> Regressors:
     n = len(ordinary)
-    standard = robustly_standardised(quarters[:n], np.zeros(quarters[:n].shape, bool))
+    standard = robustly_standardised(quarters[:n])
     x, centre, scale = standard.values, standard.centre, standard.scale
-    sample = steps.tame(x, ordinary, CLIP) * informing
-    spectra = alpha_pca(sample)
-    if isinstance(rank, str):
-        rank = int(spectra[0].suggested_rank()), int(spectra[1].suggested_rank())
-    W1, W2 = (side.projection(k) for side, k in zip(spectra, rank or RANK, strict=True))
-    factor_scale = float(np.sqrt((project(sample, W1, W2) ** 2).mean())) or 1.0
+    sample = np.ascontiguousarray((steps.tame(x, ordinary, CLIP) * informing).swapaxes(0, 1))
+    ranks = (None, None) if isinstance(rank, str) else rank or RANK
+    W1, W2 = map(_projection, alpha_pca(sample), ranks)
+    squares = (project(sample, W1, W2) ** 2).sum(axis=(1, 2, 3))
+    factor_scale = np.sqrt(squares / (n * _factors_in_use(W1, W2).sum(axis=1)))
+    factor_scale[factor_scale == 0] = 1
     return Regressors(centre, scale, _faded(x).std(axis=0), W1, W2, factor_scale, informing)
+
+
+def _projection(side: Spectrum, rank: int | None) -> Array:
+    """Each date has its own number of columns, and zeros in the rest."""
+    columns = np.minimum(rank or side.suggested_rank(), side.numerical_rank)
+    kept = np.arange(columns.max()) < columns[:, None, None]
+    return np.asarray(np.sqrt(side.values.shape[-1]) * side.vectors[..., : columns.max()] * kept)
+
+
+def _factors_in_use(W1: Array, W2: Array) -> Mask:
+    return flat(np.abs(W1).max(axis=1)[:, :, None] * np.abs(W2).max(axis=1)[:, None, :]) > 0
+
+
+def _storms(moves: Array, informing: Mask, training: int) -> Array:
+    """The largest mean square of the moves since the last published quarter, and at least 1."""
+    storms = (moves * informing).sum(axis=-1) / np.maximum(informing.sum(axis=-1), 1)
+    storms[:training] = 0
+    return np.maximum.accumulate(np.maximum(storms, 1))[..., None]
 
 
 def _weights(ordinary: Array, gaps: Mask, excess: Array) -> Array:
@@ -174,22 +199,26 @@ def _weights(ordinary: Array, gaps: Mask, excess: Array) -> Array:
     n = len(gaps)
     weights = np.zeros(gaps.shape)  # the first quarter is only a lag
     weights[1:] = steps.pair_weights(ordinary, gaps[1:], 1)
-    weights *= steps.discount(n, n, _HALF_LIFE)[:, None]
+    weights *= steps.discount(n, n, _HALF_LIFE)[:, None, None]
     return np.asarray(weights * n / np.maximum(weights.sum(axis=0), 1) / np.maximum(excess, 1))
 
 
-def _priors(blocks: list[Array], weighted_target: Array) -> tuple[Array, Array]:
+def _priors(blocks: list[Array], weighted_target: Array, factors: Mask) -> tuple[Array, Array]:
     """A block's variance is split evenly, or among indicators as they move with the target."""
     n = len(weighted_target)
 
     def by_relevance(block: Array) -> Array:
-        together = np.abs(np.einsum("qcj,qc->j", block[:n], weighted_target)) + 1e-12
-        return np.asarray(together / together.sum())
+        return np.abs(np.einsum("qdcj,qdc->dj", block[:n], weighted_target)) + 1e-12
 
     now, past = by_relevance(blocks[0]), by_relevance(blocks[2])
-    even = [np.full(block.shape[-1], 1 / block.shape[-1]) for block in blocks[4:]]
-    shares = zip(blocks, [now, now, past, past, *even], PRIORS.values(), strict=True)
-    shared, deviation = np.concatenate([np.outer(s, p) for block, s, p in shares if block.size]).T
+    even = [np.ones((len(factors), block.shape[-1])) for block in blocks[5:]]
+    claims = zip(blocks, [now, now, past, past, factors, *even], PRIORS.values(), strict=True)
+    variances = [
+        np.multiply.outer(prior, claim / claim.sum(axis=1, keepdims=True))
+        for block, claim, prior in claims
+        if block.size
+    ]
+    shared, deviation = np.concatenate(variances, axis=-1)
     return shared, deviation
 
 
@@ -199,7 +228,8 @@ def _tamed(values: Array) -> Array:
 
 def _faded(x: Array, start: int = 0) -> Array:
     """For each quarter from `start`, the fading sum of those before it: a level less its trend."""
-    return (_fading_weights(len(x))[start:] @ flat(_tamed(x))).reshape(-1, *x.shape[1:])
+    sums = _fading_weights(len(x))[start:] @ _tamed(x).reshape(len(x), -1)
+    return sums.reshape(-1, *x.shape[1:])
 
 
 @lru_cache(maxsize=8)

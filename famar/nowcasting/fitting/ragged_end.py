@@ -2,16 +2,17 @@
 
 Each month is predicted by ridge regressions pooled over countries. Its surprise has a part that
 all countries share and a part that is each one's own, so a published value revises the others.
-Arrays are (months, countries, indicators), standardised, and zero where they are not seen.
+Arrays are (months, dates, countries, indicators), standardised, and zero where they are not seen.
 """
 
 from dataclasses import dataclass
+from itertools import combinations_with_replacement
 
 import numpy as np
 
 from famar.forecast.windows import smoothed
-from famar.model import Array, Mask
-from famar.nowcasting.vintage import CLIP
+from famar.model import Array, Indices, Mask
+from famar.nowcasting.fitting.scaling import CLIP
 
 LAGS = 3
 _MEMORY = 12  # months that the smoothed past draws on
@@ -24,9 +25,9 @@ _NOISE = 0.1  # added to each surprise's variance, so that near twins do not amp
 
 @dataclass(frozen=True)
 class Dynamics:
-    on_lags: Array  # (countries, indicators, LAGS)
-    on_past: Array  # (2 · indicators, indicators): the country's smoothed past, then the panel's
-    common: Array  # (indicators, indicators): the covariance of the shared surprise
+    on_lags: Array  # (dates, countries, indicators, LAGS)
+    on_past: Array  # (dates, 2 · indicators, indicators): the country's past, then the panel's
+    common: Array  # (dates, indicators, indicators): the covariance of the shared surprise
     own: Array
     live: Mask
     informing: Mask  # the live series of countries that are no groups
@@ -34,12 +35,13 @@ class Dynamics:
     def filled(self, months: Array, seen: Mask) -> Array:
         """From the first month that some series has not reached. The result is linear in `months`.
 
-        They may have an axis of alternatives after the first, which share `seen`.
+        With a single date, they may hold alternatives on the axis of dates, which share `seen`.
         """
-        result = np.concatenate([np.zeros((_MEMORY, *months.shape[1:])), months])
-        np.moveaxis(result[_MEMORY:], 0, -3)[...] *= seen
+        result = np.zeros((_MEMORY + len(months), *months.shape[1:]))
+        np.multiply(months, seen, out=result[_MEMORY:])
         unreached = np.where(seen.any(axis=0), seen[::-1].argmax(axis=0), len(seen))
-        for t in range(len(months) - unreached[self.live].max(initial=0), len(months)):
+        starts = len(months) - (unreached * self.live).max(axis=(1, 2), keepdims=True)
+        for t in range(starts.min(), len(months)):
             history = result[t : t + _MEMORY]
             past = _with_panel_mean(smoothed_now(history), self.informing)
             expected = past @ self.on_past
@@ -47,20 +49,22 @@ class Dynamics:
                 expected += history[-1 - k] * self.on_lags[..., k]
             if seen[t].any():
                 expected += self._revision(months[t] - expected, seen[t])
-            result[t + _MEMORY] = np.where(seen[t], months[t], expected * self.live)
+            wanted = self.live & (t >= starts)
+            result[t + _MEMORY] = np.where(seen[t], months[t], expected * wanted)
         return result[_MEMORY:]
 
     def _revision(self, surprise: Array, seen: Mask) -> Array:
         """The expected surprise of every series, given those that are seen."""
-        both, identity = seen[:, :, None] & seen[:, None, :], np.eye(seen.shape[1])
-        precision = np.linalg.inv(np.where(both, self.own, identity)) * both
-        members = self.informing.any(axis=1)
-        by_country = np.moveaxis(surprise.reshape(-1, *seen.shape), 0, -1)
-        evidence = (precision @ by_country)[members].sum(axis=0)
-        system = identity + self.common @ precision[members].sum(axis=0)
-        shared = np.linalg.solve(system, self.common @ evidence)
-        revision = shared + self.own @ (precision @ (by_country - shared))
-        return np.moveaxis(revision, -1, 0).reshape(surprise.shape)
+        both, identity = seen[..., :, None] & seen[..., None, :], np.eye(seen.shape[-1])
+        precision = np.linalg.inv(np.where(both, self.own[:, None], identity)) * both
+        shared = np.zeros_like(surprise[:, :1])
+        if self.common.any():
+            pooled = precision * self.informing.max(axis=-1)[..., None, None]
+            evidence = np.vecdot(pooled, surprise[:, :, None]).sum(axis=1, keepdims=True)
+            system = identity + self.common @ pooled.sum(axis=1)
+            shared = evidence @ np.linalg.solve(system, self.common).mT
+        own = np.vecdot(precision, (surprise - shared)[:, :, None]) @ self.own.mT
+        return np.asarray(shared + own)
 
 
 def smoothed_now(values: Array) -> Array:
@@ -69,21 +73,30 @@ def smoothed_now(values: Array) -> Array:
     return (_FADING[-len(latest) :] @ latest.reshape(len(latest), -1)).reshape(latest.shape[1:])
 
 
-def fit_dynamics(months: Array, seen: Mask, members: Mask) -> Dynamics:
-    tame, live = np.clip(months, -CLIP, CLIP), seen.sum(axis=0) > 0
-    informing, counted = live & members[:, None], seen & members[:, None]
-    table = with_lags(tame, seen)
-    past = np.ascontiguousarray(_with_panel_mean(lagged(smoothed(tame)), informing).swapaxes(0, 1))
-    pooled = slice(None) if members.all() else members
-    on_lags, on_past = _pooled_slopes(table[pooled], past[pooled])
+def _smoothed_before(values: Array) -> Array:
+    """`smoothed_now` of the months before each month."""
+    padded = np.concatenate([np.zeros((_MEMORY, values[0].size)), values.reshape(len(values), -1)])
+    memories = np.lib.stride_tricks.sliding_window_view(padded[:-1], _MEMORY, axis=0)
+    return np.asarray(memories @ _FADING).reshape(values.shape)
 
-    lags, surprises = table[:, :, :LAGS], table[:, :, LAGS]
-    surprises -= (past @ on_past).mT + (on_lags[:, None] @ lags)[:, :, 0]
-    surprises *= np.moveaxis(seen, 0, -1)
-    deviations = own_lag_slopes(table, _DEVIATION_RIDGE)
-    surprises -= (deviations[:, :, None] @ lags)[:, :, 0]
-    common, own = _covariances(np.moveaxis(surprises, -1, 0) * counted, counted)
-    return Dynamics(on_lags + deviations, on_past, common, own, live, informing)
+
+def fit_dynamics(months: Array, seen: Mask, members: Mask) -> Dynamics:
+    live, table = seen.max(axis=0), with_lags(months, seen)
+    informing, moments = live & members[:, None], lag_moments(table)
+    lags, surprises = table[:LAGS], table[LAGS]
+    past = _with_panel_mean(_smoothed_before(surprises), informing)
+    pool = slice(None) if members.all() else members
+    on_lags, on_past = _pooled_slopes(table[..., pool, :], moments[:, pool], past[..., pool, :])
+
+    explained = _from_lags(lags, on_lags[:, None])
+    explained += (past.transpose(1, 2, 0, 3) @ on_past[:, None]).transpose(2, 0, 1, 3)
+    surprises -= explained
+    surprises *= seen
+    moments[..., :LAGS, LAGS] = np.einsum("kt...,t...->...k", lags, surprises)
+    deviations = lag_slopes(moments, _DEVIATION_RIDGE)
+    surprises -= _from_lags(lags, deviations)
+    common, own = _covariances(surprises[..., pool, :], seen[..., pool, :], len(members) == 1)
+    return Dynamics(on_lags[:, None] + deviations, on_past, common, own, live, informing)
 
 
 def lagged(values: Array) -> Array:
@@ -93,69 +106,84 @@ def lagged(values: Array) -> Array:
 
 
 def with_lags(months: Array, seen: Mask) -> Array:
-    """(countries, indicators, LAGS + 1, months): the lags of each seen value, then the value."""
-    table = np.zeros((*months.shape[1:], LAGS + 1, len(months)))
-    table[:, :, LAGS] = np.moveaxis(months, 0, -1)
+    """On a new first axis: the lags of each seen value, then the value. All are clipped."""
+    table = np.empty((LAGS + 1, *months.shape))
+    values = np.clip(months, -CLIP, CLIP, out=table[LAGS])
     for k in range(LAGS):
-        table[:, :, k, k + 1 :] = table[:, :, LAGS, : -k - 1]
-    table *= np.ascontiguousarray(np.moveaxis(seen, 0, -1))[:, :, None]
+        table[k, : k + 1], table[k, k + 1 :] = 0, values[: -k - 1]
+    table.reshape(LAGS + 1, -1)[:, np.flatnonzero(~seen)] = 0
     return table
 
 
-def own_lag_slopes(table: Array, ridge: float) -> Array:
-    """A ridge regression for each series alone, in a table that `with_lags` made."""
-    return _slopes(table @ table.mT, ridge)
+def lag_moments(table: Array) -> Array:
+    """(dates, countries, indicators, LAGS + 1, LAGS + 1), from a table that `with_lags` made."""
+    moments = np.empty((*table.shape[2:], LAGS + 1, LAGS + 1))
+    for a, b in combinations_with_replacement(range(LAGS + 1), 2):
+        moments[..., a, b] = moments[..., b, a] = np.einsum("t...,t...->...", table[a], table[b])
+    return moments
 
 
-def _slopes(moments: Array, ridge: float) -> Array:
+def lag_slopes(moments: Array, ridge: float) -> Array:
+    """A ridge regression of each series on its own lags."""
     gram = moments[..., :LAGS, :LAGS] + ridge * np.eye(LAGS)
     return np.asarray(np.linalg.solve(gram, moments[..., :LAGS, LAGS:])[..., 0], float)
 
 
 def panel_mean(values: Array, informing: Mask) -> Array:
     """Each indicator's mean over countries, repeated for each country. One alone has none."""
-    if len(informing) == 1:
+    if informing.shape[-2] == 1:
         return values[..., :0]
-    weights = informing / np.maximum(informing.sum(axis=0), 1)
-    mean = np.einsum("...cj,cj->...j", values, weights)
+    weights = informing / np.maximum(informing.sum(axis=-2, keepdims=True), 1)
+    mean = np.einsum("...cj,...cj->...j", values, weights)
     return np.broadcast_to(mean[..., None, :], values.shape)
 
 
 def _with_panel_mean(values: Array, informing: Mask) -> Array:
-    return np.concatenate([values, panel_mean(values, informing)], axis=-1)
+    mean = panel_mean(values, informing)
+    return np.concatenate([values, mean], axis=-1) if mean.size else values
 
 
-def _pooled_slopes(table: Array, past: Array) -> tuple[Array, Array]:
+def _from_lags(lags: Array, slopes: Array) -> Array:
+    return np.asarray(np.einsum("kt...,k...->t...", lags, np.moveaxis(slopes, -1, 0).copy()))
+
+
+def _stacked(values: Array) -> Array:
+    """(dates, months · countries, indicators)."""
+    return values.swapaxes(0, 1).reshape(values.shape[1], -1, values.shape[-1])
+
+
+def _pooled_slopes(table: Array, moments: Array, past: Array) -> tuple[Array, Array]:
     """The smoothed past is the same in every indicator's regression, and is partialled out once."""
-    countries, indicators, _, months = table.shape
+    countries, indicators = table.shape[-2:]
     # The panel's mean is the same in every country's rows, which tell no more than one's do.
     ridge = _PAST_RIDGE * indicators * np.repeat([1, countries], indicators)[: past.shape[-1]]
-    cross = (table.reshape(countries, -1, months) @ past).sum(axis=0)
-    rows = past.reshape(-1, len(ridge))
-    through_past = np.linalg.solve(rows.T @ rows + np.diag(ridge), cross.T).T
-    cross, through_past = (part.reshape(indicators, LAGS + 1, -1) for part in (cross, through_past))
-    on_lags = _slopes((table @ table.mT).sum(axis=0) - cross @ through_past.mT, _LAG_RIDGE)
-    on_past = through_past[:, LAGS] - (on_lags[:, None] @ through_past[:, :LAGS])[:, 0]
-    return on_lags, on_past.T
+    rows = _stacked(past)
+    cross = np.stack([_stacked(part).mT @ rows for part in table], axis=2)
+    inverse = np.linalg.inv(rows.mT @ rows + np.diag(ridge))
+    through = (cross.reshape(len(rows), -1, len(ridge)) @ inverse).reshape(cross.shape)
+    on_lags = lag_slopes(moments.sum(axis=1) - cross @ through.mT, _LAG_RIDGE)
+    on_past = through[:, :, LAGS] - (on_lags[:, :, None] @ through[:, :, :LAGS])[:, :, 0]
+    return on_lags, on_past.mT
 
 
-def _covariances(surprises: Array, seen: Mask) -> tuple[Array, Array]:
+def _covariances(surprises: Array, seen: Mask, alone: bool) -> tuple[Array, Array]:
     """Between two countries' surprises, and what is left of that within one country."""
-    rows, summed, count = surprises.reshape(-1, seen.shape[2]), surprises.sum(1), seen.sum(1)
-    within = rows.T @ rows
+    rows = _stacked(surprises)
+    within = rows.mT @ rows
 
-    def averaged(products: Array, terms: Array) -> Array:
-        root = np.sqrt(np.maximum(terms.sum(axis=0), 1))
-        return products / np.outer(root, root)
+    def averaged(products: Array, terms: Indices) -> Array:
+        root = np.sqrt(np.maximum(terms, 1))
+        return np.asarray(products / (root[:, :, None] * root[:, None, :]))
 
-    noise = _NOISE * np.eye(len(within))
-    if seen.shape[1] == 1:
-        return 0 * noise, averaged(within, count) + noise
-    common = _positive_part(averaged(summed.T @ summed - within, count * (count - 1)))
-    own = _positive_part(averaged(within, count) - common)
-    return common, own + noise
+    noise, each = _NOISE * np.eye(within.shape[-1]), averaged(within, seen.sum(axis=0).sum(axis=1))
+    if alone:
+        return np.zeros_like(each), each + noise
+    summed, count = surprises.sum(axis=2).swapaxes(0, 1), seen.sum(axis=2)
+    pairs = (count * (count - 1)).sum(axis=0)
+    common = _positive_part(averaged(summed.mT @ summed - within, pairs))
+    return common, _positive_part(each - common) + noise
 
 
-def _positive_part(matrix: Array) -> Array:
-    values, vectors = np.linalg.eigh(matrix)
-    return np.asarray((vectors * np.maximum(values, 0)) @ vectors.T)
+def _positive_part(matrices: Array) -> Array:
+    values, vectors = np.linalg.eigh(matrices)
+    return np.asarray((vectors * np.maximum(values, 0)[:, None]) @ vectors.mT)
