@@ -18,7 +18,7 @@ from tests.browser.driver import TIMEOUT, chromium, free_port, running, server
 
 Serving = Callable[[], AbstractContextManager[str]]  # yields the URL
 
-REPEATS = 5
+REPEATS = 11
 _BARE_PAGE = """
 import plotly.graph_objects as go
 import streamlit as st

@@ -39,7 +39,7 @@ _CSS = """
 [data-testid=stCaptionContainer] {opacity: .8}
 /* A quick redraw should not make the page flicker. */
 [data-stale=true] {transition-delay: 1.5s !important}
-@media (min-width: 769px) {:has(> .st-key-narrow-only) {display: none}}
+@media (min-width: 769px) {div:has(> .st-key-narrow-only) {display: none}}
 """
 
 keep_private()

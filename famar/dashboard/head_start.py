@@ -7,13 +7,14 @@ import os
 import threading
 import traceback
 from contextlib import suppress
+from functools import partial
 from importlib import import_module
 
-from starlette.types import ASGIApp, Receive, Scope, Send
+from starlette.types import ASGIApp, Message, Receive, Scope, Send
 
 
 class HeadStart:
-    """Serves files at once. Pages and uploads wait for the loading, and then pass the gate."""
+    """Serves files at once. Pages wait for the loading, and so do uploads, which pass the gate."""
 
     def __init__(self, app: ASGIApp) -> None:
         self._app = self._gated = app
@@ -21,12 +22,24 @@ class HeadStart:
         self._loading.start()
 
     async def __call__(self, scope: Scope, receive: Receive, send: Send) -> None:
-        if scope["type"] == "lifespan" or scope.get("method") in ("GET", "HEAD"):
+        if scope["type"] == "websocket":
+            await self._app(scope, partial(self._once_loaded, receive), send)
+        elif scope["type"] == "lifespan" or scope["method"] in ("GET", "HEAD"):
             await self._app(scope, receive, send)
-            return
+        else:
+            await self._loaded()
+            await self._gated(scope, receive, send)
+
+    async def _once_loaded(self, receive: Receive) -> Message:
+        """A browser connects at once, so that it can ask for its page and turn to other work."""
+        message = await receive()
+        if message["type"] != "websocket.connect":
+            await self._loaded()
+        return message
+
+    async def _loaded(self) -> None:
         if self._loading.is_alive():
             await asyncio.to_thread(self._loading.join)
-        await self._gated(scope, receive, send)
 
     def _load(self) -> None:
         try:

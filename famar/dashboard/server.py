@@ -14,12 +14,14 @@ def serve(host: str, port: int, base_path: str) -> None:
     gc.disable()  # it slows the imports, and `HeadStart` switches it on again after them
     from streamlit.web.cli import main
 
+    from famar.dashboard.first_load import FirstLoad
     from famar.dashboard.head_start import HeadStart
     from famar.dashboard.privacy import keep_private
     from famar.dashboard.uploads.host import add_middleware
 
     keep_private()
     add_middleware(HeadStart)
+    add_middleware(FirstLoad)
     options = {
         "server.address": host,
         "server.port": port,

@@ -7,7 +7,6 @@ from collections.abc import Mapping
 from dataclasses import replace
 
 import pandas as pd
-import xlsxwriter
 
 from famar.forecast import Backtest
 from famar.forecast.explanation import BREAKDOWNS, Explanation, selection_shares
@@ -107,6 +106,8 @@ def report_files(
 def workbook(tables: Tables, simulated: bool) -> bytes:
     """Built in memory, with every text written as text."""
     content = io.BytesIO()
+    import xlsxwriter  # slow to import
+
     with xlsxwriter.Workbook(content, {"in_memory": True}) as book:
         bold = book.add_format({"bold": True})
         for name, table in tables.items():

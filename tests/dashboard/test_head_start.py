@@ -8,11 +8,19 @@ from famar.dashboard import head_start
 from famar.dashboard.uploads import gate
 
 
-def test_files_are_served_at_once_and_pages_and_uploads_wait_for_the_gate(monkeypatch):
+def test_files_are_served_at_once_and_pages_and_uploads_wait_for_the_loading(monkeypatch):
     reached, loaded = [], threading.Event()
 
     async def streamlit(scope, receive, send):
+        if scope["type"] == "websocket":
+            reached.append((await receive())["type"])
+            await receive()
         reached.append(scope["path"])
+
+    messages = iter(["websocket.connect", "websocket.receive"])
+
+    async def browser():
+        return {"type": next(messages)}
 
     async def gated(scope, receive, send):
         reached.append(f"gate {scope['path']}")
@@ -24,7 +32,7 @@ def test_files_are_served_at_once_and_pages_and_uploads_wait_for_the_gate(monkey
     async def visit():
         app = head_start.HeadStart(streamlit)
         held = asyncio.gather(
-            app({"type": "websocket", "path": "page"}, None, None),
+            app({"type": "websocket", "path": "page"}, browser, None),
             app({"type": "http", "method": "PUT", "path": "upload"}, None, None),
         )
         await asyncio.sleep(0)
@@ -34,8 +42,8 @@ def test_files_are_served_at_once_and_pages_and_uploads_wait_for_the_gate(monkey
 
     with ThreadPoolExecutor(1) as apart:  # a browser test leaves a loop running in this thread
         apart.submit(asyncio.run, visit()).result()
-    assert reached[:2] == ["script", "loaded"]
-    assert sorted(reached[2:]) == ["gate page", "gate upload"]
+    assert reached[:3] == ["websocket.connect", "script", "loaded"]
+    assert sorted(reached[3:]) == ["gate upload", "page"]
 
 
 def test_the_server_listens_without_pandas_and_stops_if_the_pages_do_not_load():
