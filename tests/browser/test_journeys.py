@@ -88,9 +88,11 @@ def test_pin_sweep_stop_and_apply(visitor):
     visitor.click("Stop the sweep")
     expect(visitor.main).to_contain_text("Continue the sweep")
     expect(visitor.main).to_contain_text("Choosing from earlier errors only")
+    grid = visitor.main.locator(".js-plotly-plot").last  # how far it came depends on the machine
+    window = grid.evaluate("plot => plot.layout.xaxis.ticktext[plot.data[1].x[0]]")
     with visitor.rerun():
-        visitor.charts().last.locator(".scatterlayer .point").first.click(force=True)
-    assert visitor.table()[1][1] == "Window 84, rank 1×1"
+        grid.locator(".scatterlayer .point").first.click(force=True)
+    assert visitor.table()[1][1] == f"Window {window}, rank 1×1"
 
 
 def test_the_download_opens_offline_and_restores_the_run(visitor, tmp_path):

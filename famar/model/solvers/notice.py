@@ -4,7 +4,7 @@ from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from contextvars import ContextVar
 
-COMPILING = "Compiling the solver, which takes about half a minute and happens once."
+COMPILING = "Compiling the solver, which takes up to a minute and happens once."
 
 _listener: ContextVar[Callable[[str], object] | None] = ContextVar("listener", default=None)
 
