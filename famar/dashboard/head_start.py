@@ -2,7 +2,6 @@
 
 import asyncio
 import gc
-import inspect
 import os
 import threading
 import traceback
@@ -75,7 +74,6 @@ def _fill_tables() -> None:
     from famar.report.figures import timeline
     from famar.settings import Settings
 
-    inspect.stack()  # as Streamlit does for its first element, which looks up every module's file
     data = prepare(bundled_panel("oecd"), Settings())
     periods, values = data.panel.periods[:2], data.panel.values[:2, 0, 0]
     traces = [

@@ -1,6 +1,7 @@
 """Starts the dashboard."""
 
 import gc
+import os
 import socket
 
 from famar.errors import FamarError
@@ -12,14 +13,17 @@ _ANY_ADDRESS = ("0.0.0.0", "::")
 def serve(host: str, port: int, base_path: str) -> None:
     _require_free(host, port)
     gc.disable()  # it slows the imports, and `HeadStart` switches it on again after them
+    # OpenBLAS's idle threads spin for 2ⁿ cycles, by default long enough to hold up the browser.
+    os.environ.setdefault("OPENBLAS_THREAD_TIMEOUT", "20")
     from streamlit.web.cli import main
 
     from famar.dashboard.first_load import FirstLoad
     from famar.dashboard.head_start import HeadStart
     from famar.dashboard.privacy import keep_private
-    from famar.dashboard.uploads.host import add_middleware
+    from famar.dashboard.uploads.host import add_middleware, skip_bare_mode_check
 
     keep_private()
+    skip_bare_mode_check()
     add_middleware(HeadStart)
     add_middleware(FirstLoad)
     options = {

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from typing import Any
 
 from starlette.middleware import Middleware
-from streamlit import config, runtime
+from streamlit import config, delta_generator, runtime
 from streamlit.runtime.scriptrunner import get_script_run_ctx
 from streamlit.runtime.state import SessionState
 from streamlit.web.server.starlette import starlette_app
@@ -106,3 +106,8 @@ def add_middleware(middleware: Any) -> None:
     """Call it before the server starts."""
     own = starlette_app.create_streamlit_middleware
     starlette_app.create_streamlit_middleware = lambda: [*own(), Middleware(middleware)]
+
+
+def skip_bare_mode_check() -> None:
+    """Streamlit's first element would look up every module's file, to see if a server runs."""
+    delta_generator._use_warning_has_been_displayed = True
