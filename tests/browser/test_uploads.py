@@ -17,7 +17,7 @@ GONE = "The upload that this page showed is not here"
 # Runs inside the server. Asked through a file, it names all that is left of any upload, without
 # a request or a garbage collection that would do the clock's work for it.
 _INSPECTOR = """
-import gc, pathlib, threading, time
+import gc, pathlib, sys, threading, time
 
 def left_over():
     for found in gc.get_objects():
@@ -35,7 +35,8 @@ def answer(folder=pathlib.Path(__file__).parent):
             (folder / "answer").write_text(" ".join(left_over()))
             (folder / "question").unlink()
 
-threading.Thread(target=answer, daemon=True).start()
+if "app" in sys.orig_argv:  # the server's compiler loads this too, and holds no upload
+    threading.Thread(target=answer, daemon=True).start()
 """
 
 
