@@ -151,12 +151,25 @@ def test_visitors_see_only_their_own_data(browser, url):
         visitor.close()
 
 
+# On Linux an unnamed file raises a plain "open" event, so the caller tells it apart. numba opens
+# an empty one to see if its cache can be written, whenever the solvers are loaded.
+_REPORT_TEMPORARY_FILES = """
+import sys, traceback
+
+def report(event, _):
+    if event == "open":
+        stack = traceback.walk_stack(sys._getframe().f_back)
+        callers = [frame.f_globals.get("__name__") for frame, _ in stack]
+        if callers[:1] == ["tempfile"] and "numba.core.caching" not in callers:
+            print("tempfile.open", flush=True)
+
+sys.addaudithook(report)
+"""
+
+
 def test_a_large_upload_touches_neither_disk_nor_log(browser, tmp_path):
     """An unnamed temporary file leaves no trace, so the server reports each that it opens."""
-    (tmp_path / "sitecustomize.py").write_text(
-        "import sys\n"
-        "sys.addaudithook(lambda event, _: 'tempfile.' in event and print(event, flush=True))"
-    )
+    (tmp_path / "sitecustomize.py").write_text(_REPORT_TEMPORARY_FILES)
     panel = replace(level_panel(periods=200, countries=2), countries=("Secret" * 200, "Other"))
     content, log = tidy_csv(panel) + tidy_csv(panel).split(b"\n", 1)[1], tmp_path / "log"
     assert len(content) > 2**20
