@@ -157,7 +157,9 @@ _REPORT_TEMPORARY_FILES = """
 import sys, traceback
 
 def report(event, _):
-    if event == "open":
+    if "tempfile." in event:
+        print(event, flush=True)
+    elif event == "open":
         stack = traceback.walk_stack(sys._getframe().f_back)
         callers = [frame.f_globals.get("__name__") for frame, _ in stack]
         if callers[:1] == ["tempfile"] and "numba.core.caching" not in callers:
