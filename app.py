@@ -11,7 +11,6 @@ from famar.dashboard.state import session
 from famar.forecast import Backtest, Plan
 from famar.model import Mask
 from famar.panel import Panel
-from famar.report import describe, spans_the_pandemic, track_record
 from famar.report.figures import timeline
 from famar.report.outlook import as_shown
 from famar.report.verdict import verdict
@@ -28,7 +27,6 @@ def past_forecasts(result: Backtest, dates: Mask) -> None:
         "past",
         alt="Past forecasts beside the outcomes",
     )
-    st.caption(literal(f"{describe(result)}."))
 
 
 @redrawn_alone
@@ -54,26 +52,25 @@ with page("Overview"):
 
     # The rivals are fitted only now, so that the outlook is on the screen meanwhile.
     st.subheader("Track record", anchor=False)
-    result = runs.backtest(panel, settings, MODELS)
-    result, which = as_shown(ahead, result) if ahead else (result, "")
-    calm = spans_the_pandemic(result)
-    judged, dates = verdict(result, calm), result.dates(without_2020_21=calm)
+    r2 = as_shown(ahead, runs.backtest(panel, settings, MODELS))
+    judged = verdict(r2.result, r2.without_2020_21)
     box = {"better": st.success, "worse": st.warning}.get(judged.outcome, st.info)
-    box(f"**{literal(judged.headline)}**\n\n{literal(judged.details + which)}")
-    left, right = st.columns(2, gap="medium")
+    box(f"**{literal(judged.headline)}**\n\n{literal(judged.details)}")
+    left, right = st.columns([4, 3], gap="medium")
     with left:
-        st.markdown(f"**Out-of-sample R²{', without 2020–21' * calm}**")
-        display.table(track_record(result, dates, result.dates()), "r2", panel, mark_best=True)
+        st.markdown(f"**{r2.title}**")
         st.caption(
-            "0 is as good as the past average, and 1 is perfect. The diffusion index forecasts "
-            "from three principal components, and ridge from every series at once."
+            f"{literal(r2.caption)} 0 is as good as the past average, and 1 is perfect. The "
+            "diffusion index forecasts from three principal components, and ridge from every "
+            "series at once."
         )
+        display.r2_table(r2)
     with right:
         if ahead is None:
             controls.focus_country(plan)
-        past_forecasts(result, dates)
+        past_forecasts(r2.result, r2.dates)
+        ways_on(panel, plan)  # beside the table, which may be long
 
-    ways_on(panel, plan)
     st.caption(
         "FAMAR is Factor-Augmented Matrix Regression (Chen, Fan and Zhu). It sums up a table of "
         "countries and indicators in a few common factors, and forecasts from them."

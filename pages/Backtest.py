@@ -7,16 +7,15 @@ from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import questions
 from famar.dashboard.setting_widgets import plain_setting
 from famar.dashboard.state import session
-from famar.forecast import Backtest
 from famar.panel import Panel, kind_of_test
-from famar.report import NO_TEST, UNSHOWN_SCORES, counted, describe, r2_latex, to_csv, track_record
+from famar.report import NO_TEST, UNSHOWN_SCORES, R2Table, to_csv
 from famar.report.figures import timeline
 from famar.settings import DEFAULT_MODELS, MODELS
 
 
 @redrawn_alone
-def one_country(result: Backtest, panel: Panel, start: str, end: str, calm: bool) -> None:
-    dates = result.dates(start, end, calm)
+def one_country(r2: R2Table, panel: Panel) -> None:
+    result, dates = r2.result, r2.dates
     country = controls.focus_country(result.plan)
     models = list(result.settings.models)
     left, right = st.columns(2, gap="medium")
@@ -39,24 +38,17 @@ def one_country(result: Backtest, panel: Panel, start: str, end: str, calm: bool
         "Clark-West test against the mean. A p below 0.05 is evidence for the model; a dash "
         "means that the test does not apply."
     )
-    scores = result.score(start, end, without_2020_21=calm)
+    scores = r2.scores()
     own = scores[scores["country"] == result.plan.panel.countries[country]]
-    display.table(
-        own.drop(columns=["country", *UNSHOWN_SCORES]), "country-scores", panel, blanks=NO_TEST
-    )
+    hidden = ["country", *UNSHOWN_SCORES, *r2.covers]
+    display.table(own, "country-scores", panel, hidden=hidden, blanks=NO_TEST)
     with st.container(horizontal=True):
         display.csv_button(scores, "scores", panel.simulated, "Scores of all countries")
         display.download(
             "All forecasts",
             lambda: to_csv(result.forecasts, panel.simulated),
             "forecasts.csv",
-            "Every forecast with its outcome.",
-        )
-        display.download(
-            "R² table as LaTeX",
-            lambda: r2_latex(result, result.r2_table(dates)),
-            "r2.tex",
-            "To paste into a paper.",
+            "Every forecast with its outcome, and the mean that R² compares it with.",
         )
 
 
@@ -90,24 +82,20 @@ with page("Backtest"):
         start, end = controls.scored_span(result)
     with right:
         calm = controls.pandemic_toggle(result)
-    dates = result.dates(start, end, calm)
-    if not dates.any():
+    r2 = R2Table(result, start, end, calm)
+    if not r2.dates.any():
         st.info("These dates all lie in 2020–21. Widen them, or put those years back in.")
         st.stop()
 
-    st.subheader("Out-of-sample R²" + ", without 2020–21" * calm, anchor=False)
+    st.subheader(r2.title, anchor=False)
     st.caption(
         literal(
-            f"{describe(result)}; scored over {counted(dates.sum(), result)}. 0 is as good as the "
-            "window's mean, 1 is perfect, and below 0 is worse than the mean. "
-            + kind_of_test(result.plan, result.settings)
+            f"{r2.caption} 0 is as good as the window's mean, 1 is perfect, and below 0 is worse "
+            f"than the mean. {kind_of_test(result.plan, result.settings)}"
         )
     )
-    r2 = result.r2_table(dates)
-    display.table(
-        track_record(result, dates, result.dates(start, end)), "r2", panel, mark_best=True
-    )
-    if "factors_only" in r2 and "famar" in r2 and r2["famar"].equals(r2["factors_only"]):
+    display.r2_table(r2)
+    if {"famar", "factors_only"} <= set(r2.rows) and r2.rows.famar.equals(r2.rows.factors_only):
         st.caption("FAMAR equals Factors only here, because single series were given no weight.")
 
-    one_country(result, panel, start, end, calm)
+    one_country(r2, panel)

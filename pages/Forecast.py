@@ -8,10 +8,11 @@ from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import outlook, scenario
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
+from famar.errors import listed
 from famar.panel import Panel, kind_of_test
 from famar.periods import PERIOD_NOUNS
 from famar.projection import Outlook, steps_within
-from famar.report import TOO_FEW_ERRORS, digits_for, number
+from famar.report import TOO_FEW_ERRORS, R2Table, digits_for, number
 from famar.report.figures.bars import contribution_bars
 from famar.report.figures.fan import fan_chart
 from famar.report.outlook import achieved_coverage, trust, with_unit
@@ -43,7 +44,7 @@ def taken_apart(ahead: Outlook, panel: Panel, country: int, periods: dict[int, s
             help="Three ways to add up to the same number.",
         )
     parts = ahead.contributions(by)
-    parts = parts[parts["horizon"] == horizon].drop(columns="horizon")
+    parts = parts[parts["horizon"] == horizon]
     own = parts[parts["country"] == label]
     digits = digits_for(own["contribution"].to_numpy()) + 1
     baseline, total = own["contribution"].iloc[0], own["contribution"].sum()
@@ -58,7 +59,7 @@ def taken_apart(ahead: Outlook, panel: Panel, country: int, periods: dict[int, s
         "contributions",
         alt="What each part adds",
     )
-    display.csv_button(parts, "contributions", panel.simulated)
+    display.csv_button(parts.assign(by=by, unit=plan.unit), "contributions", panel.simulated)
 
 
 with page("Forecast"):
@@ -92,7 +93,7 @@ with page("Forecast"):
     outlook.warn_about(ahead, country)
     earlier = old_path(outlook.since_last_round(ahead), view)
     label, table = plan.panel.countries[country], ahead.table(view)
-    rows = table[table["country"] == label].drop(columns=["country", "origin", "horizon"])
+    rows = table[table["country"] == label]
     digits, nearest = digits_for(rows["forecast"].to_numpy()), rows.iloc[0]
     st.write(
         literal(
@@ -111,14 +112,26 @@ with page("Forecast"):
         st.markdown("**How often past outcomes fell inside**")
         calm = controls.pandemic_toggle(ahead.results[0])
         achieved = achieved_coverage(ahead, view, calm)
-        display.table(achieved, "coverage", panel, blanks=TOO_FEW_ERRORS)
+        scored = R2Table(ahead.results[0], without_2020_21=calm).covers
+        covers: dict[str, object] = {
+            "view": view,
+            "countries": listed([plan.panel.countries[c] for c in countries]),
+        }
+        covers |= {name: scored[name] for name in scored if name not in ("horizon", "scores")}
+        display.table(
+            achieved.assign(**covers), "coverage", panel, hidden=covers, blanks=TOO_FEW_ERRORS
+        )
         st.caption("Bands follow recent forecast errors: they open in a crisis and close after it.")
     if rows["lower95"].isna().any():
         st.info(
             "Too few earlier errors are known for some bands, so they are not drawn: 12 are "
             "needed, and 20 for 95%. A shorter window leaves more."
         )
-    display.table(rows, "outlook", panel, digits=digits, blanks=TOO_FEW_ERRORS)
+    covers = {"target": plan.settings.target, "unit": ahead.views[view].unit}
+    hidden = ["country", "origin", "horizon", *covers]
+    display.table(
+        rows.assign(**covers), "outlook", panel, hidden=hidden, digits=digits, blanks=TOO_FEW_ERRORS
+    )
     test = kind_of_test(ahead.plan, ahead.settings)
     for note in filter(None, (*ahead.notes[len(ahead.doubts) :], test)):
         st.caption(literal(note))

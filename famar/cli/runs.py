@@ -17,7 +17,7 @@ def backtest(given: dict[str, Any], out: Out) -> None:
     """Forecast from every past origin, and score the forecasts."""
     from famar.cli.inputs import load
     from famar.forecast.backtest import backtest
-    from famar.report import describe, exports, with_average
+    from famar.report import R2Table, exports
     from famar.report.verdict import verdict
 
     inputs = load(given)
@@ -26,15 +26,10 @@ def backtest(given: dict[str, Any], out: Out) -> None:
         result = backtest(inputs.panel, inputs.settings, progress=progress)
     files = exports.csv_files(exports.backtest_tables(result), inputs.panel.simulated)
     files |= exports.record_files(result.plan.levels, result.settings, inputs.credit)
-    write_files(
-        out, files | {"r2.tex": exports.r2_latex(result, result.summary())}, files_read(given)
-    )
-    print(f"Out-of-sample R² of {describe(result)}")
-    print(
-        with_average(result.summary(), result.plan)
-        .round(3)
-        .to_string(index=False, na_rep="undefined")
-    )
+    r2 = R2Table(result)
+    write_files(out, files | {"r2.tex": r2.latex()}, files_read(given))
+    print(f"Out-of-sample R² of {r2.caption}")
+    print(r2.rows.round(3).to_string(index=False, na_rep="undefined"))
     if "famar" in result.run.tracks:
         judged = verdict(result)
         print(judged.headline, judged.details)

@@ -1,7 +1,7 @@
 """Shows text, tables and figures, so that a name from a file is never taken for markup."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Collection, Iterable, Iterator
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -10,7 +10,7 @@ import streamlit as st
 
 from famar.dashboard.control_names import CONTROLS
 from famar.panel import Panel
-from famar.report import to_csv, to_html, with_names
+from famar.report import R2Table, to_csv, to_html, with_names
 from famar.settings import without_flags
 
 Item = TypeVar("Item")
@@ -58,14 +58,29 @@ def colour_key(figure: go.Figure) -> None:
 
 
 def table(
-    rows: pd.DataFrame, name: str, panel: Panel | None, simulated: bool = False, **style: Any
+    rows: pd.DataFrame,
+    name: str,
+    panel: Panel | None,
+    simulated: bool = False,
+    hidden: Collection[str] = (),
+    **style: Any,
 ) -> None:
-    """With readable names on the page, and the panel's own labels in its CSV."""
-    shown = rows.head(_MOST_ROWS)
+    """With readable names on the page, and the panel's own labels in its CSV.
+
+    The `hidden` columns say what the table covers, which a page shows in other ways.
+    """
+    shown = rows.head(_MOST_ROWS).drop(columns=list(hidden))
     st.html(to_html(with_names(shown, panel) if panel else shown, **style))
     if len(rows) > _MOST_ROWS:
         st.caption(f"The first {_MOST_ROWS} of {len(rows):,} rows. The CSV holds them all.")
     csv_button(rows, name, panel.simulated if panel else simulated)
+
+
+def r2_table(r2: R2Table) -> None:
+    st.html(r2.html())
+    with st.container(horizontal=True):
+        csv_button(r2.for_csv(), "r2", r2.result.plan.panel.simulated)
+        download("R² table as LaTeX", r2.latex, "r2.tex", "To paste into a paper.")
 
 
 def csv_button(rows: pd.DataFrame, name: str, simulated: bool, label: str = "CSV") -> None:

@@ -88,7 +88,9 @@ class Backtest:
             bands = self.bands(model)[cells].columns(run.season[cells] if plan.is_growth else None)
             released = {name: bands[name] for name in ("lower80", "upper80")}  # these stay first
             tables.append(pd.DataFrame(labels | {"model": model} | values | released | bands))
-        return pd.concat(tables, ignore_index=True)
+        # R² is relative to the mean, which need not be among the models.
+        mean = np.tile(run.tracks["mean"].forecast[cells], len(tables))
+        return pd.concat(tables, ignore_index=True).assign(mean=mean)
 
     @cached_property
     def scores(self) -> pd.DataFrame:

@@ -2,13 +2,13 @@
 
 from famar.report.exports import (
     csv_files,
-    r2_latex,
     record_files,
     report_files,
     template_csv,
     zipped,
 )
 from famar.report.nowcast import headline, nowcast_files
+from famar.report.r2_table import R2Table
 from famar.report.tables import (
     ERRORS_NEEDED,
     NO_TEST,
@@ -22,7 +22,6 @@ from famar.report.tables import (
     number,
     to_csv,
     to_html,
-    with_average,
     with_names,
 )
 from famar.report.verdict import (
@@ -31,7 +30,6 @@ from famar.report.verdict import (
     describe,
     run_name,
     spans_the_pandemic,
-    track_record,
 )
 
 __all__ = [
@@ -40,6 +38,7 @@ __all__ = [
     "TABLE_CSS",
     "TOO_FEW_ERRORS",
     "UNSHOWN_SCORES",
+    "R2Table",
     "blank_bands",
     "common_ground",
     "counted",
@@ -55,7 +54,6 @@ __all__ = [
     "nowcast_files",
     "number",
     "outlook",
-    "r2_latex",
     "record_files",
     "report_files",
     "rounds",
@@ -65,9 +63,7 @@ __all__ = [
     "template_csv",
     "to_csv",
     "to_html",
-    "track_record",
     "verdict",
-    "with_average",
     "with_names",
     "zipped",
 ]

@@ -28,7 +28,7 @@ from famar.report.tables import (
     to_html,
     with_names,
 )
-from famar.report.verdict import describe, spans_the_pandemic, track_record, verdict
+from famar.report.verdict import verdict
 from famar.resources import VERSION
 from famar.settings import without_flags
 
@@ -41,7 +41,8 @@ body {font-family: system-ui, sans-serif; max-width: 180mm; margin: 2rem auto; p
   line-height: 1.5; overflow-wrap: anywhere}
 h1 {font-size: 1.7rem; line-height: 1.2} h2 {margin-top: 2.2rem}
 small {display: block; opacity: .8} .doubt {border-left: 4px solid #e69f00; padding-left: .7rem}
-.famar-table {max-height: none} .famar-table table {font-size: .75rem; min-width: 100%}
+.famar-table {max-height: none} .famar-table tfoot {position: static; display: table-row-group}
+.famar-table table {font-size: .75rem; min-width: 100%}
 .famar-table th, .famar-table td {padding: .25rem; white-space: normal; overflow-wrap: normal}
 .famar-table .text {min-width: 4.5rem; overflow-wrap: normal}
 .headlines {display: grid; grid-template-columns: repeat(auto-fit, minmax(9rem, 1fr)); gap: .6rem}
@@ -74,7 +75,7 @@ def report_html(
         *_all_countries(ahead, drawn[0]),
         _tag("h2", "What was assumed"),
         _list([*result.assumptions, *ahead.notes[len(ahead.doubts) :], *summary.remarks(ahead)]),
-        *_track_record(result, ahead, brief),
+        *_track_record(result, ahead),
         *_periods(ahead, brief),
         _tag("h2", "What moves together"),
         _figure(heatmaps.loadings_map(ahead.explanation(1), "country")),
@@ -167,19 +168,17 @@ def _card(card: summary.Headline) -> str:
     return f"<div>{html.escape(card.label)}{_tag('strong', card.value)}{details}</div>"
 
 
-def _track_record(result: Backtest, ahead: Outlook, brief: Table) -> Iterator[str]:
-    result, which = summary.as_shown(ahead, result)
-    calm = spans_the_pandemic(result)
-    judged, dates = verdict(result, calm), result.dates(without_2020_21=calm)
+def _track_record(result: Backtest, ahead: Outlook) -> Iterator[str]:
+    r2 = summary.as_shown(ahead, result)
+    judged = verdict(r2.result, r2.without_2020_21)
     yield _tag("h2", "Track record")
-    yield f"<p>{_tag('strong', judged.headline)} {html.escape(judged.details + which)}</p>"
+    yield f"<p>{_tag('strong', judged.headline)} {html.escape(judged.details)}</p>"
     yield _list(result.notes[len(result.doubts) :])
-    yield _tag("h3", "Out-of-sample R²" + ", without 2020–21" * calm)
-    about = f"{describe(result)}. Zero is as good as the window's mean, and one is perfect."
+    yield _tag("h3", r2.title)
+    about = f"{r2.caption} Zero is as good as the window's mean, and one is perfect."
     yield _tag("small", about, "lead-in")
-    r2 = track_record(result, dates, result.dates())
-    yield brief(r2, mark_best=True)
-    yield _figure(timeline.backtest_gain(result, result.plan.averaged, dates))
+    yield r2.html()
+    yield _figure(timeline.backtest_gain(r2.result, result.plan.averaged, r2.dates))
     yield _tag("h3", "How often past outcomes fell inside the bands, over all dates")
     yield to_html(summary.achieved_coverage(ahead), blanks=blank_bands(ahead.constant))
 

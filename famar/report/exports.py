@@ -12,8 +12,10 @@ from famar.forecast import Backtest
 from famar.forecast.explanation import BREAKDOWNS, Explanation, selection_shares
 from famar.panel import Data, Panel
 from famar.projection import Changes, Outlook, publishers_paths
+from famar.report.outlook import as_shown
+from famar.report.r2_table import R2Table
 from famar.report.scenarios import scenario_tables
-from famar.report.tables import marked, to_csv, to_latex, with_average, with_names
+from famar.report.tables import marked, to_csv
 from famar.report.verdict import describe
 from famar.runs import DATA_FILE, SETTINGS_FILE, described
 from famar.settings import Settings, StoredData, to_toml, without_flags
@@ -23,7 +25,8 @@ Tables = dict[str, pd.DataFrame]
 
 
 def backtest_tables(result: Backtest) -> Tables:
-    return {"forecasts": result.forecasts, "scores": result.scores} | omission_tables(result.plan)
+    scores = R2Table(result).scores()
+    return {"forecasts": result.forecasts, "scores": scores} | omission_tables(result.plan)
 
 
 def outlook_tables(ahead: Outlook, view: str | None = None) -> Tables:
@@ -87,12 +90,6 @@ def template_csv() -> bytes:
     return "\n".join(["country,period,gdp,cpi,interest_rate", *rows, ""]).encode()
 
 
-def r2_latex(result: Backtest, r2: pd.DataFrame) -> bytes:
-    return to_latex(
-        with_names(with_average(r2, result.plan), result.plan.panel), describe(result)
-    ).encode()
-
-
 def report_files(
     result: Backtest,
     ahead: Outlook,
@@ -103,12 +100,8 @@ def report_files(
     """The report opens with the country in `focus`, or else with the largest economy."""
     from famar.report.document import report_html  # Plotly is slow to load
 
-    simulated = result.plan.panel.simulated
-    tables = (
-        {"r2": with_average(result.summary(), result.plan)}
-        | outlook_tables(ahead)
-        | backtest_tables(result)
-    )
+    simulated, r2 = result.plan.panel.simulated, as_shown(ahead, result)
+    tables = {"r2": r2.for_csv()} | outlook_tables(ahead) | backtest_tables(result)
     tables |= explanation_tables(ahead.results[0], ahead.explanation(1))
     tables |= change_tables(changes) if changes else {}
     notes = dict.fromkeys(ahead.notes + result.notes)
@@ -118,7 +111,7 @@ def report_files(
     return {
         "report.html": report_html(result, ahead, credit, focus, changes).encode(),
         "workbook.xlsx": workbook({"about": about} | tables, simulated),
-        "r2.tex": r2_latex(result, result.summary()),
+        "r2.tex": r2.latex(),
         **record_files(ahead.data, replace(result.settings, **ahead.stored_scenarios), credit),
         **csv_files(tables, simulated),
     }

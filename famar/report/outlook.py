@@ -21,6 +21,7 @@ from famar.projection import (
     steps_left,
     year_errors,
 )
+from famar.report.r2_table import R2Table
 from famar.report.tables import (
     CONSTANT,
     ERRORS_NEEDED,
@@ -276,11 +277,9 @@ def _at_steps(steps: Indices, furthest: int, ahead: Outlook) -> str:
     return f"At {joined(listed)} ahead"
 
 
-def as_shown(ahead: Outlook, result: Backtest) -> tuple[Backtest, str]:
-    """The backtest with the past outlooks as FAMAR's forecasts, and words to add if they differ."""
-    if ahead.first is None or result.plan.horizon > len(ahead.record.results):
-        return result, ""
-    return ahead.record.in_place_of_famar(result), (
-        " This scores the outlook as it is shown, with nowcasts made as far into each quarter as "
-        "today's. The other models see no monthly data."
-    )
+def as_shown(ahead: Outlook | None, result: Backtest) -> R2Table:
+    """The track record of the outlook itself, nowcasts and all, without 2020–21."""
+    calm = spans_the_pandemic(result)
+    if ahead is None or ahead.first is None or result.plan.horizon > len(ahead.record.results):
+        return R2Table(result, without_2020_21=calm)
+    return R2Table(ahead.record.in_place_of_famar(result), without_2020_21=calm, of_nowcast=True)

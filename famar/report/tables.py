@@ -3,7 +3,6 @@
 import html
 import re
 from collections.abc import Collection, Mapping, Sequence
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,9 +10,6 @@ import pandas as pd
 from famar.panel import Panel
 from famar.reading import guard
 from famar.settings import MODELS, REPLAY_MODELS
-
-if TYPE_CHECKING:
-    from famar.forecast import Plan
 
 HEADINGS = {
     "r2": "R²",
@@ -26,6 +22,7 @@ HEADINGS = {
     "below_zero": "Chance of a fall",
     "two_falls": "Two falls in a row",
     "famar_in_full": "FAMAR with 2020–21",
+    "famar_without_2020_21": "FAMAR without 2020–21",
     "n": "Forecasts",
     "failed": "Failed fits",
     **{f"lower{level}": f"{level}% low" for level in (50, 80, 95)},
@@ -49,6 +46,10 @@ _LATEX = {
     "|": r"\textbar{}",
     "[": "{[}",
     "*": "{*}",
+    "–": "--",
+    "“": "``",
+    "”": "''",
+    "×": r"$\times$",
     **{character: "\\" + character for character in "&%$#_{}"},
 }
 TABLE_CSS = """
@@ -60,6 +61,11 @@ TABLE_CSS = """
 .famar-table .text {text-align: left; white-space: normal; min-width: 7rem; max-width: 26rem;
   overflow-wrap: anywhere}
 .famar-table .best {font-weight: 700; background: #1f7fc426}
+.famar-table tfoot {position: sticky; bottom: 0; background: Canvas; font-weight: 600;
+  box-shadow: 0 -2px #8888}
+.famar-table.whole {max-height: none}
+/* A total sticks to the window's edge only if nothing between them scrolls. */
+@media (min-width: 1300px) {.famar-table.whole {overflow: visible}}
 """
 ERRORS_NEEDED = "A band is empty where earlier errors are too few: 12 are needed, and 20 for 95%."
 CONSTANT = "There is no band, as the target is constant."
@@ -127,15 +133,6 @@ def with_names(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
     return table.assign(**{k: table[k].map(name) for k, name in lookups.items() if k in table})
 
 
-def with_average(r2: pd.DataFrame, plan: "Plan") -> pd.DataFrame:
-    """An R² table with its countries as a column, and their average, less groups, as a last row."""
-    table = r2.reset_index()
-    if len(plan.averaged) == 1:
-        return table
-    average = r2.loc[[plan.panel.countries[c] for c in plan.averaged]].mean()
-    return pd.concat([table, pd.DataFrame([{"country": "Average", **average}])], ignore_index=True)
-
-
 def to_html(
     table: pd.DataFrame,
     digits: int = 3,
@@ -143,10 +140,13 @@ def to_html(
     mark_best: bool = False,
     blanks: Mapping[str, str] | None = None,
     formatted: bool = False,
+    whole: bool = False,
+    total: bool = False,
 ) -> str:
     """`blanks` says what to print for NaN in the columns that start with each key.
 
-    A table that is `formatted` holds figures as text in all its columns but the first.
+    A table that is `formatted` holds figures as text in all its columns but the first. One that
+    is `whole` never scrolls down, and with `total` the last row stays in sight.
     """
     numeric = [column.dtype.kind in "iuf" for _, column in table.items()]
     if formatted:
@@ -172,9 +172,10 @@ def to_html(
             for name, value, is_number in zip(table.columns, row, numeric, strict=True)
         ]
         lines.append(f"<tr>{''.join(cells)}</tr>")
+    foot = f"<tfoot>{lines.pop()}</tfoot>" if total else ""
     return (
-        f'<div class="famar-table" tabindex="0"><table><thead><tr>{head}</tr></thead>'
-        f"<tbody>{''.join(lines)}</tbody></table></div>"
+        f'<div class="famar-table{" whole" * whole}" tabindex="0"><table>'
+        f"<thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody>{foot}</table></div>"
     )
 
 
@@ -195,25 +196,37 @@ def _cell(tag: str, text: str, style: str) -> str:
     return f'<{tag} class="{style}">{html.escape(text)}</{tag}>'
 
 
-def to_latex(r2: pd.DataFrame, caption: str) -> str:
-    """The output of `with_average`. It needs no package."""
-    rows = [" & ".join(["", *(_latex(MODELS[model]) for model in r2.columns[1:])])]
+def to_latex(r2: pd.DataFrame, caption: str, total: bool) -> str:
+    """It needs no package. With `total`, a rule sets the last row apart."""
+    head = ["", *(_latex_heading(HEADINGS[name]) for name in r2.columns[1:])]
+    rows = []
     for name, *values in r2.itertuples(index=False):
-        cells = (f"${value:.3f}$" if np.isfinite(value) else "undefined" for value in values)
-        rows.append(" & ".join([_latex(name), *cells]))
+        cells = (
+            f"${round(value, 3) + 0.0:.3f}$" if np.isfinite(value) else "undefined"
+            for value in values
+        )
+        rows.append(" & ".join([_latex(name), *cells]) + r" \\")
+    if total:
+        rows.insert(-1, r"\hline")
     lines = [
         r"\begin{table}[ht]",
-        r"\centering\small",
+        r"\centering\footnotesize\setlength{\tabcolsep}{3pt}",
         rf"\caption{{Out-of-sample $R^2$: {_latex(caption)}}}",
         rf"\begin{{tabular}}{{l{'r' * (r2.shape[1] - 1)}}}",
         r"\hline",
-        rows[0] + r" \\ \hline",
-        *(row + r" \\" for row in rows[1:]),
+        " & ".join(head) + r" \\ \hline",
+        *rows,
         r"\hline",
         r"\end{tabular}",
         r"\end{table}",
     ]
     return "\n".join(lines) + "\n"
+
+
+def _latex_heading(text: str) -> str:
+    """A word to a line, so that nine models fit across a page."""
+    words = [_latex(word) for word in text.split()]
+    return words[0] if len(words) == 1 else r"\shortstack[r]{" + r"\\".join(words) + "}"
 
 
 def _latex(text: str) -> str:

@@ -3,14 +3,13 @@
 from dataclasses import dataclass
 
 import numpy as np
-import pandas as pd
 
 from famar.evaluation import mean_above_zero
 from famar.forecast import Backtest, Plan
 from famar.model import Mask
 from famar.panel import kind_of_test
 from famar.periods import PERIOD_NOUNS
-from famar.report.tables import number, with_average
+from famar.report.tables import number
 from famar.settings import DECLARED, MODELS, Choice, Section, Settings, labels_of
 from famar.tuning import Comparison
 
@@ -72,14 +71,6 @@ def run_name(plan: Plan) -> str:
 def spans_the_pandemic(result: Backtest) -> bool:
     """Whether there are scored dates both inside and outside 2020–21."""
     return bool(0 < result.dates(without_2020_21=True).sum() < result.dates().sum())
-
-
-def track_record(result: Backtest, dates: Mask, full: Mask) -> pd.DataFrame:
-    """R² on these dates, and beside it FAMAR's on the `full` ones, where they differ."""
-    r2 = result.r2_table(dates)
-    if "famar" in r2 and (dates != full).any():
-        r2.insert(list(r2).index("famar") + 1, "famar_in_full", result.r2_table(full)["famar"])
-    return with_average(r2, result.plan)
 
 
 def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:

@@ -22,7 +22,7 @@ def test_105_periods_and_a_window_of_68_give_36_forecasts():
     assert set(result.forecasts.groupby("country").size()) == {36}
     assert ",".join(result.forecasts.columns) == (
         "country,origin,period,horizon,model,forecast,actual,lower80,upper80,"
-        "lower50,upper50,lower95,upper95,below_zero"
+        "lower50,upper50,lower95,upper95,below_zero,mean"
     )
 
 

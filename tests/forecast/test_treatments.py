@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import famar
-from famar.report.tables import with_average
+from famar.report import R2Table
 from tests.panels import changed, growth_panel, with_gaps
 
 pytestmark = pytest.mark.filterwarnings("ignore::famar.FamarWarning")
@@ -63,7 +63,7 @@ def test_a_group_is_forecast_and_changes_nothing_for_its_members():
         forecasts = beside.run.tracks[model].forecast
         np.testing.assert_allclose(forecasts[:, :4], alone.run.tracks[model].forecast, atol=1e-8)
         assert np.isfinite(forecasts[:, 4]).all()
-    averages = (with_average(r.summary(), r.plan)["famar"].iloc[-1] for r in (alone, beside))
+    averages = (R2Table(r).rows["famar"].iloc[-1] for r in (alone, beside))
     assert next(averages) == pytest.approx(next(averages))
 
 

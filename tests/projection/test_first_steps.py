@@ -133,9 +133,12 @@ def test_no_later_month_moves_a_past_outlook(panel, ahead):
 
 def test_the_track_record_scores_the_outlook_that_is_shown(panel, ahead):
     quarterly = famar.backtest(panel, replace(SETTINGS, horizon=1))
-    shown, words = as_shown(ahead, quarterly)
+    table = as_shown(ahead, quarterly)
+    shown = table.result
     assert shown.summary()["famar"].mean() > quarterly.summary()["famar"].mean() + 0.3
-    assert shown.summary()["ar1"].equals(quarterly.summary()["ar1"]) and "nowcasts" in words
+    assert (
+        shown.summary()["ar1"].equals(quarterly.summary()["ar1"]) and "the nowcast" in table.caption
+    )
 
 
 def test_a_path_starts_after_what_its_series_has_published(panel):

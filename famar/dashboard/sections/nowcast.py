@@ -7,6 +7,7 @@ from famar.dashboard import display, runs
 from famar.dashboard.controls import bound, view_choice
 from famar.dashboard.sections.assumptions import show_lines
 from famar.dashboard.state import session
+from famar.errors import listed
 from famar.nowcasting import (
     REESTIMATION,
     Nowcast,
@@ -128,7 +129,13 @@ def accuracy(result: Nowcast) -> None:
     with left:
         display.chart(accuracy_lines(summary, simulated), "accuracy", alt="R² by month")
     with right:
-        display.table(summary.reset_index(), "accuracy", None, simulated, digits=2)
+        covers = {
+            "countries": listed([plan.monthly.countries[c] for c in plan.shown]),
+            "as_of": month_name(plan.as_of),
+            "years_2020_21": "left out" if calm else "included",
+        }
+        rows = summary.reset_index().assign(**covers)
+        display.table(rows, "accuracy", None, simulated, hidden=covers, digits=2)
         display.download(
             "Every past nowcast",
             lambda: to_csv(result.replay(), simulated),

@@ -82,10 +82,13 @@ def show_all(ahead: Outlook) -> None:
         st.html(to_html(with_names(countries.all_countries(ahead), panel), formatted=True))
     for note in ahead.notes[len(ahead.doubts) :]:
         st.caption(literal(note))
+    target, unit = ahead.settings.target, next(iter(ahead.views.values())).unit
     with st.container(horizontal=True):
         if len(ahead.annual):
-            display.csv_button(ahead.annual, "annual", panel.simulated, "Years as CSV")
-        display.csv_button(ahead.table(), "outlook", panel.simulated, "Each period as CSV")
+            years = ahead.annual.assign(target=target, unit="% growth of the yearly average")
+            display.csv_button(years, "annual", panel.simulated, "Years as CSV")
+        periods = ahead.table().assign(target=target, unit=unit)
+        display.csv_button(periods, "outlook", panel.simulated, "Each period as CSV")
 
 
 def _many_countries(ahead: Outlook) -> None:
@@ -113,4 +116,5 @@ def show_changes(changes: Changes) -> None:
         st.markdown(literal(sentence))
     st.html(to_html(with_names(table, panel), formatted=True))
     st.caption(literal(caption))
-    display.csv_button(changes.table, "changes", panel.simulated, "Every change as CSV")
+    rows = changes.table.assign(target=changes.new.settings.target, unit=rounds.unit_of(changes))
+    display.csv_button(rows, "changes", panel.simulated, "Every change as CSV")
