@@ -4,7 +4,9 @@ from famar.dashboard import controls, display, runs
 from famar.dashboard.cache import RESULTS
 from famar.dashboard.display import literal
 from famar.dashboard.frame import page
+from famar.report import to_html
 from famar.report.figures.simulation import figures
+from famar.report.study_table import summary_in_words
 from famar.simulation import STUDIES, run_study
 
 with page("Simulation"):
@@ -22,23 +24,19 @@ with page("Simulation"):
             help="One of the paper's experiments, on smaller panels.",
         )
     study = STUDIES[name]
-    replications = second.slider(
-        "Replications",
-        min(2, study.quick.replications),
-        study.browser_limit,
-        study.quick.replications,
-        key=f"replications-{name}",
-        persist_state="session",
-        help="How many panels are drawn at each size. More give steadier results, and take longer.",
-    )
-    seed = third.number_input(
-        "Seed",
-        0,
-        10**6,
-        key="seed",
-        persist_state="session",
-        help="The same seed draws the same panels.",
-    )
+    with second:
+        replications = controls.view_choice(
+            st.slider,
+            "Replications",
+            f"replications-{name}",
+            range(min(2, study.quick.replications), study.browser_limit + 1),
+            study.quick.replications,
+            help="How many panels are drawn at each size. More give steadier results, and take "
+            "longer.",
+        )
+    with third:
+        text = "The same seed draws the same panels."
+        seed = controls.view_choice(st.number_input, "Seed", "seed", range(10**6 + 1), help=text)
     st.write(study.question)
 
     command = f"famar simulate {name} --out results --quick"
@@ -60,5 +58,6 @@ with page("Simulation"):
         st.markdown(f"**{literal(title)}**")
         display.chart(figure, title, alt=title)
     with st.expander("The numbers"):
-        display.table(result.summary(), "simulation", None, digits=4)
+        st.html(to_html(summary_in_words(result), digits=4))
+        display.csv_button(result.summary().assign(**result.coverage), "simulation", False)
     st.caption("The paper's own sizes take much longer. The command `famar simulate` runs them.")

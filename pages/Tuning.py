@@ -7,12 +7,11 @@ from famar.dashboard import controls, display, runs, sidebar
 from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
 from famar.dashboard.sections import sweep_grid
 from famar.dashboard.state import session
+from famar.dashboard.view import MOST_PINS
 from famar.errors import FamarError
-from famar.report import common_ground, number, run_name
+from famar.report import common_ground, number, run_name, to_html
 from famar.report.figures import timeline
 from famar.tuning import comparison
-
-MOST_PINS = 5
 
 with page("Tuning"):
     panel, state = panel_with_sidebar(sidebar.draw_with_model), session()
@@ -22,10 +21,10 @@ with page("Tuning"):
     )
     with st.container(key="narrow-only"):  # where the sidebar would cover the chart
         sidebar.window_slider(sidebar.chosen_part(panel), "window-on-page")
-    current = {name: getattr(state.settings, name) for name in comparison.TUNABLE}
+    current, pins = comparison.tunable(state.settings), state.view.pins
     result = runs.backtest(panel, state.settings)
     results = {"Current": result}
-    for k, pin in enumerate(state.pins, start=1):
+    for k, pin in enumerate(pins, start=1):
         pinned = replace(state.settings, transforms=result.plan.transforms, **pin)
         try:
             results[f"Pin {k}"] = runs.backtest(panel, pinned)
@@ -37,15 +36,15 @@ with page("Tuning"):
         score = st.container(width="content")
         st.button(
             "Pin this run",
-            on_click=state.pins.append,
+            on_click=pins.append,
             args=(current,),
-            disabled=current in state.pins or len(state.pins) >= MOST_PINS,
+            disabled=current in pins or len(pins) >= MOST_PINS,
             help=f"Keep these settings beside whatever you try next; up to {MOST_PINS}.",
         )
         st.button(
             "Clear pins",
-            on_click=state.pins.clear,
-            disabled=not state.pins,
+            on_click=pins.clear,
+            disabled=not pins,
             help="Forget the pinned runs.",
         )
         calm = controls.pandemic_toggle(result)
@@ -60,7 +59,7 @@ with page("Tuning"):
         st.caption(f"With 2020–21, the average R² is {number(in_full, 3)}.")
     st.caption(
         common_ground(compared)
-        if state.pins
+        if pins
         else f"Scored from {compared.periods[0]} to {compared.periods[-1]}, against "
         f"{compared.baseline}. Those dates move with the window, so pin a run to compare fairly."
     )
@@ -81,8 +80,10 @@ with page("Tuning"):
         }
     )
     by_country = pd.DataFrame(compared.r2, columns=[f"R² {name}" for name in names])
-    display.table(pd.concat([table, by_country], axis=1), "runs", panel)
+    table = pd.concat([table, by_country], axis=1)
+    st.html(to_html(table))
+    display.csv_button(table.assign(**compared.coverage), "runs", panel.simulated)
 
     st.subheader("Sweep", anchor=False)
     with explained_errors():
-        sweep_grid.show(panel, calm)
+        sweep_grid.show(panel, result.plan, compared, calm)

@@ -9,7 +9,7 @@ import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
 from famar.dashboard import runs
-from famar.dashboard.state import VIEW_CHOICES, session
+from famar.dashboard.state import session
 from famar.forecast import Backtest, Plan
 from famar.forecast.explanation import Explanation
 from famar.panel import Panel
@@ -56,23 +56,27 @@ def view_choice(
 ) -> Any:
     """One of `choices`, remembered as text; the default stands in where that is not on offer.
 
+    It reaches the page's link under `name`. A slider or a box for a number takes a range.
     `redraws` names the parts of the page that depend on it, where these lie apart.
     """
-    view = session().view
-    remembered = [choice for choice in choices if str(choice) == view.get(name)]
-    current = remembered[0] if remembered else next(iter(choices)) if default is None else default
+    view, offered = session().shown_view, choices if isinstance(choices, range) else list(choices)
+    current = view.recall(name, offered)
+    if current is None:
+        current = offered[0] if default is None else default
     if len(choices) == 1 and widget is not st.selectbox:
         return current
     if isinstance(choices, Mapping):
         options["format_func"] = choices.get
-    if widget is not st.toggle:
-        options["options"] = list(choices)
+    if widget in (st.slider, st.number_input):
+        options |= {"min_value": offered[0], "max_value": offered[-1]}
+    elif widget is not st.toggle:
+        options["options"] = list(offered)
 
-    if (part := _PART.get()) and name in VIEW_CHOICES:  # the links carry this choice
+    if part := _PART.get():  # the links carry this choice
         redraws = list(dict.fromkeys([part, *redraws, NAVIGATION]))
 
     def store(choice: Any) -> None:
-        view[name] = str(choice)
+        view.keep(name, choice, offered)
         if redraws:
             with suppress(StreamlitAPIException):  # an error kept a later part from being drawn
                 st.rerun(list(redraws))
@@ -150,13 +154,13 @@ def scored_span(result: Backtest) -> tuple[str, str]:
     """An end left at its limit stays there when the window moves."""
     view, periods = session().view, list(result.periods[result.dates()].astype(str))
     limits = {"scored_from": periods[0], "scored_to": periods[-1]}
-    start, end = sorted(view[k] if view.get(k) in periods else limit for k, limit in limits.items())
+    start, end = sorted(view.recall(name, periods) or limit for name, limit in limits.items())
 
     def store(span: tuple[str, str]) -> None:
         for (name, limit), period in zip(limits.items(), span, strict=True):
-            view.pop(name, None)
+            view.forget(name)
             if period != limit:
-                view[name] = period
+                view.keep(name, period, periods)
 
     if len(periods) > 1:
         text = "Score only the forecasts for these periods."

@@ -10,11 +10,11 @@ from typing import Any
 
 import streamlit as st
 
-from famar.dashboard import controls, internals, sidebar, upload_guards
+from famar.dashboard import controls, internals, links, sidebar, upload_guards
 from famar.dashboard.display import literal
 from famar.dashboard.runs import TooLarge
 from famar.dashboard.sections import questions, uploader
-from famar.dashboard.state import VIEW_CHOICES, session
+from famar.dashboard.state import UPLOAD, session
 from famar.errors import FamarError
 from famar.panel import Panel
 from famar.report import TABLE_CSS
@@ -59,15 +59,19 @@ def page(name: str) -> Iterator[None]:
     st.header(QUESTIONS[name], anchor=False)
     # Always there, so that a message does not shift and redraw everything below it.
     notice = st.empty()
-    if state.problem:
-        notice.error(literal(state.problem))
-        state.problem = ""
+    problem, state.problem = state.problem, ""
+    if problem:
+        notice.error(literal(problem))
     _write_address()
-    if state.lost:
+    if state.lost and name != "Simulation":
         uploader.explain_loss()
         st.stop()
     with explained_errors(offer_ways_out=name not in ("Data", "Simulation")):
         yield
+    if refused := state.shown_view.refused():
+        faults = [f"{links.key_of(k)}={text[:80]} is not on offer." for k, text in refused.items()]
+        notice.error(literal(" ".join([problem or links.IGNORED, *faults])))
+    _write_address()  # the page has shown which choices are on offer
     _let_go_of_earlier_uploads()
 
 
@@ -104,6 +108,7 @@ def redrawn_alone(draw: Callable[..., None]) -> Callable[..., None]:
         _write_address()
         with explained_errors(), controls.drawn_in(draw.__name__):
             draw(*arguments)
+        _write_address()
 
     return lambda *arguments: st.fragment(part, key=draw.__name__)(_in_force(), *arguments)
 
@@ -129,7 +134,9 @@ def _let_go_of_earlier_uploads() -> None:
 def link(name: str, label: str, with_view: bool = False) -> None:
     """Only a link that is redrawn when the view changes may carry it, such as the country."""
     path = "app.py" if name == "Overview" else f"pages/{name}.py"
-    query = {k: v for k, v in session().query.items() if with_view or k not in VIEW_CHOICES}
+    query = session().query
+    if not with_view:
+        query = {key: text for key, text in query.items() if not links.is_about_the_view(key)}
     st.page_link(path, label=label, query_params=query)
 
 
@@ -171,6 +178,8 @@ def panel_with_sidebar(draw: Callable[[Panel], None] = sidebar.draw) -> Panel:
     state = session()
     panel = state.panel()
     draw(panel)
+    if state.source == UPLOAD:
+        sidebar.about_the_link()
     if panel.simulated:
         st.warning("Simulated data. These units and numbers describe no real economy.")
     else:

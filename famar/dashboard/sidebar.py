@@ -4,14 +4,23 @@ from contextlib import suppress
 
 import streamlit as st
 
+from famar.dashboard import links, runs
 from famar.dashboard.controls import bound
+from famar.dashboard.display import literal
 from famar.dashboard.setting_widgets import plain_setting, setting
 from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast import default_rank
 from famar.panel import Panel, choose_part, find_countries, find_target, groups_with_members
 from famar.periods import PERIOD_NOUNS
-from famar.settings import DECLARED, SHORTEST_WINDOW, WINDOW, default_pretrain, default_window
+from famar.settings import (
+    DECLARED,
+    PRESETS,
+    SHORTEST_WINDOW,
+    WINDOW,
+    default_pretrain,
+    default_window,
+)
 
 _AUTOMATIC = "Automatic"
 _LAMBDAS = (0.01, 0.05, 0.1, 0.2, 0.3, 0.4, 0.5, 0.6, 0.7, 0.8, 0.9, 1.0)
@@ -24,12 +33,12 @@ def chosen_part(whole: Panel) -> Panel:
     return whole
 
 
-def draw(whole: Panel, fold_model: bool = True) -> None:
+def draw(whole: Panel, fold_model: bool = True, scored: bool = True) -> None:
     panel = chosen_part(whole)
     with st.sidebar:
         target_choice(whole, panel)
         _countries(panel)
-        window = window_slider(panel, "window")
+        window = window_slider(panel, "window", scored)
         if not fold_model:
             _model(panel, window)
         with st.expander("The model's settings" if fold_model else "More settings"):
@@ -44,6 +53,23 @@ def draw(whole: Panel, fold_model: bool = True) -> None:
 def draw_with_model(whole: Panel) -> None:
     """For the pages that are about the model."""
     draw(whole, fold_model=False)
+
+
+def draw_for_outlook(whole: Panel) -> None:
+    """For the pages that lead with a forecast past the end of the data."""
+    draw(whole, scored=False)
+
+
+def about_the_link() -> None:
+    state = session()
+    also = ", ".join(f"“{label}”" for label in links.left_out(state.settings, state.view))
+    st.sidebar.caption(
+        literal(
+            "This page's link carries the model's settings, the pins and the view. It leaves out "
+            "your files and whatever names their contents"
+            + (f", so others must set these again: {also}." if also else ".")
+        )
+    )
 
 
 def draw_for_nowcast(whole: Panel) -> None:
@@ -62,9 +88,12 @@ def _reset_button() -> None:
     st.button("Reset settings", on_click=session().reset, help=text)
 
 
-def window_slider(panel: Panel, key: str) -> int:
+def window_slider(panel: Panel, key: str, scored: bool = True) -> int:
     settings, periods = session().settings, len(panel.periods)
-    window = settings.window or default_window(periods, settings.preset)
+    window = asked = settings.window or default_window(periods, settings.preset)
+    if settings.window is None and not PRESETS[settings.preset].fits_short_samples:
+        with suppress(FamarError):
+            window = runs.plan_of(session().panel(), settings, scored).window
     setting(
         st.slider,
         "window",
@@ -74,6 +103,8 @@ def window_slider(panel: Panel, key: str) -> int:
         min_value=SHORTEST_WINDOW,
         max_value=max(SHORTEST_WINDOW + 1, window, periods - 2 * settings.horizon - 1),
     )
+    if window < asked:
+        st.caption(f"Shortened from the paper's {asked}, to fit these data.")
     return window
 
 
@@ -137,22 +168,40 @@ def _rank(panel: Panel, pairs: int) -> None:
     rank, automatic = state.settings.rank, state.settings.rank == "auto"
     groups = groups_with_members(panel).sum() if state.settings.aggregates == "apart" else 0
     sizes = len(panel.countries) - int(groups), len(panel.indicators)
-    k1, k2 = rank if isinstance(rank, tuple) else default_rank(*sizes, state.settings.preset, pairs)
+    weights = state.settings.country_weights, state.settings.indicator_weights
+    supplied = [len(next(iter(rows.values()), ())) for rows in weights]  # a factor for each column
+    k1, k2 = rank if isinstance(rank, tuple) else default_rank(*sizes, state.settings, pairs)
     left, right = st.columns(2)
-    for column, side, current, size, store in (
-        (left, "Country", k1, len(panel.countries), lambda k: state.update(rank=(k, k2))),
-        (right, "Indicator", k2, len(panel.indicators), lambda k: state.update(rank=(k1, k))),
+    for column, side, chosen, own, size, store in (
+        (
+            left,
+            "Country",
+            k1,
+            supplied[0],
+            len(panel.countries),
+            lambda k: state.update(rank=(k, k2)),
+        ),
+        (
+            right,
+            "Indicator",
+            k2,
+            supplied[1],
+            len(panel.indicators),
+            lambda k: state.update(rank=(k1, k)),
+        ),
     ):
         bound(
             column.selectbox,
             f"{side} factors",
             f"rank-{side}",
-            None if automatic else current,
+            own or (None if automatic else chosen),
             store,
-            options=sorted({*range(1, min(size, 20) + 1), current}),
-            disabled=automatic,
+            options=sorted({*range(1, min(size, 20) + 1), own or chosen}),
+            disabled=automatic or bool(own),
             placeholder="Auto",
-            help=f"The rank: how many common patterns sum up the {side.lower()} side of the panel.",
+            help="Your own weights have this many columns."
+            if own
+            else f"The rank: how many common patterns sum up the {side.lower()} side of the panel.",
         )
     bound(
         st.toggle,

@@ -2,49 +2,29 @@
 
 import secrets
 from collections.abc import Mapping, Sequence
-from copy import copy
+from copy import copy, deepcopy
 from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Any
 
 import streamlit as st
 
-from famar.dashboard import internals
+from famar.dashboard import internals, links
 from famar.dashboard.uploads import NoRoom, Store, Tab, Upload
+from famar.dashboard.view import View
 from famar.errors import FamarError
 from famar.panel import MONTHLY, Panel, bundled_panel, sources
 from famar.projection import carried_over
 from famar.reading import NamedBytes
 from famar.runs import is_stored_data, open_round
-from famar.settings import (
-    Answer,
-    ReadOptions,
-    Settings,
-    StoredData,
-    as_asked,
-    overruled,
-    parse_value,
-    settings_from,
-    to_texts,
-)
+from famar.settings import Answer, ReadOptions, Settings, StoredData, as_asked, overruled
 
 if TYPE_CHECKING:
     from famar.download.oecd import Download
 
 UPLOAD = "upload"
 _TICKET = "tab"
-# Choices about the view alone, which a link carries too.
-VIEW_CHOICES = (
-    "focus",
-    "without_2020_21",
-    "scored_from",
-    "scored_to",
-    "origin",
-    "ahead",
-    "view",
-    "quarter",
-)
+_SET_ASIDE = "instead_of"
 _OF_A_NOWCAST_LINK = ("as_of", "since", "delays", "window", "window_type")
-_STREAMLITS_OWN = ("embed", "embed_options")
 
 
 def _new_ticket() -> str:
@@ -56,15 +36,14 @@ class Session:
     source: str = "oecd"
     settings: Settings = field(default_factory=Settings)
     upload: Upload | None = None
-    view: dict[str, str] = field(default_factory=dict)
-    pins: list[dict[str, Any]] = field(default_factory=list)
+    view: View = field(default_factory=View)
     problem: str = ""  # shown once, on the next page drawn
     tab: Tab = field(default_factory=lambda: Tab(ticket=_new_ticket()))
     lost: bool = False  # the upload that was on show is gone, and the visitor must be told
     received: dict[str, NamedBytes] = field(default_factory=dict)  # what the uploader lists, by id
     uploader: str = field(default_factory=_new_ticket)  # a new key empties the uploader
     set_aside: str = ""  # the bundled panel to go back to on leaving the Nowcast page
-    _settings_by_source: dict[str, Settings] = field(default_factory=dict)
+    _by_source: dict[str, tuple[Settings, View]] = field(default_factory=dict)
 
     def update(self, **changes: Any) -> None:
         try:
@@ -76,15 +55,17 @@ class Session:
         self.settings = overruled(self.settings, answer.changes)
 
     def switch_to(self, source: str) -> None:
-        """Each source keeps its own settings, since they name its countries and dates."""
-        self._settings_by_source[self.source] = self.settings
-        self.source, self.settings = source, self._settings_by_source.get(source, Settings())
+        """Each source keeps its own settings and view, since they name its countries and dates."""
+        self._by_source[self.source] = self.settings, self.view
+        self.source = source
+        self.settings, self.view = self._by_source.get(source, (Settings(), View()))
 
     def use_monthly_data(self, needed: bool) -> None:
         """The bundled monthly panel stands in for the other bundled ones while it is needed."""
         if needed and self.source not in (UPLOAD, MONTHLY) and not self.lost:
             linked = {name: getattr(self.settings, name) for name in _OF_A_NOWCAST_LINK}
-            self._settings_by_source.setdefault(MONTHLY, Settings(**linked))
+            view = replace(deepcopy(self.view), pins=[])
+            self._by_source.setdefault(MONTHLY, (Settings(**linked), view))
             self.set_aside = self.source
             self.switch_to(MONTHLY)
         elif not needed and self.set_aside:
@@ -109,8 +90,12 @@ class Session:
             except NoRoom:
                 self.upload = earlier
                 raise
-        self.lost = False
+        awaited, self.lost = self.lost, False
         self.switch_to(UPLOAD)
+        if awaited:  # these are the files that a link, or a page that lost them, asked for
+            return
+        if earlier is None or earlier.files != tuple(files):
+            self.view = View()
         if earlier is None or [f.name for f in earlier.files] != [f.name for f in files]:
             self.settings = Settings()
 
@@ -126,14 +111,36 @@ class Session:
     def remove_upload(self) -> None:
         if self.source == UPLOAD:
             self.switch_to("oecd")
-        self._settings_by_source.pop(UPLOAD, None)
+        self._by_source.pop(UPLOAD, None)
         self.upload = None
         self.empty_uploader()
 
     def lose_upload(self) -> None:
         """As `remove_upload`, but against the visitor's will."""
-        self.lost = self.lost or self.source == UPLOAD
+        lost, link = self.lost or self.source == UPLOAD, self._anonymous_link()
         self.remove_upload()
+        if lost:
+            self.await_upload(link)
+
+    def await_upload(self, link: Mapping[str, str]) -> list[str]:
+        """The link's choices wait for their files. Gives what is faulty in it."""
+        view = View()
+        settings, problems = links.follow(link, Settings(), view, anonymous=True)
+        self.lost, self._by_source[UPLOAD] = True, (settings, view)
+        return problems
+
+    def _of_the_upload(self) -> tuple[Settings, View]:
+        if self.source == UPLOAD:
+            return self.settings, self.view
+        return self._by_source.setdefault(UPLOAD, (Settings(), View()))
+
+    def _anonymous_link(self) -> dict[str, str]:
+        return links.query_of(*self._of_the_upload(), anonymous=True)
+
+    @property
+    def shown_view(self) -> View:
+        """While an upload is awaited, that is its view."""
+        return self._of_the_upload()[1] if self.lost else self.view
 
     def empty_uploader(self) -> None:
         self.received, self.uploader = {}, _new_ticket()
@@ -152,6 +159,7 @@ class Session:
     def duplicate(self) -> "Session":
         """For a second tab: the same files, with choices that go their own way from here."""
         other = replace(self, **{name: copy(value) for name, value in vars(self).items()})
+        other.view, other._by_source = deepcopy((self.view, self._by_source))
         if other.upload:
             other.upload.check_room = other._require_room_for_tables
         return other
@@ -198,13 +206,14 @@ class Session:
 
     @property
     def query(self) -> dict[str, str]:
-        """Of an upload, only a random ticket goes into the URL, which proxies and browsers keep."""
+        """Only a random ticket stands for an upload's files."""
         ticket = {_TICKET: self.tab.ticket} if self.upload else {}
         if self.source == UPLOAD or self.lost:
-            return {"data": UPLOAD} | ticket
+            return {"data": UPLOAD} | self._anonymous_link() | ticket
         source = {} if self.source == "oecd" else {"data": self.source}
-        view = {name: self.view[name] for name in VIEW_CHOICES if name in self.view}
-        return source | to_texts(self.settings) | view | ticket
+        if self.set_aside and self.source == MONTHLY:
+            source[_SET_ASIDE] = self.set_aside
+        return source | links.query_of(self.settings, self.view, anonymous=False) | ticket
 
 
 STORE: Store[Session] = Store(internals.limits, internals.waiting_files)
@@ -236,40 +245,35 @@ def uploads_in_use() -> frozenset[str]:
 def _opened(query: dict[str, str], connection: str) -> Session:
     """The state for a page that was just loaded. Only this browser's own tickets are honoured."""
     visitor = internals.visitor(st.context.cookies, connection)
-    ticket, wants_upload = query.pop(_TICKET, ""), query.get("data") == UPLOAD
-    linked = Session(lost=True) if wants_upload else _from_url(query)
+    ticket = query.pop(_TICKET, "")
     with STORE.lock:
         state = STORE.find(visitor, ticket)
         if state is None or state.upload is None:
-            linked.tab = Tab(visitor, connection, _new_ticket())
-            return linked
-        if internals.is_connected(state.tab.connection):
-            state, ticket = state.duplicate(), _new_ticket()
-        state.tab = Tab(visitor, connection, ticket)
-        STORE.keep(state)
+            state = Session(tab=Tab(visitor, connection, _new_ticket()))
+        else:
+            if internals.is_connected(state.tab.connection):
+                state, ticket = state.duplicate(), _new_ticket()
+            state.tab = Tab(visitor, connection, ticket)
+            STORE.keep(state)
     state.empty_uploader()
-    state.switch_to(UPLOAD if wants_upload else linked.source)
-    if not wants_upload:
-        state.settings, state.view, state.problem = linked.settings, linked.view, linked.problem
+    if problems := _follow(query, state):
+        state.problem = " ".join([links.IGNORED, *problems[:5]])
     return state
 
 
-def _from_url(query: dict[str, str]) -> Session:
-    """A faulty setting is left out and named; the rest of the link still applies."""
-    opened, problems = Session(), []
-    for name, text in query.items():
-        try:
-            if name == "data":
-                bundled_panel(text)
-                opened.source = text
-            elif name in VIEW_CHOICES:
-                opened.view[name] = text
-            elif name not in _STREAMLITS_OWN:
-                value = parse_value(name, text)
-                settings_from({name: value})
-                opened.update(**{name: value})
-        except FamarError as error:
-            problems.append(str(error))
-    if problems:
-        opened.problem = "Part of this link was ignored. " + " ".join(problems[:5])
-    return opened
+def _follow(query: dict[str, str], state: Session) -> list[str]:
+    """Gives what is faulty in the link. The rest of it still applies."""
+    source, set_aside = query.pop("data", "oecd"), query.pop(_SET_ASIDE, "")
+    if source == UPLOAD and state.upload is None:
+        return state.await_upload(query)
+    problems = []
+    try:
+        for name in filter(None, {source} - {UPLOAD} | {set_aside}):
+            bundled_panel(name)
+    except FamarError as error:
+        source, set_aside = "oecd", ""
+        problems.append(str(error))
+    state.switch_to(source or "oecd")
+    state.set_aside = set_aside
+    state.settings, faults = links.follow(query, state.settings, state.view, source == UPLOAD)
+    return problems + faults

@@ -24,6 +24,7 @@ from famar.settings import (
     default_window,
     for_model,
     resolved,
+    window_within,
 )
 
 # The share of a forecast's distance from the mean that is kept, one, two and more steps ahead.
@@ -165,9 +166,15 @@ class Plan(Data):
         return build_window(self.window_rules, self.history(origin))
 
 
-def default_rank(countries: int, indicators: int, preset: str, pairs: int) -> tuple[int, int]:
+def default_rank(
+    countries: int, indicators: int, settings: Settings, pairs: int
+) -> tuple[int, int]:
     k1, k2 = (max(1, min(RANK, size - 1)) for size in (countries, indicators))
-    return rank_within(k1, k2, pairs) if PRESETS[preset].fits_short_samples else (k1, k2)
+    # Supplied weights fix a side, so the paper's rank may fit though this product is too large.
+    supplied = settings.country_weights or settings.indicator_weights
+    if supplied and not PRESETS[settings.preset].fits_short_samples:
+        return k1, k2
+    return rank_within(k1, k2, pairs)
 
 
 def make_plan(
@@ -179,8 +186,10 @@ def make_plan(
     """
     settings = for_model(with_request(panel, settings), "forecast")
     data = data or prepare(panel, settings)
+    if settings.window is None and not _has_room(data, settings.horizon, scored):
+        data = prepare(panel, replace(settings, window=window_within(len(data.levels.periods))))
     levels, window = data.levels, data.window
-    _require_periods(len(data.panel.periods), window, settings.horizon, scored)
+    _require_room(data, settings.horizon, scored)
     pretrain = settings.pretrain
     if pretrain is None:
         pretrain = default_pretrain(window, settings.preset)
@@ -215,7 +224,7 @@ def with_request(panel: Panel, settings: Settings) -> Settings:
     data = prepare(panel, replace(settings, transforms={}))
     window = default_window(len(data.levels.periods), settings.preset)
     sizes = int(data.members.sum()), len(data.panel.indicators)
-    rank = default_rank(*sizes, settings.preset, data.window - (settings.pretrain or 0))
+    rank = default_rank(*sizes, settings, data.window - (settings.pretrain or 0))
     request = replace(
         settings,
         window=None if settings.window == window else settings.window,
@@ -230,11 +239,19 @@ def with_request(panel: Panel, settings: Settings) -> Settings:
     return resolved(request, "forecast", **used)
 
 
-def _require_periods(periods: int, window: int, horizon: int, scored: bool) -> None:
+def _beyond_window(horizon: int, scored: bool) -> int:
     """A forecast needs window + horizon periods, and its outcome a horizon more."""
-    beyond = horizon * (2 if scored else 1)
-    if periods >= window + beyond:
+    return horizon * (2 if scored else 1)
+
+
+def _has_room(data: Data, horizon: int, scored: bool) -> bool:
+    return len(data.panel.periods) >= data.window + _beyond_window(horizon, scored)
+
+
+def _require_room(data: Data, horizon: int, scored: bool) -> None:
+    if _has_room(data, horizon, scored):
         return
+    periods, window, beyond = len(data.panel.periods), data.window, _beyond_window(horizon, scored)
     longest = periods - beyond
     remedy = "Use a longer sample" + (" or a shorter horizon." if horizon > 1 else ".")
     if longest >= SHORTEST_WINDOW:
@@ -251,7 +268,7 @@ def _rank(
     if isinstance(settings.rank, str):
         return settings.rank
     sizes = len(data.panel.countries), len(data.panel.indicators)
-    rank = settings.rank or default_rank(int(data.members.sum()), sizes[1], settings.preset, pairs)
+    rank = settings.rank or default_rank(int(data.members.sum()), sizes[1], settings, pairs)
     k1, k2 = (k if W is None else W.shape[1] for k, W in zip(rank, weights, strict=True))
     if k1 > sizes[0] or k2 > sizes[1]:
         raise FamarError(

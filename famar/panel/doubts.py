@@ -21,7 +21,16 @@ from famar.panel.selection import last_observed
 from famar.panel.target import ranked_gdp, target_answer
 from famar.panel.transforms import TRANSFORMS
 from famar.panel.wording import MOST_NAMES, country_names, cut_short
-from famar.settings import Answer, Doubt, Settings, answers_for
+from famar.settings import (
+    PRESETS,
+    WINDOW,
+    Answer,
+    Doubt,
+    Settings,
+    answers_for,
+    as_asked,
+    window_within,
+)
 
 _BREAK = (
     "The target's level has a break: it jumps and stays there for {}. If that is a change of base, "
@@ -44,7 +53,21 @@ def doubts(data: Data, settings: Settings) -> tuple[Doubt, ...]:
         *(_unlike_gdp(data, settings) if is_gdp and not summed else ()),
         *(summed or _breaks(data)),
         *_without_logarithm(data),
+        *_too_short_for_the_paper(data, settings),
     )
+
+
+def _too_short_for_the_paper(data: Data, settings: Settings) -> Iterator[Doubt]:
+    if PRESETS[settings.preset].fits_short_samples or as_asked(settings).window is not None:
+        return
+    periods, fitted = len(data.panel.periods), window_within(len(data.levels.periods))
+    start = f"These {periods} periods are too few for the paper's window of {WINDOW}"
+    if data.window < WINDOW:
+        yield Doubt(f"{start}, so the window is {data.window} (--window).")
+    elif periods <= WINDOW + 1:
+        yield Doubt(
+            f"{start} to be tested on the past, so a backtest has a window of {fitted} (--window)."
+        )
 
 
 def _unlike_gdp(data: Data, settings: Settings) -> Iterator[Doubt]:

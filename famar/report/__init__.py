@@ -62,6 +62,7 @@ __all__ = [
     "run_name",
     "scenarios",
     "spans_the_pandemic",
+    "study_table",
     "template_csv",
     "to_csv",
     "to_html",

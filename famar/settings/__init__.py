@@ -17,6 +17,7 @@ from famar.settings.choices import (
     Preset,
     default_pretrain,
     default_window,
+    window_within,
 )
 from famar.settings.declaration import (
     Choice,
@@ -24,6 +25,7 @@ from famar.settings.declaration import (
     Names,
     Number,
     Ranges,
+    Rank,
     Section,
     Switch,
     Table,
@@ -78,6 +80,7 @@ __all__ = [
     "Preset",
     "Question",
     "Ranges",
+    "Rank",
     "ReadOptions",
     "Section",
     "Settings",
@@ -109,6 +112,7 @@ __all__ = [
     "settings_from",
     "to_texts",
     "to_toml",
+    "window_within",
     "without_flags",
     "without_scenarios",
 ]

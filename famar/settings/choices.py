@@ -49,7 +49,7 @@ RANK = 4
 class Preset:
     """Clipping is in robust standard deviations, and the half-life in windows."""
 
-    fits_short_samples: bool = False  # the default window and rank shrink to fit
+    fits_short_samples: bool = False  # the default window shrinks even where 68 would just fit
     pretrain_share: float = 0.0
     removes_seasons: bool = False
     robust: bool = False
@@ -75,10 +75,12 @@ PRESETS = {
 }
 
 
+def window_within(periods: int) -> int:
+    return max(SHORTEST_WINDOW, min(WINDOW, periods // 2))
+
+
 def default_window(periods: int, preset: str) -> int:
-    if PRESETS[preset].fits_short_samples:
-        return max(SHORTEST_WINDOW, min(WINDOW, periods // 2))
-    return WINDOW
+    return window_within(periods) if PRESETS[preset].fits_short_samples else WINDOW
 
 
 def default_pretrain(window: int, preset: str) -> int:

@@ -38,6 +38,15 @@ class StudyResult:
     def about_normality(self) -> bool:
         return self.study.experiment is loading_errors
 
+    @property
+    def coverage(self) -> dict[str, object]:
+        """What repeats the study, as the last columns of a table that counts its replications."""
+        return {
+            "study": self.identity.study,
+            "size": self.identity.size,
+            "seed": self.identity.seed,
+        }
+
     def description(self) -> str:
         """The sizes, the replications and the seed, in one sentence."""
         grid = self.study.size(self.identity.size).shapes

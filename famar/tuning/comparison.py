@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -10,6 +11,7 @@ from famar.errors import FamarError
 from famar.evaluation import average, known_by_then, r_squared
 from famar.forecast import Backtest
 from famar.model import Array, Mask
+from famar.settings import Settings
 
 # The settings that change the model and not what is being forecast.
 TUNABLE = (
@@ -30,6 +32,10 @@ TUNABLE = (
 FEWEST_ERRORS_TO_CHOOSE = 8
 
 
+def tunable(settings: Settings) -> dict[str, Any]:
+    return {name: getattr(settings, name) for name in TUNABLE}
+
+
 @dataclass(frozen=True)
 class Comparison:
     """Errors are (runs, common dates, countries), NaN wherever any run lacks one."""
@@ -40,6 +46,18 @@ class Comparison:
     baseline: str
     chosen_errors: Array  # of the run that had done best before each origin
     averaged: Mask  # the countries that count towards an average
+    with_2020_21: bool  # whether any of the periods lies in those years
+
+    @property
+    def coverage(self) -> dict[str, object]:
+        """What the scores cover, as the last columns of a table."""
+        return {
+            "scored_from": str(self.periods[0]),
+            "scored_to": str(self.periods[-1]),
+            "dates_scored": len(self.periods),
+            "with_2020_21": self.with_2020_21,
+            "baseline": self.baseline,
+        }
 
     @property
     def r2(self) -> Array:
@@ -83,4 +101,5 @@ def compare(results: Sequence[Backtest], without_2020_21: bool = False) -> Compa
         f"the mean of {span}",
         chosen[dates],
         averaged,
+        bool((dates & ~longest.dates(without_2020_21=True)).any()),
     )

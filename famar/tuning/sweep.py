@@ -82,6 +82,13 @@ class Sweep:
         }
         return replace(settings, transforms={**settings.transforms, **differing})
 
+    def adopted(self, plan: Plan) -> Cell | None:
+        """The finished cell whose swept settings are those of `plan`."""
+        for cell in self.results:
+            if all(getattr(plan.settings, name) == v for name, v in self.changes[cell].items()):
+                return cell
+        return None
+
     def table(self, compared: Comparison) -> pd.DataFrame:
         """One row for each of `results`, which `compared` must be made from."""
         cells = [

@@ -41,7 +41,7 @@ def test_the_monthly_panel_stands_in_on_this_page_alone():
     app = opened("Nowcast", query={"as_of": "1990-05", "window": "30"})
     state = app.session_state["famar"]
     assert errors(app) == [] and len(app.get("plotly_chart")) == 3
-    assert state.query == {"data": "us", "as_of": "1990-05", "window": "30"}
+    assert state.query == {"data": "us", "instead_of": "oecd", "as_of": "1990-05", "window": "30"}
     assert "“OECD quarterly accounts” has none" in app.info[0].value
     state.use_monthly_data(False)
     assert state.source == "oecd"

@@ -68,7 +68,7 @@ def test_awkward_uploads_draw_on_every_page(kind):
     [
         (tidy_csv(level_panel(periods=6)), {}, "Use a longer sample"),
         (tidy_csv(level_panel()), {"rank": (7, 7)}, "Lower it to 5,4"),
-        (tidy_csv(level_panel()), {"preset": "paper"}, "Shorten the window"),
+        (tidy_csv(level_panel()), {"window": 68}, "Shorten the window"),
         (b"\x00\x01\x02 nothing", {}, "data.csv"),
     ],
     ids=["short", "rank", "window", "no table"],

@@ -36,13 +36,14 @@ def corrected_upload():
     return tab
 
 
-@pytest.mark.parametrize("name", QUESTIONS)
+@pytest.mark.parametrize("name", [name for name in QUESTIONS if name != "Simulation"])
 def test_every_page_says_that_an_upload_is_gone_and_shows_nothing_else(name, browser):
     link = corrected_upload().query
     browser.visitor = "someone else"
     app = opened(name, query=link)
     assert errors(app) == [] and "upload that this page showed is not here" in app.warning[0].value
-    assert not (app.get("plotly_chart") or app.caption or app.sidebar.children)
+    assert not (app.get("plotly_chart") or app.sidebar.children)
+    assert ["must be set again" in line.value for line in app.caption] == [True]
 
 
 @pytest.mark.parametrize("name", [name for name in QUESTIONS if name != "Simulation"])

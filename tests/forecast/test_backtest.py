@@ -214,7 +214,7 @@ def test_a_country_that_starts_late_is_named():
     ("settings", "words"),
     [
         ({"window": 59}, "needs 61 periods.*has 60.*58 or less"),
-        ({"preset": "paper"}, "window of 68"),
+        ({"preset": "paper", "window": 68}, "window of 68"),
         ({"rank": (6, 2)}, "5 countries.*Lower it to 5,2"),
         ({"preset": "paper", "window": 30, "rank": (4, 4)}, "needs 18.*leaves 16"),
         ({"pretrain": 29}, "from 2 to 26"),

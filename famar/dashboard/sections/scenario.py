@@ -87,11 +87,11 @@ def _paths(ahead: Outlook, country: int) -> str:
 
 def _chosen_name() -> str:
     view, stored = session().view, list(_stored())
-    current = view.get("scenario") or next(iter(stored), _FIRST_NAME)
+    current = view.choices.get("scenario") or next(iter(stored), _FIRST_NAME)
 
     def choose(name: str | None) -> None:
         name = (name or "").replace("/", " ").strip()
-        view["scenario"] = _unused(name) if name in (SHOCKS, ASSUMED) else name
+        view.keep("scenario", _unused(name) if name in (SHOCKS, ASSUMED) else name)
 
     text = "Type a new name here to start another scenario."
     options = list(dict.fromkeys([*stored, current]))
@@ -148,14 +148,14 @@ def _buttons(ahead: Outlook, name: str) -> None:
 
     def remove() -> None:
         _store(name, {})
-        session().view.pop("scenario", None)
+        session().view.forget("scenario")
 
     def adopt() -> None:
         session().update(assume={**session().settings.assume, **paths})
         remove()
 
     def begin() -> None:
-        session().view["scenario"] = _unused(_FIRST_NAME)
+        session().view.keep("scenario", _unused(_FIRST_NAME))
 
     with st.container(horizontal=True):
         st.button("Add another scenario", on_click=begin, help="This one stays, to compare with.")

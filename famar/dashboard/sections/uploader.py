@@ -60,6 +60,11 @@ def explain_loss() -> None:
         "offline. A link does not carry them, and a restart of the server drops them. Upload the "
         "files again to go on."
     )
+    st.caption(
+        "The model's settings, the pins and the view are kept for them. Whatever names a country, "
+        "an indicator or a date must be set again, such as the target, and so must corrections to "
+        "how the files were read."
+    )
     draw()
     oecd_download.draw()
     st.button(

@@ -1,0 +1,73 @@
+"""Each page's link, opened in a fresh browser, gives the page that its sender saw."""
+
+import pytest
+
+from tests.browser.driver import PAGES, Visitor
+from tests.panels import level_panel, tidy_csv
+
+# Words, the values in boxes, the switches, and the numbers behind each chart.
+_CONTENT = """main => ({
+  text: main.innerText.split("\\n").filter(Boolean),
+  controls: [...document.querySelectorAll("input:not([type=file])")].map(i => [i.value, i.checked]),
+  charts: [...main.querySelectorAll(".js-plotly-plot")].map(plot =>
+    JSON.stringify(plot.data.map(trace => [trace.x, trace.y, trace.z]))),
+})"""
+
+
+def content(visitor):
+    assert visitor.errors() == []
+    return visitor.main.evaluate(_CONTENT)
+
+
+def tune(visitor):
+    visitor.click("Pin this run")
+    visitor.slide("window", 0.3)
+    visitor.choose("sweep", "Rank alone")
+    visitor.click("Run the sweep")
+    visitor.main.get_by_text("Best cell").wait_for()
+    visitor.page.wait_for_url("**swept**")
+    visitor.settle(0)
+
+
+CHOICES = {
+    "Overview": lambda v: v.choose("focus", "Japan"),
+    "Data": lambda v: v.choose("series", "Exports"),
+    "Forecast": lambda v: (v.choose("path-country", "Spain"), v.choose("step", "Q4")),
+    "Nowcast": lambda v: v.click("Leave out 2020–21"),
+    "Backtest": lambda v: (v.slide("span", 0.3), v.click("Leave out 2020–21")),
+    "Factors": lambda v: (v.slide("origin", 0.5), v.choose("factor", "I2")),
+    "Impacts": lambda v: (v.slide("origin", 0.7), v.click("Mute noise")),
+    "Tuning": tune,
+    "Simulation": lambda v: (v.choose("study", "Factors in a growing panel"), v.type("seed", "5")),
+}
+
+
+@pytest.fixture
+def recipient(browser, url):
+    recipient = Visitor(browser, url)
+    yield recipient
+    recipient.close()
+
+
+@pytest.mark.parametrize("name", PAGES)
+def test_a_link_gives_the_same_page(name, visitor, recipient):
+    untouched = content(visitor.open(name))
+    CHOICES[name](visitor)
+    recipient.open(name, "?" + visitor.page.url.partition("?")[2])
+    assert content(recipient) == content(visitor) != untouched
+
+
+def test_the_link_to_an_upload_gives_the_same_page_to_whoever_has_the_file(visitor, recipient):
+    files = {"mine.csv": tidy_csv(level_panel())}
+    visitor.open("Data").upload(files)
+    visitor.go("Impacts")
+    visitor.slide("window", 0.3)
+    visitor.slide("origin", 0.5)
+    visitor.choose("focus", "Germany")
+    sent, query = content(visitor), visitor.page.url.partition("?")[2]
+    assert not [word for word in ("mine", "DEU", visitor.slider_value("origin")) if word in query]
+    assert "It leaves out your files" in visitor.sidebar.inner_text()
+
+    recipient.open("Impacts", f"?{query}").upload(files)
+    visitor.reload()
+    assert content(recipient) == content(visitor) == sent
