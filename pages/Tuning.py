@@ -9,7 +9,7 @@ from famar.dashboard.sections import sweep_grid
 from famar.dashboard.state import session
 from famar.dashboard.view import MOST_PINS
 from famar.errors import FamarError
-from famar.report import common_ground, number, run_name, to_html
+from famar.report import common_ground, marked, number, run_name, to_html
 from famar.report.figures import timeline
 from famar.tuning import comparison
 
@@ -82,7 +82,8 @@ with page("Tuning"):
     by_country = pd.DataFrame(compared.r2, columns=[f"R² {name}" for name in names])
     table = pd.concat([table, by_country], axis=1)
     st.html(to_html(table))
-    display.csv_button(table.assign(**compared.coverage), "runs", panel.simulated)
+    table = marked(table, panel.simulated).assign(**compared.coverage)
+    display.csv_button(table, "runs", panel.simulated)
 
     st.subheader("Sweep", anchor=False)
     with explained_errors():

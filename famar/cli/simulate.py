@@ -111,7 +111,8 @@ def _numbers(text: str) -> list[int]:
 def _write(result: "StudyResult", out: Path) -> None:
     from famar.report.figures.simulation import page
 
-    tables = {"replications.csv": result.table, "summary.csv": result.summary()}
+    summary = result.summary().assign(**result.coverage)
+    tables = {"replications.csv": result.table, "summary.csv": summary}
     files = {
         name: table.to_csv(index=False, lineterminator="\n").encode()
         for name, table in tables.items()

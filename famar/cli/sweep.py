@@ -47,7 +47,8 @@ def sweep(
     table, simulated = grid.table(compared), inputs.panel.simulated
     data = next(iter(grid.results.values())).plan
     files = record_files(data.levels, recorded(inputs.settings, data), inputs.credit)
-    write_files(out, csv_files({"sweep": table}, simulated) | files, files_read(given))
+    covered = marked(table, simulated).assign(**compared.coverage)
+    write_files(out, csv_files({"sweep": covered}, simulated) | files, files_read(given))
     print(marked(table, simulated).round(3).to_string(index=False, na_rep="undefined"))
     print(common_ground(compared))
     print(f"Best cell, picked with hindsight: {number(table['r2'].max(), 3)}")

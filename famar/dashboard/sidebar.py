@@ -150,7 +150,7 @@ def _model(panel: Panel, window: int) -> None:
         min_value=0,
         max_value=max(pretrain, window - 4),
     )
-    _rank(panel, window - pretrain)
+    _rank(panel, window, window - pretrain)
     ratio = settings.lambda_ratio
     bound(
         st.select_slider,
@@ -163,14 +163,16 @@ def _model(panel: Panel, window: int) -> None:
     )
 
 
-def _rank(panel: Panel, pairs: int) -> None:
+def _rank(panel: Panel, window: int, pairs: int) -> None:
     state = session()
     rank, automatic = state.settings.rank, state.settings.rank == "auto"
     groups = groups_with_members(panel).sum() if state.settings.aggregates == "apart" else 0
     sizes = len(panel.countries) - int(groups), len(panel.indicators)
     weights = state.settings.country_weights, state.settings.indicator_weights
     supplied = [len(next(iter(rows.values()), ())) for rows in weights]  # a factor for each column
-    k1, k2 = rank if isinstance(rank, tuple) else default_rank(*sizes, state.settings, pairs)
+    k1, k2 = (
+        rank if isinstance(rank, tuple) else default_rank(*sizes, state.settings, window, pairs)
+    )
     left, right = st.columns(2)
     for column, side, chosen, own, size, store in (
         (

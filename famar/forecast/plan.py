@@ -17,6 +17,7 @@ from famar.settings import (
     PRESETS,
     RANK,
     SHORTEST_WINDOW,
+    WINDOW,
     Preset,
     Settings,
     Weights,
@@ -167,14 +168,16 @@ class Plan(Data):
 
 
 def default_rank(
-    countries: int, indicators: int, settings: Settings, pairs: int
+    countries: int, indicators: int, settings: Settings, window: int, pairs: int
 ) -> tuple[int, int]:
     k1, k2 = (max(1, min(RANK, size - 1)) for size in (countries, indicators))
-    # Supplied weights fix a side, so the paper's rank may fit though this product is too large.
-    supplied = settings.country_weights or settings.indicator_weights
-    if supplied and not PRESETS[settings.preset].fits_short_samples:
-        return k1, k2
-    return rank_within(k1, k2, pairs)
+    if PRESETS[settings.preset].fits_short_samples:
+        return rank_within(k1, k2, pairs)
+    if settings.window is None and window < WINDOW:
+        # Nothing shrinks A here, so a shortened window keeps the paper's pairs per coefficient.
+        papers_pairs = WINDOW - default_pretrain(WINDOW, settings.preset)
+        return rank_within(k1, k2, min(pairs, 2 + pairs * RANK**2 // papers_pairs))
+    return k1, k2
 
 
 def make_plan(
@@ -224,7 +227,7 @@ def with_request(panel: Panel, settings: Settings) -> Settings:
     data = prepare(panel, replace(settings, transforms={}))
     window = default_window(len(data.levels.periods), settings.preset)
     sizes = int(data.members.sum()), len(data.panel.indicators)
-    rank = default_rank(*sizes, settings, data.window - (settings.pretrain or 0))
+    rank = default_rank(*sizes, settings, data.window, data.window - (settings.pretrain or 0))
     request = replace(
         settings,
         window=None if settings.window == window else settings.window,
@@ -268,7 +271,8 @@ def _rank(
     if isinstance(settings.rank, str):
         return settings.rank
     sizes = len(data.panel.countries), len(data.panel.indicators)
-    rank = settings.rank or default_rank(int(data.members.sum()), sizes[1], settings, pairs)
+    members = int(data.members.sum())
+    rank = settings.rank or default_rank(members, sizes[1], settings, data.window, pairs)
     k1, k2 = (k if W is None else W.shape[1] for k, W in zip(rank, weights, strict=True))
     if k1 > sizes[0] or k2 > sizes[1]:
         raise FamarError(

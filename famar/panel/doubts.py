@@ -63,10 +63,13 @@ def _too_short_for_the_paper(data: Data, settings: Settings) -> Iterator[Doubt]:
     periods, fitted = len(data.panel.periods), window_within(len(data.levels.periods))
     start = f"These {periods} periods are too few for the paper's window of {WINDOW}"
     if data.window < WINDOW:
-        yield Doubt(f"{start}, so the window is {data.window} (--window).")
+        yield Doubt(
+            f"{start}, so the window is {data.window}, with a default rank to suit (--window)."
+        )
     elif periods <= WINDOW + 1:
         yield Doubt(
-            f"{start} to be tested on the past, so a backtest has a window of {fitted} (--window)."
+            f"{start} to be tested on the past. A forecast one period ahead keeps it, but a "
+            f"backtest has a window of {fitted} (--window)."
         )
 
 

@@ -13,7 +13,7 @@ from famar.forecast import Backtest, Plan, make_plan
 from famar.panel import Panel, prepare
 from famar.progress import Progress, part_of
 from famar.settings import SHORTEST_WINDOW, Settings
-from famar.tuning.comparison import Comparison
+from famar.tuning.comparison import Comparison, tunable
 
 Cell = tuple[int, int]
 _AXIS_STEPS = 6
@@ -83,9 +83,9 @@ class Sweep:
         return replace(settings, transforms={**settings.transforms, **differing})
 
     def adopted(self, plan: Plan) -> Cell | None:
-        """The finished cell whose swept settings are those of `plan`."""
-        for cell in self.results:
-            if all(getattr(plan.settings, name) == v for name, v in self.changes[cell].items()):
+        """The finished cell that has the model of `plan`."""
+        for cell, run in self.results.items():
+            if tunable(run.plan.settings) == tunable(plan.settings):
                 return cell
         return None
 

@@ -24,7 +24,7 @@ def sweep_button(app):
 
 
 def test_a_sweep_survives_other_axes_and_marks_the_run_in_force(downloaded):
-    app = opened("Tuning", tidy_csv(level_panel()), window=16)
+    app = opened("Tuning", tidy_csv(level_panel()), window=21)
     app.selectbox(key="sweep").set_value("window").run()
     sweep_button(app).click().run()
     assert outlines(app) == []

@@ -1,5 +1,7 @@
 """The preset `paper` shortens its window only where the paper's own cannot run."""
 
+from dataclasses import replace
+
 import pytest
 
 import famar
@@ -14,9 +16,9 @@ PAPER = famar.Settings(preset="paper", models=("mean",))
     [
         (70, True, 68, (4, 3)),
         (69, False, 68, (4, 3)),
-        (69, True, 34, (4, 3)),
-        (68, False, 34, (4, 3)),
-        (30, True, 15, (3, 2)),
+        (69, True, 34, (3, 2)),
+        (68, False, 34, (3, 2)),
+        (30, True, 15, (1, 2)),
     ],
 )
 def test_the_window_and_rank_give_way_only_where_they_must(periods, scored, window, rank):
@@ -28,5 +30,5 @@ def test_a_short_panel_runs_as_with_that_window_given_and_says_so():
     panel = famar.bundled_panel("pwt")
     with pytest.warns(famar.FamarWarning, match="so the window is 35"):
         fitted = famar.backtest(panel, PAPER)
-    given = famar.backtest(panel, PAPER, window=35)
+    given = famar.backtest(panel, replace(PAPER, window=35, rank=(2, 3)))
     assert fitted.forecasts.equals(given.forecasts) and given.notes == ()

@@ -13,7 +13,7 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast import Plan
 from famar.panel import Panel
-from famar.report import common_ground, number
+from famar.report import common_ground, marked, number
 from famar.report.figures.heatmaps import sweep_map
 from famar.report.figures.style import INK
 from famar.settings import SWEEPS
@@ -178,5 +178,5 @@ def _draw(shown: _Shown, plan: Plan, headline: Comparison, without_2020_21: bool
         f"so far, and the first {comparison.FEWEST_ERRORS_TO_CHOOSE} take the average of all "
         "cells.",
     )
-    table = sweep.table(compared).assign(**compared.coverage)
+    table = marked(sweep.table(compared), sweep.panel.simulated).assign(**compared.coverage)
     display.csv_button(table, "sweep", sweep.panel.simulated)
