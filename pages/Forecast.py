@@ -2,7 +2,7 @@ from dataclasses import replace
 
 import streamlit as st
 
-from famar.dashboard import controls, display, runs, sidebar
+from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
 from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import outlook, scenario
@@ -63,7 +63,7 @@ def taken_apart(ahead: Outlook, panel: Panel, country: int, periods: dict[int, s
 
 
 with page("Forecast"):
-    panel, settings = panel_with_sidebar(sidebar.draw_for_outlook), session().settings
+    panel, settings = panel_with_sidebar(), session().settings
     furthest = steps_within(runs.plan_of(panel, replace(settings, horizon=1), scored=False))
     first, second, third = st.columns(3, gap="medium")
     with second:

@@ -33,12 +33,12 @@ def chosen_part(whole: Panel) -> Panel:
     return whole
 
 
-def draw(whole: Panel, fold_model: bool = True, scored: bool = True) -> None:
+def draw(whole: Panel, fold_model: bool = True) -> None:
     panel = chosen_part(whole)
     with st.sidebar:
         target_choice(whole, panel)
         _countries(panel)
-        window = window_slider(panel, "window", scored)
+        window = window_slider(panel, "window")
         if not fold_model:
             _model(panel, window)
         with st.expander("The model's settings" if fold_model else "More settings"):
@@ -53,11 +53,6 @@ def draw(whole: Panel, fold_model: bool = True, scored: bool = True) -> None:
 def draw_with_model(whole: Panel) -> None:
     """For the pages that are about the model."""
     draw(whole, fold_model=False)
-
-
-def draw_for_outlook(whole: Panel) -> None:
-    """For the pages that lead with a forecast past the end of the data."""
-    draw(whole, scored=False)
 
 
 def about_the_link() -> None:
@@ -88,12 +83,12 @@ def _reset_button() -> None:
     st.button("Reset settings", on_click=session().reset, help=text)
 
 
-def window_slider(panel: Panel, key: str, scored: bool = True) -> int:
+def window_slider(panel: Panel, key: str) -> int:
     settings, periods = session().settings, len(panel.periods)
     window = asked = settings.window or default_window(periods, settings.preset)
     if settings.window is None and not PRESETS[settings.preset].fits_short_samples:
         with suppress(FamarError):
-            window = runs.plan_of(session().panel(), settings, scored).window
+            window = runs.plan_of(session().panel(), settings, scored=False).window
     setting(
         st.slider,
         "window",

@@ -189,7 +189,7 @@ def make_plan(
     """
     settings = for_model(with_request(panel, settings), "forecast")
     data = data or prepare(panel, settings)
-    if settings.window is None and not _has_room(data, settings.horizon, scored):
+    if settings.window is None and not _has_room(data, settings.horizon, scored=True):
         data = prepare(panel, replace(settings, window=window_within(len(data.levels.periods))))
     levels, window = data.levels, data.window
     _require_room(data, settings.horizon, scored)

@@ -29,7 +29,6 @@ from famar.settings import (
     Settings,
     answers_for,
     as_asked,
-    window_within,
 )
 
 _BREAK = (
@@ -58,18 +57,11 @@ def doubts(data: Data, settings: Settings) -> tuple[Doubt, ...]:
 
 
 def _too_short_for_the_paper(data: Data, settings: Settings) -> Iterator[Doubt]:
-    if PRESETS[settings.preset].fits_short_samples or as_asked(settings).window is not None:
-        return
-    periods, fitted = len(data.panel.periods), window_within(len(data.levels.periods))
-    start = f"These {periods} periods are too few for the paper's window of {WINDOW}"
-    if data.window < WINDOW:
+    is_default = as_asked(settings).window is None
+    if is_default and not PRESETS[settings.preset].fits_short_samples and data.window < WINDOW:
         yield Doubt(
-            f"{start}, so the window is {data.window}, with a default rank to suit (--window)."
-        )
-    elif periods <= WINDOW + 1:
-        yield Doubt(
-            f"{start} to be tested on the past. A forecast one period ahead keeps it, but a "
-            f"backtest has a window of {fitted} (--window)."
+            f"These {len(data.panel.periods)} periods are too few to test the paper's window of "
+            f"{WINDOW}, so the window is {data.window}, with a default rank to suit (--window)."
         )
 
 

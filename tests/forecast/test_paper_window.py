@@ -1,4 +1,4 @@
-"""The preset `paper` shortens its window only where the paper's own cannot run."""
+"""The preset `paper` shortens its window only where the paper's own cannot be tested."""
 
 from dataclasses import replace
 
@@ -15,7 +15,7 @@ PAPER = famar.Settings(preset="paper", models=("famar",), countries=("USA",))
     ("periods", "scored", "window", "rank"),
     [
         (70, True, 68, (4, 3)),
-        (69, False, 68, (4, 3)),
+        (69, False, 34, (3, 2)),
         (69, True, 34, (3, 2)),
         (68, False, 34, (3, 2)),
         (30, True, 15, (2, 1)),
