@@ -8,12 +8,11 @@ import pandas as pd
 from numpy.random import Generator
 
 from benchmarks.common import table
-from famar.forecast.explanation import Explanation
+from famar.forecast.explanation import NOISE, Explanation
 from famar.forecast.plan import make_plan
 from famar.model.arrays import Array
 from famar.model.rotation import Rotated
 from famar.panel.panel import Panel
-from famar.report.figures.heatmaps import NOISE
 from famar.settings.settings import Settings
 
 _LONG_SAMPLE = 20_000

@@ -3,11 +3,13 @@ import streamlit as st
 from famar.dashboard import controls, display, runs, sidebar
 from famar.dashboard.display import literal
 from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
+from famar.dashboard.sections import factors
 from famar.dashboard.state import session
 from famar.forecast.explanation import Explanation
 from famar.report.factors import what_moves_together
-from famar.report.figures import heatmaps, timeline
+from famar.report.figures import timeline
 from famar.report.figures.bars import scree_bars
+from famar.report.figures.factor_maps import loadings_figure
 
 SIDES = {"country": "Countries", "indicator": "Indicators"}
 
@@ -27,6 +29,7 @@ def over_time(explained: Explanation) -> None:
 
 with page("Factors"):
     panel = panel_with_sidebar(sidebar.draw_with_model)
+    factors.offer_more_countries()
     result = runs.backtest(panel, session().settings)
     opening = st.container()
     explained, mute = controls.chosen_window(result)
@@ -35,15 +38,11 @@ with page("Factors"):
     st.caption(
         "Each column is a factor: a group that tends to rise and fall together. A strong colour "
         "means that the row belongs to the group, blue moving with it and orange against it. "
-        "Factors are varimax-rotated, numbered C1, C2… for countries and I1, I2… for indicators, "
-        "and named after their leading members."
+        "Factors are numbered C1, C2… for countries and I1, I2… for indicators."
     )
-    display.colour_key(heatmaps.colour_key(1, "Loading"))
-    for column, (side, title) in zip(st.columns(2, gap="medium"), SIDES.items(), strict=True):
-        with column:
-            st.subheader(title, anchor=False)
-            figure = heatmaps.loadings_map(explained, side, mute, own_bar=False)
-            display.chart(figure, f"loadings-{side}", alt=f"Heatmap of each {side}'s loadings")
+    figure = loadings_figure(explained, session().credit, mute)
+    display.chart(figure, "loadings", alt="Heatmaps of the countries' and indicators' loadings")
+    factors.rename(explained)
     display.csv_button(explained.loadings(mute), "loadings", panel.simulated)
 
     st.subheader("How many factors?", anchor=False)

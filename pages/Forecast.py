@@ -14,6 +14,7 @@ from famar.projection import Outlook, steps_within
 from famar.report import TOO_FEW_ERRORS, digits_for, number
 from famar.report.figures.bars import contribution_bars
 from famar.report.figures.fan import fan_chart
+from famar.report.figures.timeline import subject_of
 from famar.report.outlook import achieved_coverage, trust, with_unit
 from famar.report.rounds import old_path
 
@@ -57,6 +58,7 @@ def taken_apart(ahead: Outlook, panel: Panel, country: int, periods: dict[int, s
         contribution_bars(own, plan.change_unit, panel.simulated),
         "contributions",
         alt="What each part adds",
+        title=f"What each part adds to the forecast: {subject_of(plan, [country])}",
     )
     display.csv_button(parts, "contributions", panel.simulated)
 

@@ -3,6 +3,7 @@ import streamlit as st
 from famar.dashboard import controls, display, runs, sidebar
 from famar.dashboard.display import literal
 from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
+from famar.dashboard.sections import factors
 from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast import Backtest
@@ -11,9 +12,10 @@ from famar.panel import Panel
 from famar.report.factors import strongest_impact
 from famar.report.figures import heatmaps
 from famar.report.figures.bars import share_bars
-from famar.report.outlook import largest_first
+from famar.report.figures.factor_maps import MOST_COUNTRIES, impacts_figure
+from famar.report.figures.timeline import subject_of
 
-MOST_DRAWN = 12
+SPANS = {"window": "One window", "average": "Average of all windows"}
 
 
 @redrawn_alone
@@ -23,10 +25,10 @@ def single_series(result: Backtest, explained: Explanation, panel: Panel) -> Non
     if explained.B[country].any():
         st.caption(
             "The response to one standard deviation in a series, beyond what the factors explain. "
-            "Blank cells were not selected."
+            f"Blank cells were not selected. {heatmaps.part_of_b_drawn(explained)}"
         )
         figure = heatmaps.idiosyncratic_map(explained, country)
-        display.chart(figure, "idiosyncratic", alt="Heatmap of the impacts of single series")
+        display.chart(figure, "idiosyncratic", alt="Impacts of single series (B)")
         display.csv_button(explained.idiosyncratic(), "idiosyncratic", panel.simulated)
     else:
         st.info(
@@ -55,47 +57,49 @@ def single_series(result: Backtest, explained: Explanation, panel: Panel) -> Non
             rows = own[own["side"] == side]
             labels, shares = list(map(name, rows["name"])), rows["share"].to_numpy()
             figure = share_bars(labels, shares, panel.simulated)
-            display.chart(figure, f"selected-{side}", alt=f"How often each {side} was selected")
+            alt = f"How often each {side} was selected: {subject_of(plan, [country])}"
+            display.chart(figure, f"selected-{side}", alt=alt)
         display.csv_button(selected, "selected", panel.simulated)
 
 
 with page("Impacts"):
     panel = panel_with_sidebar(sidebar.draw_with_model)
+    factors.offer_more_countries()
     result = runs.backtest(panel, session().settings)
-    plan = result.plan
     opening = st.container()
-    explained, mute = controls.chosen_window(result)
-    countries = explained.forecast_countries
-    if not countries:
+    st.subheader("Through the common factors (A)", anchor=False)
+    units = {"sd": "Own standard deviations", "points": result.plan.change_unit.capitalize()}
+    with st.container(horizontal=True, gap="large"):
+        text = "In its own standard deviations, a volatile country does not wash out the others."
+        unit = controls.view_choice(st.radio, "Unit", "impact_unit", units, help=text)
+        text = "The average shows what held over the whole period, on the latest window's factors."
+        span = controls.view_choice(st.radio, "Period", "impact_span", SPANS, help=text)
+    if span == "average":
+        impacts, mute = runs.average(result), False
+        explained = impacts.explained
+    else:
+        explained, mute = controls.chosen_window(result)
+        impacts = explained.own_impacts
+    if not explained.forecast_countries or not impacts.countries:
         raise FamarError("No country shown has a fit in this window. Slide to another one.")
     opening.markdown(
-        literal(strongest_impact(explained))
+        literal(strongest_impact(impacts, unit == "sd", mute))
         + " These are associations in past data, not causal effects."
     )
 
-    st.subheader("Through the common factors (A)", anchor=False)
-    st.caption(
-        "Each cell is how far the forecast moves when one factor is a standard deviation above "
-        "normal. Rows are groups of countries (C) and columns groups of indicators (I), as on the "
-        "Factors page."
-    )
-    drawn = largest_first(plan, countries)[:MOST_DRAWN].tolist()
     if mute:
         st.caption(
             "Cells in brackets could be zero. One window is a short sample, so most usually are "
             "in brackets, even where the factors together forecast well. About one cell in twenty "
             "can keep its colour by luck."
         )
-    if len(countries) > MOST_DRAWN:
-        st.caption(
-            f"{MOST_DRAWN} of {len(countries)} countries are drawn. Pick others in the sidebar."
-        )
-    display.colour_key(heatmaps.colour_key(heatmaps.impact_limit(explained), plan.change_unit))
-    for c in display.grid(drawn, 2, gap="medium"):
-        st.markdown(f"**{literal(panel.country_name(plan.panel.countries[c]))}**")
-        figure = heatmaps.impact_map(explained, c, mute, own_bar=False)
-        display.chart(figure, f"impact-{c}", alt="Heatmap of each factor's impact on the forecast")
-    display.csv_button(explained.impacts(mute), "impacts", panel.simulated)
+    if len(impacts.countries) > MOST_COUNTRIES:
+        st.caption(f"{MOST_COUNTRIES} countries are drawn. Pick others in the sidebar.")
+    figure = impacts_figure(impacts, session().credit, unit == "sd", mute)
+    display.chart(figure, "impacts", alt="Heatmaps of each factor's impact on each forecast")
+    factors.rename(explained)
+    name = "average-impacts" if span == "average" else "impacts"
+    display.csv_button(impacts.table(mute), name, panel.simulated)
 
     st.subheader("Through single series (B)", anchor=False)
     single_series(result, explained, panel)

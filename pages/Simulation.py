@@ -58,7 +58,7 @@ with page("Simulation"):
     st.caption(literal(result.description()))
     for title, figure in display.grid(figures(result), 2, gap="medium"):
         st.markdown(f"**{literal(title)}**")
-        display.chart(figure, title, alt=title)
+        display.chart(figure, title, alt=title, credited=False)
     with st.expander("The numbers"):
         display.table(result.summary(), "simulation", None, digits=4)
     st.caption("The paper's own sizes take much longer. The command `famar simulate` runs them.")

@@ -48,19 +48,26 @@ def explain(
         str | None, typer.Option(metavar="PERIOD", help="The window's end; the last unless told.")
     ] = None,
 ) -> None:
-    """Write loadings and impacts with their standard errors, scree values and selected series."""
+    """Write loadings and impacts, as figures and as tables with their standard errors."""
     from famar.cli.inputs import load
     from famar.forecast.backtest import backtest
-    from famar.forecast.explanation import explain
+    from famar.forecast.explanation import average_impacts, explain
     from famar.report import exports
+    from famar.report.document import figures_html
+    from famar.report.factors import unused_names
 
     inputs = load(given)
     make_folder(out)
     with progress_bar("Fitting") as progress:
         settings = replace(inputs.settings, models=("famar",))
         result = backtest(inputs.panel, settings, progress=progress)
-        tables = exports.explanation_tables(result, explain(result, origin), errors=True)
-    files = exports.csv_files(tables, inputs.panel.simulated)
+        explained = explain(result, origin)
+        tables = exports.explanation_tables(result, explained, errors=True)
+        average = average_impacts(result, explain(result))
+    if unused := unused_names(explained):
+        note(unused)
+    files = exports.csv_files(tables | {"average-impacts": average.table()}, inputs.panel.simulated)
+    files["figures.html"] = figures_html(explained, average, inputs.credit).encode()
     files |= exports.record_files(result.plan.levels, result.settings, inputs.credit)
     write_files(out, files, files_read(given))
 

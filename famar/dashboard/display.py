@@ -9,8 +9,11 @@ import plotly.graph_objects as go
 import streamlit as st
 
 from famar.dashboard.control_names import CONTROLS
+from famar.dashboard.state import session
 from famar.panel import Panel
 from famar.report import to_csv, to_html, with_names
+from famar.report.figures import saving
+from famar.report.figures.style import PRINT_WIDTH
 from famar.settings import without_flags
 
 Item = TypeVar("Item")
@@ -19,7 +22,11 @@ _MOST_ROWS = 400
 _PUNCTUATION = re.compile(r"[!-/:-@\[-`{-~]")
 # Emoji codes, bare links and arrows are recognised even when escaped. Inline code is exempt.
 _STILL_MARKUP = re.compile(r":\S*:|://|www\.|\S@\S|->|<-|--|[<>~]=", re.IGNORECASE)
-CHART_CONFIG = {"displaylogo": False, "modeBarButtons": [["toImage", "resetScale2d"]]}
+# On a phone, a figure that was laid out for print scrolls sideways.
+_CHART_CSS = f"""{saving.CSS}
+[class*=st-key-printed-] {{overflow-x: auto}}
+[class*=st-key-printed-] > :has([data-testid=stPlotlyChart]) {{min-width: {PRINT_WIDTH}px}}
+"""
 
 
 def literal(text: object) -> str:
@@ -48,13 +55,19 @@ def grid(items: Iterable[Item], across: int, **options: Any) -> Iterator[Item]:
             yield item
 
 
-def chart(figure: go.Figure, key: str, **options: Any) -> None:
-    """Give `alt`, which a screen reader says in the chart's place."""
-    st.plotly_chart(figure, key=key, config=CHART_CONFIG, **options)
-
-
-def colour_key(figure: go.Figure) -> None:
-    st.plotly_chart(figure, key="colour-key", config={"staticPlot": True}, alt="Colour key")
+def chart(
+    figure: go.Figure, key: str, alt: str, title: str = "", credited: bool = True, **options: Any
+) -> None:
+    """A screen reader says `alt` in the chart's place. It heads a saved copy too, unless that has
+    a `title`. A `credited` one names the visitor's data as its source."""
+    credit = session().credit if credited else ""
+    saving.ready_to_save(figure, title or alt, credit)
+    with st.container(gap=None, key=f"printed-{key}" if saving.has_own_title(figure) else None):
+        st.plotly_chart(figure, key=key, config=saving.CONFIG, alt=alt, **options)
+        st.html(
+            f"{saving.buttons(alt)}<style>{_CHART_CSS}</style>{saving.SCRIPT}",
+            unsafe_allow_javascript=True,
+        )
 
 
 def table(

@@ -16,7 +16,14 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.evaluation import DRAWS
 from famar.forecast import Backtest, Plan, each_backtest, estimated_seconds, make_plan
-from famar.forecast.explanation import BOOTSTRAP_DRAWS, Explanation, explain_row, selection_shares
+from famar.forecast.explanation import (
+    BOOTSTRAP_DRAWS,
+    Explanation,
+    Impacts,
+    average_impacts,
+    explain_row,
+    selection_shares,
+)
 from famar.model import compiling_announced
 from famar.nowcasting import (
     History,
@@ -91,9 +98,14 @@ def _today(settings: Settings) -> Settings:
     return replace(settings, as_of=None, since=None)
 
 
+def _unnamed(settings: Settings) -> Settings:
+    """The factors' names change no fit."""
+    return replace(settings, factor_names={})
+
+
 def _prepared(panel: Panel, settings: Settings) -> Data:
     """A page's plans differ in horizon and models. Today decides which periods have ended."""
-    settings = without_scenarios(settings)
+    settings = _unnamed(without_scenarios(settings))
     key = "data", panel.digest, replace(settings, horizon=1, models=("famar",)), date.today()
     return RESULTS.get(key, lambda: prepare(panel, settings), 2 * panel.values.nbytes)
 
@@ -114,7 +126,8 @@ def _cached_backtests(plans: Sequence[Plan], report: Progress | None) -> list[Ba
 
 
 def _family(plan: Plan) -> tuple[str, str, Settings]:
-    return "backtest", plan.levels.digest, replace(plan.settings, models=("famar",), groups={})
+    fitted = replace(_unnamed(plan.settings), models=("famar",), groups={})
+    return "backtest", plan.levels.digest, fitted
 
 
 def backtest(panel: Panel, settings: Settings, models: Sequence[str] = ("famar",)) -> Backtest:
@@ -143,7 +156,7 @@ def cached_outlook(panel: Panel, settings: Settings, report: Progress | None = N
 
     def build() -> Outlook:
         first = RESULTS.get(
-            ("first steps", panel.digest, as_asked(fits[0].settings)),
+            ("first steps", panel.digest, _unnamed(as_asked(fits[0].settings))),
             lambda: first_steps(panel, fits[0], part_of(report, 0, parts)),
             4 * _size(asked),
         )
@@ -182,7 +195,7 @@ def cached_changes(file: NamedBytes, ahead: Outlook, report: Progress | None = N
 
 def nowcast(panel: Panel, settings: Settings) -> Nowcast:
     """Past nowcasts do not depend on the month that is looked at, so all months share them."""
-    settings = replace(without_scenarios(settings), replay_models=None)
+    settings = replace(_unnamed(without_scenarios(settings)), replay_models=None)
     refusal = too_large("nowcast", settings)
 
     def build() -> Nowcast:
@@ -236,6 +249,15 @@ def explanation(result: Backtest, row: int, with_errors: bool) -> Explanation:
         with progress("Resampling the window", refusal) as report:
             explained.standard_errors(report)
     return explained
+
+
+def average(result: Backtest) -> Impacts:
+    plan = result.plan
+    latest = explanation(result, len(plan.origins) - 1, False)
+    with progress("Averaging over the windows", too_large("explain", session().settings)) as report:
+        key = "average", plan.levels.digest, _unnamed(plan.settings)
+        found = RESULTS.get(key, lambda: average_impacts(result, latest, report), 2 * _size(plan))
+    return replace(found, explained=latest)
 
 
 def selected(result: Backtest) -> pd.DataFrame:

@@ -7,16 +7,16 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, listed
+from famar.errors import FamarError
 from famar.forecast.backtest import Backtest
+from famar.forecast.factor_names import Factor, named_factors
 from famar.forecast.factors import FactorRules, Factors, window_factors
 from famar.forecast.fitting import Fit, FitRules, fit_window
 from famar.forecast.plan import Plan
 from famar.forecast.treatments import mean_and_sd, scaled
 from famar.forecast.windows import Window
-from famar.model import Array, Indices, Rotated, blas_threads_for, flat, rotate
+from famar.model import Array, Indices, Mask, Rotated, blas_threads_for, flat, rotate
 from famar.panel import within
-from famar.panel.wording import short_names
 from famar.progress import Progress
 
 BREAKDOWNS = ("factor", "country", "indicator")
@@ -24,6 +24,8 @@ BREAKDOWNS = ("factor", "country", "indicator")
 _LOADING_DRAWS, _IMPACT_DRAWS = 60, 40
 BOOTSTRAP_DRAWS = _LOADING_DRAWS + _IMPACT_DRAWS
 _LONG_BLOCKS = 3
+NOISE = 1.96  # standard errors
+_IMPACT_COLUMNS = ("impact", "standard_error"), ("standardised", "standardised_error")
 
 
 class RotatedFit:
@@ -87,12 +89,18 @@ class Explanation(RotatedFit):
         self._errors: StandardErrors | None = None
 
     @cached_property
+    def named_factors(self) -> tuple[list[Factor], list[Factor]]:
+        plan = self.plan
+        return named_factors(plan.panel, self.rotated.R, self.rotated.C, plan.settings.factor_names)
+
+    @property
     def factor_names(self) -> tuple[list[str], list[str]]:
-        panel = self.plan.panel
-        return (
-            _named("C", self.rotated.R, [panel.country_name(c) for c in panel.countries]),
-            _named("I", self.rotated.C, list(short_names(panel).values())),
-        )
+        rows, columns = self.named_factors
+        return [factor.label for factor in rows], [factor.label for factor in columns]
+
+    @property
+    def own_impacts(self) -> "Impacts":
+        return Impacts(self, self.A, in_own_deviations(self.A, self.window))
 
     @property
     def forecast_countries(self) -> list[int]:
@@ -117,13 +125,9 @@ class Explanation(RotatedFit):
         return pd.concat(tables, ignore_index=True)
 
     def impacts(self, errors: bool = False) -> pd.DataFrame:
-        """A: the forecast's move, in the target's units, per standard deviation of a factor."""
-        rows, columns = self.factor_names
-        table = label_grid(country=self._shown, country_factor=rows, indicator_factor=columns)
-        table["impact"] = self.A[self.plan.shown].ravel()
-        if errors:
-            table["standard_error"] = self.standard_errors().impacts[self.plan.shown].ravel()
-        return table
+        """A: the forecast's move per standard deviation of a factor. `impact` is in the target's
+        units, and `standardised` in standard deviations of the country's own target."""
+        return self.own_impacts.table(errors)
 
     def idiosyncratic(self) -> pd.DataFrame:
         """B where it is not zero, per standard deviation of each series."""
@@ -185,6 +189,80 @@ class Explanation(RotatedFit):
         return [self.plan.panel.countries[c] for c in self.plan.shown]
 
 
+@dataclass(frozen=True)
+class Impacts:
+    """A on the factors of `explained`: that window's own, or the average over several `windows`.
+
+    The arrays are (country, country factor, indicator factor), and NaN where there is no fit.
+    """
+
+    explained: Explanation
+    points: Array
+    standardised: Array
+    windows: int = 1
+
+    @property
+    def countries(self) -> list[int]:
+        """Those shown that have a fit."""
+        return [
+            int(c) for c in self.explained.plan.shown if np.isfinite(self.standardised[c]).all()
+        ]
+
+    def values(self, standardised: bool) -> Array:
+        return self.standardised if standardised else self.points
+
+    def errors(self, standardised: bool) -> Array:
+        assert self.windows == 1, "windows overlap, so their average has no standard errors"
+        errors = self.explained.standard_errors().impacts
+        return in_own_deviations(errors, self.explained.window) if standardised else errors
+
+    def table(self, errors: bool = False) -> pd.DataFrame:
+        plan, (rows, columns) = self.explained.plan, self.explained.factor_names
+        countries = [plan.panel.countries[c] for c in plan.shown]
+        table = label_grid(country=countries, country_factor=rows, indicator_factor=columns)
+        for standardised, (value, error) in enumerate(_IMPACT_COLUMNS):
+            table[value] = self.values(bool(standardised))[plan.shown].ravel()
+            if errors:
+                table[error] = self.errors(bool(standardised))[plan.shown].ravel()
+        if self.windows > 1:
+            first, last = plan.origin_periods[[0, -1]].astype(str)
+            return table.assign(first_origin=first, last_origin=last)
+        return table
+
+
+def in_own_deviations(impacts: Array, window: Window) -> Array:
+    """Divided by the standard deviation of each country's target in the window."""
+    sizes = scaled(impacts, window.y_scale[:, None, None])
+    return np.where(window.usable[:, None, None] & np.isfinite(impacts), sizes, np.nan)
+
+
+def within_noise(values: Array, errors: Array) -> Mask:
+    return ~(np.abs(values) > NOISE * errors)
+
+
+def average_impacts(
+    result: Backtest, explained: Explanation, progress: Progress | None = None
+) -> Impacts:
+    """The mean of A over the windows in which a country has a fit, on the factors of `explained`.
+
+    Each window has factors of its own, so its A and F are first projected on those loadings.
+    Where the factors differ only in order and sign, this puts them right and does no more.
+    """
+    windows, reference = len(result.plan.origins), explained.rotated
+    points, standardised = [], []
+    for row in range(windows):
+        fit = explain_row(result, row)
+        rows, columns = reference.R.T @ fit.rotated.R, reference.C.T @ fit.rotated.C
+        sd = (rows @ fit.F[fit.window.pretrain : -1] @ columns.T).std(axis=0)
+        A = rows @ scaled(fit.A, fit.factor_sd) @ columns.T * sd
+        standardised.append(in_own_deviations(A, fit.window))
+        points.append(np.where(np.isnan(standardised[-1]), np.nan, A))
+        if progress:
+            progress(row + 1, windows)
+    means = [np.ma.masked_invalid(a).mean(axis=0).filled(np.nan) for a in (points, standardised)]
+    return Impacts(explained, means[0], means[1], windows)
+
+
 def explain(result: Backtest, origin: str | None = None) -> Explanation:
     """Take FAMAR's fit in one window apart, with its factors rotated by varimax.
 
@@ -232,21 +310,6 @@ def explain_row(result: Backtest, row: int, reference: Rotated | None = None) ->
 def label_grid(**labels: Sequence[str]) -> pd.DataFrame:
     """One row for each combination, in the order of a raveled array."""
     return pd.MultiIndex.from_product(labels.values(), names=labels).to_frame(index=False)
-
-
-def leading_members(loadings: Array) -> list[int]:
-    """Of one factor, those that load at least half as much as the strongest, in that order."""
-    size = np.abs(loadings)
-    return [int(i) for i in np.argsort(-size, kind="stable") if size[i] >= size.max() / 2]
-
-
-def _named(letter: str, loadings: Array, members: Sequence[str]) -> list[str]:
-    """After all leading members. Where they are too many, the name counts those it leaves out."""
-    names = []
-    for k, column in enumerate(loadings.T, start=1):
-        words = [members[i] + (" (−)" if column[i] < 0 else "") for i in leading_members(column)]
-        names.append(f"{letter}{k}: {listed(words, 3 if len(words) == 3 else 2)}")
-    return names
 
 
 @dataclass(frozen=True)

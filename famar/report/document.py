@@ -1,23 +1,27 @@
 """The report: one HTML file that opens offline, and prints on A4."""
 
 import html
-from collections.abc import Callable, Collection, Iterable, Iterator
+from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from datetime import date
 from functools import partial
-from typing import Any
+from typing import Any, NamedTuple
 
 import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
 from famar.forecast import Backtest
+from famar.forecast.explanation import Explanation, Impacts
 from famar.panel import Panel
 from famar.projection import Changes, Outlook
 from famar.report import countries, rounds
 from famar.report import outlook as summary
-from famar.report.figures import heatmaps, timeline
+from famar.report.factors import strongest_impact, unused_names, what_moves_together
+from famar.report.figures import saving, timeline
 from famar.report.figures.bars import contribution_bars, ranked_countries
+from famar.report.figures.factor_maps import impacts_figure, loadings_figure
 from famar.report.figures.fan import fan_chart
+from famar.report.figures.style import PRINT_WIDTH
 from famar.report.scenarios import caveats, compared, effect_table, remarks_on
 from famar.report.tables import (
     NO_TEST,
@@ -48,16 +52,26 @@ small {display: block; opacity: .8} .doubt {border-left: 4px solid #e69f00; padd
 .headlines div {border: 1px solid #8886; border-radius: .4rem; padding: .5rem .6rem;
   font-size: .85rem; line-height: 1.35}
 .headlines strong {display: block; font-size: 1.7rem}
-figure {margin: 0; background: white; border-radius: .4rem}
+figure {margin: 0; background: white; color: #0b0b0b; border-radius: .4rem; overflow-x: auto}
 @page {size: A4; margin: 15mm}
 @media print {
   :root {color-scheme: light} body {margin: 0; padding: 0; font-size: 10pt}
   h2, h3, .lead-in {break-after: avoid} figure, tr, .headlines {break-inside: avoid}
-  .new-page {break-before: page}
+  figure {overflow: visible} .new-page {break-before: page}
   h2 {margin-top: 1.3rem} .famar-table {overflow: visible} .modebar {display: none !important}
   .famar-table table {font-size: 7.5pt} .best {print-color-adjust: exact}
 }
 """
+
+
+class Chart(NamedTuple):
+    """`title` heads a saved copy of a figure that has no title of its own."""
+
+    figure: go.Figure
+    title: str = ""
+
+
+Part = str | Chart
 
 
 def report_html(
@@ -67,7 +81,7 @@ def report_html(
     drawn = sorted(by_size, key=lambda country: country != focus)[:MOST_COUNTRIES_DRAWN]
     others = [ahead.plan.panel.countries[c] for c in by_size if c not in drawn]
     brief = partial(_brief_table, ahead.plan.panel, others)
-    parts = [
+    parts: list[Part] = [
         *_opening(ahead, drawn[0], credit, changes),
         *_scenarios(ahead, drawn[0], brief),
         *(_changes(changes, brief) if changes else ()),
@@ -76,9 +90,7 @@ def report_html(
         _list([*result.assumptions, *ahead.notes[len(ahead.doubts) :], *summary.remarks(ahead)]),
         *_track_record(result, ahead, brief),
         *_periods(ahead, brief),
-        _tag("h2", "What moves together"),
-        _figure(heatmaps.loadings_map(ahead.explanation(1), "country")),
-        _figure(heatmaps.loadings_map(ahead.explanation(1), "indicator")),
+        *_factors(ahead.explanation(1), credit, drawn),
         *(
             part
             for c in drawn
@@ -86,15 +98,51 @@ def report_html(
         ),
         *_appendix(result, ahead, brief),
     ]
+    return _page("FAMAR report", parts, credit)
+
+
+def figures_html(explained: Explanation, average: Impacts, credit: str) -> str:
+    """The loadings and the impacts, in each of their forms."""
+    parts: list[Part] = [
+        _tag("h1", "Factors and impacts" + " on simulated data" * explained.plan.panel.simulated),
+        _tag("small", f"Made on {date.today().isoformat()} with FAMAR {VERSION}."),
+        *_factors(explained, credit, tested=True),
+    ]
+    if (own := explained.own_impacts).countries:
+        parts += [
+            _tag("h2", "With noise muted"),
+            Chart(impacts_figure(own, credit, mute=True)),
+            _tag("h2", f"In {explained.plan.change_unit}"),
+            Chart(impacts_figure(own, credit, standardised=False)),
+        ]
+    if average.windows > 1 and average.countries:
+        parts += [_tag("h2", "Averaged over all windows"), Chart(impacts_figure(average, credit))]
+    return _page("FAMAR figures", parts, credit)
+
+
+def _page(title: str, parts: Iterable[Part], credit: str) -> str:
+    body = "".join(part if isinstance(part, str) else _figure(part, credit) for part in parts)
     return (
-        '<!doctype html><html lang="en"><head><meta charset="utf-8"><title>FAMAR report</title>'
+        f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
-        f"<style>{TABLE_CSS}{_CSS}</style><script>{get_plotlyjs()}</script></head>"
-        f"<body><main>{''.join(parts)}</main></body></html>"
+        f"<style>{TABLE_CSS}{saving.CSS}{_CSS}</style><script>{get_plotlyjs()}</script>"
+        f"{saving.SCRIPT}</head><body><main>{body}</main></body></html>"
     )
 
 
-def _opening(ahead: Outlook, country: int, credit: str, changes: Changes | None) -> Iterator[str]:
+def _factors(
+    explained: Explanation, credit: str, focus: Sequence[int] = (), tested: bool = False
+) -> Iterator[Part]:
+    yield _tag("h2", "What moves together")
+    yield _tag("p", " ".join([*what_moves_together(explained), unused_names(explained)]), "lead-in")
+    yield Chart(loadings_figure(explained, credit))
+    if (impacts := explained.own_impacts).countries:
+        yield _tag("h2", "What drives the forecast")
+        yield _tag("p", strongest_impact(impacts, tested=tested), "lead-in")
+        yield Chart(impacts_figure(impacts, credit, focus=focus))
+
+
+def _opening(ahead: Outlook, country: int, credit: str, changes: Changes | None) -> Iterator[Part]:
     panel = ahead.plan.panel
     name = panel.country_name(panel.countries[country])
     yield _tag("h1", f"Outlook for {name}" + " on simulated data" * panel.simulated)
@@ -107,14 +155,15 @@ def _opening(ahead: Outlook, country: int, credit: str, changes: Changes | None)
     yield from _outlook(ahead, country, changes, opens=True)
 
 
-def _all_countries(ahead: Outlook, country: int) -> Iterator[str]:
+def _all_countries(ahead: Outlook, country: int) -> Iterator[Part]:
     panel = ahead.plan.panel
     yield _tag("h2", "All countries")
     others = (doubt for doubt in ahead.doubts if not doubt.concerns(panel.countries[country]))
     yield from (_tag("p", str(doubt), "doubt") for doubt in others)
     if len(ahead.countries) > countries.MANY:
-        yield _figure(
-            ranked_countries(*countries.leading_figures(ahead), panel, panel.countries[country])
+        yield Chart(
+            ranked_countries(*countries.leading_figures(ahead), panel, panel.countries[country]),
+            "Each country's forecast with its band",
         )
     yield _tag("small", countries.about_all_countries(ahead), "lead-in")
     yield to_html(with_names(countries.all_countries(ahead), panel), formatted=True)
@@ -122,7 +171,7 @@ def _all_countries(ahead: Outlook, country: int) -> Iterator[str]:
 
 def _outlook(
     ahead: Outlook, country: int, changes: Changes | None, opens: bool = False
-) -> Iterator[str]:
+) -> Iterator[Part]:
     label, view = ahead.plan.panel.countries[country], next(iter(ahead.views))
     doubts = [
         summary.age_of_the_data(ahead, country),
@@ -134,8 +183,9 @@ def _outlook(
     if changes:
         yield _tag("p", f"Since the last round: {rounds.about_country(changes, label)}")
     yield _tag("p", f"{summary.drivers(ahead, country)} {summary.trust(ahead, country)}")
-    yield _figure(
-        fan_chart(ahead, country, view, rounds.old_path(changes, view)).update_layout(height=300)
+    yield Chart(
+        fan_chart(ahead, country, view, rounds.old_path(changes, view)).update_layout(height=300),
+        "The forecast with its bands",
     )
 
 
@@ -147,7 +197,7 @@ def _changes(changes: Changes, brief: Table) -> Iterator[str]:
     yield brief(table, formatted=True)
 
 
-def _scenarios(ahead: Outlook, country: int, brief: Table) -> Iterator[str]:
+def _scenarios(ahead: Outlook, country: int, brief: Table) -> Iterator[Part]:
     if not (scenarios := compared(ahead)):
         return
     panel, view = ahead.plan.panel, next(iter(ahead.views))
@@ -155,7 +205,8 @@ def _scenarios(ahead: Outlook, country: int, brief: Table) -> Iterator[str]:
     yield _list(f"{name}. {note}" for name, each in scenarios.items() for note in remarks_on(each))
     yield _tag("h3", panel.country_name(panel.countries[country]))
     lines = {name: each.table(view) for name, each in scenarios.items()}
-    yield _figure(fan_chart(ahead.baseline, country, view, lines).update_layout(height=300))
+    fan = fan_chart(ahead.baseline, country, view, lines).update_layout(height=300)
+    yield Chart(fan, "Scenarios beside the baseline")
     table, caption = effect_table(ahead, scenarios)
     yield _tag("small", caption, "lead-in")
     yield brief(table, formatted=True)
@@ -167,7 +218,7 @@ def _card(card: summary.Headline) -> str:
     return f"<div>{html.escape(card.label)}{_tag('strong', card.value)}{details}</div>"
 
 
-def _track_record(result: Backtest, ahead: Outlook, brief: Table) -> Iterator[str]:
+def _track_record(result: Backtest, ahead: Outlook, brief: Table) -> Iterator[Part]:
     result, which = summary.as_shown(ahead, result)
     calm = spans_the_pandemic(result)
     judged, dates = verdict(result, calm), result.dates(without_2020_21=calm)
@@ -179,7 +230,7 @@ def _track_record(result: Backtest, ahead: Outlook, brief: Table) -> Iterator[st
     yield _tag("small", about, "lead-in")
     r2 = track_record(result, dates, result.dates())
     yield brief(r2, mark_best=True)
-    yield _figure(timeline.backtest_gain(result, result.plan.averaged, dates))
+    yield Chart(timeline.backtest_gain(result, result.plan.averaged, dates), "Gain over the mean")
     yield _tag("h3", "How often past outcomes fell inside the bands, over all dates")
     yield to_html(summary.achieved_coverage(ahead), blanks=blank_bands(ahead.constant))
 
@@ -193,7 +244,7 @@ def _periods(ahead: Outlook, brief: Table) -> Iterator[str]:
 
 def _country(
     result: Backtest, ahead: Outlook, country: int, changes: Changes | None, opened: bool
-) -> Iterator[str]:
+) -> Iterator[Part]:
     """The country that `opened` the report has shown its outlook already."""
     panel, explained = ahead.plan.panel, ahead.explanation(1, ahead.starts[country])
     parts = explained.contributions()
@@ -203,11 +254,10 @@ def _country(
         yield from _outlook(ahead, country, changes)
     yield _tag("h3", "Past forecasts")
     past = timeline.forecast_against_actual(result, country, ["famar", "ar1"], result.dates())
-    yield _figure(past.update_layout(height=280))
-    yield _tag("h3", "Response to one standard deviation of each factor (association, not cause)")
-    yield _figure(heatmaps.impact_map(explained, country))
+    yield Chart(past.update_layout(height=280), "Past forecasts beside the outcomes")
     yield _tag("h3", "What moves the next forecast")
-    yield _figure(contribution_bars(own, result.plan.change_unit, panel.simulated))
+    bars = contribution_bars(own, result.plan.change_unit, panel.simulated)
+    yield Chart(bars, f"What moves the next forecast: {timeline.subject_of(ahead.plan, [country])}")
 
 
 def _appendix(result: Backtest, ahead: Outlook, brief: Table) -> Iterator[str]:
@@ -241,7 +291,11 @@ def _list(items: Iterable[str]) -> str:
     return f"<ul>{lines}</ul>" if lines else ""
 
 
-def _figure(figure: go.Figure) -> str:
+def _figure(chart: Chart, credit: str) -> str:
+    figure = saving.ready_to_save(chart.figure, chart.title, credit)
     figure.update_layout(template="plotly_white")
-    drawn = figure.to_html(full_html=False, include_plotlyjs=False, config={"displaylogo": False})
-    return f"<figure>{drawn}</figure>"
+    width = f"{PRINT_WIDTH}px" if saving.has_own_title(figure) else "100%"
+    drawn = figure.to_html(
+        full_html=False, include_plotlyjs=False, config=saving.CONFIG, default_width=width
+    )
+    return f"<figure>{drawn}{saving.buttons(chart.title or figure.layout.meta['title'])}</figure>"

@@ -51,6 +51,21 @@ ROLES: Mapping[str, str] = {
 }
 
 
+LONGEST_FACTOR_NAME = 40
+
+
+class _FactorName(Kind):
+    @property
+    def wanted(self) -> str:
+        return f"a name of up to {LONGEST_FACTOR_NAME} characters"
+
+    def clean(self, value: Any) -> str:
+        name = " ".join(super().clean(value).split())
+        if len(name) > LONGEST_FACTOR_NAME:
+            raise ValueError(name)
+        return name
+
+
 @dataclass(frozen=True, kw_only=True)
 class ReadOptions(Declared):
     """`None` means: take it from the file, and ask where the file is ambiguous."""
@@ -364,6 +379,14 @@ class Settings(ReadOptions):
         "currency, or North=USA:9,CAN:1 with your own weights.",
         Table(Kind(), "The group {}", "NAME=MEMBERS", name_suffices=True),
         flag="--group",
+    )
+    factor_names: Mapping[str, str] = setting(
+        Section.GOAL,
+        "Names of the factors",
+        "Your name for the factor that these countries or indicators lead: DEU,FRA,ITA=Core. A "
+        "minus marks a member that moves against the first. The name follows its members.",
+        Table(_FactorName(), "The name of the factor of {}", "MEMBERS=NAME"),
+        flag="--factor-name",
     )
 
     preset: str = setting(

@@ -11,7 +11,7 @@ import tomli_w
 from famar.errors import FamarError
 from famar.settings.settings import DECLARED, Resolution, Settings
 
-FORMAT_VERSION = 3
+FORMAT_VERSION = 4
 
 
 @dataclass(frozen=True)

@@ -1,3 +1,13 @@
 """Results → Plotly figures."""
 
-__all__ = ["bars", "fan", "heatmaps", "nowcast", "simulation", "style", "timeline"]
+__all__ = [
+    "bars",
+    "factor_maps",
+    "fan",
+    "heatmaps",
+    "nowcast",
+    "saving",
+    "simulation",
+    "style",
+    "timeline",
+]

@@ -15,6 +15,7 @@ from famar.report.figures.style import (
     ORANGE,
     finished,
     labelled_axis,
+    most_lines,
     plain,
     translucent,
 )
@@ -42,16 +43,18 @@ def signed_bars(
     )
     low, high = min(0, np.nan_to_num(values).min()), max(0, np.nan_to_num(values).max())
     room = 0.25 * (high - low or 1)
-    long = max(map(len, labels)) > 30
+    down = labelled_axis(labels, 30)
     layout = {
         "xaxis": {
             "title": plain(unit, 36, 2),
             "range": [low - room * (low < 0), high + room],
             "zeroline": True,
         },
-        "yaxis": labelled_axis(labels, 30, 2) | {"autorange": "reversed"},
+        "yaxis": down | {"autorange": "reversed"},
     }
-    return finished(go.Figure(trace, layout), 110 + (38 if long else 27) * len(labels), simulated)
+    return finished(
+        go.Figure(trace, layout), 110 + (11 + 16 * most_lines(down)) * len(labels), simulated
+    )
 
 
 def contribution_bars(parts: pd.DataFrame, unit: str, simulated: bool) -> go.Figure:
@@ -134,7 +137,7 @@ def ranked_countries(rows: pd.DataFrame, unit: str, panel: Panel, focus: str) ->
     )
     room = 0.05 * (high - low)
     across = (
-        labelled_axis(names, 16) | {"tickangle": -60}
+        labelled_axis(names, lines=1) | {"tickangle": -60}
         if len(rows) <= _MOST_NAMED
         else {
             "showticklabels": False,
@@ -149,4 +152,5 @@ def ranked_countries(rows: pd.DataFrame, unit: str, panel: Panel, focus: str) ->
     figure = go.Figure([bands, points], layout)
     for place in places[is_focus]:
         figure.add_annotation(x=place, y=centre[place], text=plain(names[place]), ay=-45, ax=0)
-    return finished(figure, 380, panel.simulated)
+    longest = max(map(len, names)) if len(rows) <= _MOST_NAMED else 0
+    return finished(figure, 380 + 6 * max(0, longest - 16), panel.simulated)

@@ -11,7 +11,7 @@ from famar.evaluation import FEWEST_ERRORS
 from famar.model import Array
 from famar.projection import HISTORY, Outlook, publishers_paths
 from famar.report.figures import style
-from famar.report.figures.timeline import band, line, over_time
+from famar.report.figures.timeline import band, line, over_time, subject_of
 from famar.report.tables import is_assumed
 
 _COLOURS = (style.RED, style.GREEN, style.PINK, style.ORANGE, style.SKY)
@@ -57,6 +57,7 @@ def fan_chart(
         points = _periods(assumed, origin), assumed["forecast"].to_numpy()
         traces.append(line(*points, "Assumed", style.GREY, mode="markers", marker=diamond))
     figure = over_time(traces, ahead.views[view].unit, panel.simulated, 380)
+    style.about(figure, subject=subject_of(ahead.plan, [country]), note=f"From data to {origin}.")
     return figure.update_yaxes(zeroline=True, zerolinecolor=style.GREY, zerolinewidth=1)
 
 

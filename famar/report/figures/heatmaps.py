@@ -5,23 +5,54 @@ from collections.abc import Sequence
 import numpy as np
 import plotly.graph_objects as go
 
-from famar.forecast.explanation import Explanation
+from famar.forecast.explanation import Explanation, within_noise
 from famar.model import Array
 from famar.panel import Panel
+from famar.report.factors import windows_in_words
 from famar.report.figures.style import (
     BLUE,
     DIVERGING,
     INK,
+    about,
     finished,
     labelled_axis,
+    most_lines,
     plain,
     translucent,
 )
+from famar.report.figures.timeline import subject_of
 from famar.report.tables import digits_for, number
 
-NOISE = 1.96  # standard errors
+MOST_OF_B = 30, 12  # countries and indicators
 _MOST_WRITTEN_CELLS = 320
 _MOST_LABELS = 60
+
+
+def cells(
+    values: Array, rows: Sequence[str], columns: Sequence[str], errors: Array | None, digits: int
+) -> go.Heatmap:
+    """With `errors`, cells within noise lose their colour and show in brackets."""
+    muted = np.zeros(values.shape, bool) if errors is None else within_noise(values, errors)
+    text = np.array([[number(value, digits, "") for value in row] for row in values], dtype=object)
+    down, across = (
+        np.array([plain(label, 60) + "<br>" for label in side], dtype=object)
+        for side in (rows, columns)
+    )
+    hover = down[:, None] + across + text
+    if errors is not None:
+        hover += np.array(
+            [[f" (standard error {number(e, digits)})" for e in row] for row in errors],
+            dtype=object,
+        )
+    return go.Heatmap(
+        z=np.where(muted, 0, values),
+        text=np.where(muted, "(" + text + ")", text),
+        textfont={"color": INK},
+        hovertext=hover,
+        hoverinfo="text",
+        xgap=2,
+        ygap=2,
+    )
 
 
 def heatmap(
@@ -32,127 +63,68 @@ def heatmap(
     simulated: bool,
     *,
     limit: float | None = None,
-    errors: Array | None = None,
     digits: int | None = None,
     row_height: int = 34,
-    own_bar: bool = True,
 ) -> go.Figure:
-    """With `errors`, cells within noise lose their colour and show in brackets.
-
-    Maps that stand together go without their `own_bar`, and share one from `colour_key`.
-    """
+    """It grows as tall as its labels need."""
     limit = limit or float(np.nan_to_num(np.abs(values)).max()) or 1.0
-    digits = digits or digits_for(np.array([limit]))
-    muted = np.zeros(values.shape, bool) if errors is None else ~(np.abs(values) > NOISE * errors)
-    text = np.array([[number(value, digits, "") for value in row] for row in values], dtype=object)
-    hover = (
-        np.array(
-            [[f"{plain(r, 60)}<br>{plain(c, 60)}<br>" for c in columns] for r in rows], dtype=object
-        )
-        + text
-    )
-    if errors is not None:
-        hover += np.array(
-            [[f" (standard error {number(e, digits)})" for e in row] for row in errors],
-            dtype=object,
-        )
-    trace = go.Heatmap(
-        z=np.where(muted, 0, values),
+    trace = cells(values, rows, columns, None, digits or digits_for(np.array([limit]))).update(
         zmin=-limit,
         zmax=limit,
         colorscale=DIVERGING,
         colorbar=_colour_bar(plain(unit), simulated),
-        showscale=own_bar,
-        text=np.where(muted, "(" + text + ")", text),
         texttemplate="%{text}" if values.size <= _MOST_WRITTEN_CELLS else None,
-        textfont={"color": INK},
-        hovertext=hover,
-        hoverinfo="text",
-        xgap=2,
-        ygap=2,
     )
-    few = len(columns) <= 5
-    figure = go.Figure(
-        trace,
-        {
-            "xaxis": labelled_axis(columns, *((max(12, 36 // len(columns)), 6) if few else (24, 1)))
-            | {"tickangle": 0 if few else -45, "tickfont": {"size": 11}},
-            "yaxis": labelled_axis(rows, *_room_for(rows, row_height)) | {"autorange": "reversed"},
-        },
-    )
-    height = (170 if own_bar else 140) + max(16, min(row_height, 700 // len(rows))) * len(rows)
-    return finished(figure, height, simulated)
-
-
-def colour_key(limit: float, unit: str) -> go.Figure:
-    """The colour bar of `heatmap`, alone."""
-    marker = {"color": [0], "cmin": -limit, "cmax": limit, "colorscale": DIVERGING, "opacity": 0}
-    bar = _colour_bar(plain(unit), False) | {"y": 0.5, "yanchor": "middle", "len": 260, "xpad": 14}
-    hidden = {"visible": False, "fixedrange": True}
-    return go.Figure(
-        go.Scatter(x=[0], y=[0], marker=marker | {"colorbar": bar}, hoverinfo="skip"),
-        {"xaxis": hidden, "yaxis": hidden, "height": 56, "margin": dict.fromkeys("lrtb", 0)},
-    )
-
-
-def loadings_map(
-    explained: Explanation, side: str, mute: bool = False, own_bar: bool = True
-) -> go.Figure:
-    """`side` is `country` or `indicator`. Members of the same factor stand together."""
-    k = int(side == "indicator")
-    values = (explained.rotated.R, explained.rotated.C)[k]
-    size = np.abs(values)
-    order = np.lexsort((-size.max(axis=1), size.argmax(axis=1)))
-    errors = getattr(explained.standard_errors(), "RC"[k])[order] if mute else None
-    members = _names(explained.plan.panel)[k]
-    return heatmap(
-        values[order],
-        [members[i] for i in order],
-        explained.factor_names[k],
-        "Loading",
-        explained.plan.panel.simulated,
-        limit=1,
-        errors=errors,
-        own_bar=own_bar,
-    )
-
-
-def impact_limit(explained: Explanation) -> float:
-    return float(np.nan_to_num(np.abs(explained.A[explained.plan.shown])).max()) or 1.0
-
-
-def impact_map(
-    explained: Explanation, country: int, mute: bool = False, own_bar: bool = True
-) -> go.Figure:
-    """A for one country, on the scale that all the shown countries share."""
-    return heatmap(
-        explained.A[country],
-        *explained.factor_names,
-        explained.plan.change_unit,
-        explained.plan.panel.simulated,
-        limit=impact_limit(explained),
-        errors=explained.standard_errors().impacts[country] if mute else None,
-        row_height=52,
-        own_bar=own_bar,
-    )
+    longest = max(map(len, columns))
+    if len(columns) <= 5 and longest <= 24:
+        across, below = labelled_axis(columns, 12) | {"tickangle": 0}, 0
+    elif longest <= 24:
+        across, below = labelled_axis(columns, lines=1) | {"tickangle": -45}, 3 * longest
+    else:
+        across, below = labelled_axis(columns, 24, 2) | {"tickangle": -90}, 4 * longest
+    down = labelled_axis(rows, 32)
+    layout = {
+        "xaxis": across | {"tickfont": {"size": 11}},
+        "yaxis": down | {"autorange": "reversed"},
+    }
+    row_height = max(2 + 16 * most_lines(down), min(row_height, 700 // len(rows)))
+    return finished(go.Figure(trace, layout), 170 + below + row_height * len(rows), simulated)
 
 
 def idiosyncratic_map(explained: Explanation, country: int) -> go.Figure:
-    panel, B = explained.plan.panel, explained.B[country]
-    figure = heatmap(
-        np.where(B == 0, np.nan, B), *_names(panel), explained.plan.change_unit, panel.simulated
+    """Of a large panel, the countries and indicators with the largest impacts."""
+    plan, B = explained.plan, explained.B[country]
+    rows, columns = (
+        np.sort(np.argsort(-np.abs(B).max(axis=axis), kind="stable")[:most])
+        for axis, most in zip((1, 0), MOST_OF_B, strict=True)
     )
+    countries, indicators = member_names(plan.panel)
+    figure = heatmap(
+        np.where(B == 0, np.nan, B)[np.ix_(rows, columns)],
+        [countries[i] for i in rows],
+        [indicators[j] for j in columns],
+        plan.change_unit,
+        plan.panel.simulated,
+    )
+    note = f"{windows_in_words(explained)} {part_of_b_drawn(explained)}"
+    about(figure, subject=subject_of(plan, [country]), note=note)
     # Lines lead from a lone selected cell to its labels.
     return figure.update_xaxes(showgrid=True).update_yaxes(showgrid=True)
+
+
+def part_of_b_drawn(explained: Explanation) -> str:
+    sides = zip(explained.B.shape[1:], MOST_OF_B, ("countries", "indicators"), strict=True)
+    cut = [f"{most} of {size:,} {side}" for size, most, side in sides if size > most]
+    return f"Drawn are the {' and '.join(cut)} with the largest impacts." if cut else ""
 
 
 def coverage_map(panel: Panel) -> go.Figure:
     """For each country and period, the share of indicators with a value."""
     share = 100 * (~np.isnan(panel.values)).mean(axis=2).T
     step = 1 + share.size // 200_000
-    countries = _names(panel)[0]
+    countries = member_names(panel)[0]
     every = 1 + len(countries) // _MOST_LABELS
-    axis = labelled_axis(countries, 28)
+    axis = labelled_axis(countries, 32)
     axis |= {key: axis[key][::every] for key in ("tickvals", "ticktext")}
     trace = go.Heatmap(
         z=share[:, ::step].round(),
@@ -168,7 +140,7 @@ def coverage_map(panel: Panel) -> go.Figure:
         "xaxis": {"type": "category", "nticks": 8, "showgrid": False},
         "yaxis": axis | {"autorange": "reversed"},
     }
-    height = 150 + 17 * len(axis["tickvals"])
+    height = 150 + 17 * most_lines(axis) * len(axis["tickvals"])
     return finished(go.Figure(trace, layout), max(240, height), panel.simulated)
 
 
@@ -207,12 +179,6 @@ def sweep_map(
     return figure.update_layout(hoverdistance=60, margin_b=60)
 
 
-def _room_for(rows: Sequence[str], row_height: int) -> tuple[int, int]:
-    """Characters per line and lines, for the labels of rows."""
-    lines = 3 if row_height > 45 else 2 if len(rows) < 22 else 1
-    return (14 if lines > 1 and max(map(len, rows)) <= 14 * lines else 24), lines
-
-
 def _colour_bar(title: str, simulated: bool) -> dict[str, object]:
     """Above the cells, which need a phone's whole width."""
     return {
@@ -234,7 +200,7 @@ def _colour_bar(title: str, simulated: bool) -> dict[str, object]:
     }
 
 
-def _names(panel: Panel) -> tuple[list[str], list[str]]:
+def member_names(panel: Panel) -> tuple[list[str], list[str]]:
     return (
         [panel.country_name(country) for country in panel.countries],
         [panel.indicator_name(indicator) for indicator in panel.indicators],

@@ -1,15 +1,18 @@
 """Lines over time."""
 
+from collections.abc import Sequence
+
 import numpy as np
 import pandas as pd
 import plotly.graph_objects as go
 
-from famar.forecast import Backtest
+from famar.forecast import Backtest, Plan
 from famar.forecast.explanation import Explanation
-from famar.model import Array, Mask
+from famar.model import Array, Indices, Mask
+from famar.panel.wording import short_names
 from famar.periods import PERIODS_PER_YEAR
 from famar.report.figures import style
-from famar.report.figures.style import finished, plain, translucent
+from famar.report.figures.style import about, finished, plain, translucent
 from famar.settings import MODELS
 
 MODEL_COLOURS = {
@@ -60,9 +63,12 @@ def sketch(values: pd.Series) -> go.Figure:
     years = _years(periods) if isinstance(periods, pd.PeriodIndex) else list(periods)
     trace = go.Scatter(x=years, y=values, mode="lines", line={"color": style.BLUE, "width": 1.5})
     trace.update(text=list(map(str, periods)), hovertemplate="%{text}: %{y:,.4~r}<extra></extra>")
-    title = {"text": plain(values.name), "font": {"size": 11, "weight": "normal"}, "x": 0}
-    figure = finished(go.Figure(trace, {"title": title, "xaxis": {"nticks": 4}}), 130)
-    return figure.update_layout(margin_t=20 if values.name else 4, yaxis_nticks=4)
+    name = plain(values.name or "")
+    title = {"text": name, "font": {"size": 11, "weight": "normal"}, "x": 0}
+    more = 15 * name.count("<br>")
+    figure = finished(go.Figure(trace, {"title": title, "xaxis": {"nticks": 4}}), 130 + 2 * more)
+    figure.update_layout(margin_t=20 + 2 * more if name else 4, yaxis_nticks=4)
+    return about(figure, subject=str(values.name or ""))
 
 
 def factor_series(explained: Explanation, indicator_factor: int) -> go.Figure:
@@ -74,7 +80,8 @@ def factor_series(explained: Explanation, indicator_factor: int) -> go.Figure:
         line(periods, values[:, a], name, style.PALETTE[a % len(style.PALETTE)])
         for a, name in enumerate(explained.factor_names[0])
     ]
-    return over_time(traces, "Standard deviations", plan.panel.simulated)
+    figure = over_time(traces, "Standard deviations", plan.panel.simulated)
+    return about(figure, subject=explained.factor_names[1][k])
 
 
 def _years(periods: pd.PeriodIndex) -> Array:
@@ -126,7 +133,16 @@ def forecast_against_actual(
     traces += [
         line(periods, shown(tracks[m].forecast), MODELS[m], MODEL_COLOURS[m]) for m in models
     ]
-    return over_time(traces, result.plan.unit, result.plan.panel.simulated)
+    figure = over_time(traces, result.plan.unit, result.plan.panel.simulated)
+    return about(figure, subject=subject_of(result.plan, [country]))
+
+
+def subject_of(plan: Plan, countries: Sequence[int] | Indices) -> str:
+    """Whose target a chart shows."""
+    panel = plan.panel
+    first = panel.country_name(panel.countries[countries[0]])
+    whose = first if len(countries) == 1 else f"average of {len(countries)} countries"
+    return f"{short_names(panel)[plan.settings.target]}, {whose}"
 
 
 def gain_curve(errors: Array, baseline_errors: Array) -> Array:
@@ -167,9 +183,10 @@ def cumulative_gain(
 def backtest_gain(result: Backtest, countries: np.ndarray, dates: Mask) -> go.Figure:
     cells = np.ix_(dates, countries)
     errors = {m: result.errors(m)[cells] for m in result.settings.models if m != "mean"}
-    return cumulative_gain(
+    figure = cumulative_gain(
         result.periods[dates],
         errors or {"mean": result.errors("mean")[cells]},
         result.errors("mean")[cells],
         result.plan.panel.simulated,
     )
+    return about(figure, subject=subject_of(result.plan, countries))
