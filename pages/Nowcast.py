@@ -48,7 +48,10 @@ with page("Nowcast"):
         by_month = monthly_path(result, country, pd.Period(row["period"]).ordinal)
         figure = month_by_month(by_month, plan.indicator_name, plan.unit, panel.simulated)
         display.chart(
-            figure, "by_month", alt="The nowcast at the end of each month, and its causes"
+            figure,
+            "by_month",
+            alt="The nowcast at the end of each month, and its causes",
+            title=f"The nowcast month by month: {panel.country_name(row['country'])}, {row['period']}",
         )
     if len(by_month.path) > 1:
         with right:
@@ -62,7 +65,12 @@ with page("Nowcast"):
     )
     moves = published_lately(result, country)
     figure = publication_map(moves, plan.indicator_name, panel.simulated)
-    display.chart(figure, "published", alt="Heatmap of the latest months of each series")
+    display.chart(
+        figure,
+        "published",
+        alt="Heatmap of the latest months of each series",
+        title=f"The latest months of each series: {panel.country_name(row['country'])}",
+    )
     if len(result.nowcasts) > 1:
         with st.expander(f"All {len(result.nowcasts)} nowcasts"):
             sections.all_nowcasts(result)

@@ -22,7 +22,7 @@ def test_backtest_writes_what_the_library_gives(run, tmp_path):
     pd.testing.assert_frame_equal(pd.read_csv("a/forecasts.csv"), expected.forecasts)
     assert list(pd.read_csv("a/scores.csv"))[:4] == ["country", "horizon", "model", "r2"]
     stored = tomllib.loads((tmp_path / "a/settings.toml").read_text())
-    assert (stored["format_version"], stored["transforms"]["gdp"]) == (3, "log_diff")
+    assert (stored["format_version"], stored["transforms"]["gdp"]) == (4, "log_diff")
 
 
 def test_stored_settings_reproduce_the_numbers_however_they_are_given(run, tmp_path):

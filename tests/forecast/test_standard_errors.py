@@ -5,7 +5,7 @@ from scipy.signal import lfilter
 import famar
 from benchmarks.coverage import DESIGNS, coverage
 from famar.forecast.explanation import allowance, circular_blocks
-from famar.report.figures.heatmaps import impact_map
+from famar.report.figures.factor_maps import impacts_figure
 from tests.panels import growth_panel
 
 
@@ -29,8 +29,8 @@ def test_the_heatmap_mutes_what_the_table_cannot_tell_from_zero():
     explained = famar.explain(famar.backtest(famar.bundled_panel("simulated")))
     table = explained.impacts(errors=True)
     noise = table["impact"].abs() <= 1.96 * table["standard_error"]
-    maps = [impact_map(explained, country, mute=True) for country in explained.plan.shown]
-    muted = np.ravel([figure.data[0].z for figure in maps]) == 0
+    figure = impacts_figure(explained.own_impacts, "", mute=True)
+    muted = np.ravel([cells.z for cells in figure.data]) == 0
     assert noise.any() and not noise.all()
     np.testing.assert_array_equal(muted, noise)
 

@@ -141,7 +141,7 @@ def test_format_1_opens(encoding):
         (b"lambda_ratio = nan", "from 0.001 to 1"),
         (b"rank = [1]", "two whole numbers"),
         (b"horizon = 9", "from 1 to 8"),
-        (b"format_version = 4", "Upgrade"),
+        (b"format_version = 5", "Upgrade"),
         (b"data = 3", "must give a file"),
     ],
 )

@@ -61,6 +61,8 @@ def before_and_after(data: Data) -> None:
                 timeline.series(part.periods, part.values[:, *cell], unit, panel.simulated),
                 title,
                 alt=f"The series {title.lower()} its transform",
+                title=f"{panel.indicator_name(indicator)}, {panel.country_name(country)}, "
+                f"{title.lower()} its transform",
             )
 
 
