@@ -6,10 +6,11 @@ from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import factors
 from famar.dashboard.state import session
 from famar.forecast.explanation import Explanation
-from famar.report.factors import what_moves_together
+from famar.report.factors import what_moves_together, windows_in_words
 from famar.report.figures import timeline
 from famar.report.figures.bars import scree_bars
 from famar.report.figures.factor_maps import loadings_figure
+from famar.report.figures.style import about
 
 SIDES = {"country": "Countries", "indicator": "Indicators"}
 
@@ -57,6 +58,7 @@ with page("Factors"):
             st.markdown(f"**{SIDES[side]}**")
             shares = scree.loc[scree["side"] == side, "share"].to_numpy()
             figure = scree_bars(shares, used, panel.simulated)
+            about(figure, note=windows_in_words(explained))
             display.chart(figure, f"scree-{side}", alt=f"Share of variance by {side} factor")
     display.csv_button(scree, "scree", panel.simulated)
 

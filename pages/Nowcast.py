@@ -51,7 +51,7 @@ with page("Nowcast"):
             figure,
             "by_month",
             alt="The nowcast at the end of each month, and its causes",
-            title=f"The nowcast month by month: {panel.country_name(row['country'])}, {row['period']}",
+            title=f"Nowcast by month: {panel.country_name(row['country'])}, {row['period']}",
         )
     if len(by_month.path) > 1:
         with right:

@@ -1,5 +1,6 @@
 """The figures as they are drawn and saved."""
 
+import re
 import struct
 from dataclasses import replace
 
@@ -64,7 +65,8 @@ def test_long_names_stay_whole_and_apart_and_a_dark_chart_saves_on_white(browser
     visitor.page.set_viewport_size({"width": 1366, "height": 900})
     name, svg = saved(visitor, "svg")
     assert name == "famar-impact-of-each-factor-on-the-forecast-of-gdp-2014q4-sd.svg"
-    assert b"mine.csv" in svg and b"fill: rgb(250, 250, 250)" not in svg
+    assert b"mine.csv" in svg
+    assert set(re.findall(rb"<text [^>]*fill: (rgb[^;]*)", svg)) == {b"rgb(11, 11, 11)"}
     assert b"fill: rgb(255, 255, 255)" in svg[:600]
     assert struct.unpack(">I", saved(visitor, "png")[1][16:20]) == (2720,)
     visitor.close()

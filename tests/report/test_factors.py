@@ -12,7 +12,7 @@ from famar.report import report_files
 from famar.report.factors import strongest_impact, unused_names, what_moves_together
 from famar.report.figures.factor_maps import impacts_figure, loadings_figure
 from famar.report.figures.style import plain
-from famar.report.tables import number
+from famar.report.tables import digits_for, number
 from famar.settings import from_toml
 from tests.panels import growth_panel
 
@@ -94,7 +94,8 @@ def test_the_strongest_impact_is_that_of_the_table_and_only_an_estimate(explaine
     strongest = impacts.apply(lambda own: own.abs().mean()).idxmax()
     own, sentence = impacts.get_group(strongest), strongest_impact(explained.own_impacts)
     assert all(f"“{name}" in sentence for name in strongest) and "could be zero" in sentence
-    assert number(own.min()) in sentence and number(own.max()) in sentence
+    digits = digits_for(own.to_numpy())
+    assert number(own.min(), digits) in sentence and number(own.max(), digits) in sentence
 
 
 def test_the_sentence_says_when_every_cell_is_noise(explained):
@@ -124,7 +125,7 @@ def test_figures_of_200_countries_say_what_they_draw():
     panel = famar.Panel(values, [f"Area {k}" for k in range(200)], ["gdp", "a", "b"], periods)
     wide = famar.explain(famar.backtest(panel, replace(SETTINGS, window=26, lambda_ratio=1)))
     figures = loadings_figure(wide, "mine"), impacts_figure(wide.own_impacts, "mine")
-    for figure, said in zip(figures, ("the 30 of 200", "20 of 200 countries"), strict=True):
+    for figure, said in zip(figures, ("the 30 of 200", "24 of 200 countries"), strict=True):
         words = " ".join(note.text for note in figure.layout.annotations).replace("<br>", " ")
         assert said in words and "Source: mine" in words and "Window 1993 to 2019" in words
         assert {trace.coloraxis for trace in figure.data} == {"coloraxis"}

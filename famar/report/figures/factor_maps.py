@@ -16,7 +16,7 @@ from famar.report.figures.style import DIVERGING, about, pixels
 from famar.report.outlook import largest_first
 from famar.report.tables import digits_for
 
-MOST_ROWS, MOST_COUNTRIES = 30, 20
+MOST_ROWS, MOST_COUNTRIES = 30, 24
 _GAP = 12  # between heatmaps
 _MUTED = "Cells in brackets could be zero: they lie within 1.96 bootstrap standard errors of it."
 
@@ -84,7 +84,7 @@ def impacts_figure(
     sheet.leave_room_for_key()
 
     rows = [fitted(factor.label, 135) for factor in row_factors]
-    room, row_height = max(widest(rows) + 8, 85), 5 + LINE * max(map(len, rows))
+    room, row_height = max(widest(rows) + 8, 85), 3 + LINE * max(map(len, rows))
     longest_number = pixels(f"(−{limit:.{digits}f})" if mute else f"−{limit:.{digits}f}", 10)
     names = [panel.country_name(panel.countries[c]) for c in drawn]
     longest_word = widest([fitted(name, 0) for name in names] or [[""]])

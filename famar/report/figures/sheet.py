@@ -43,7 +43,10 @@ class Columns:
             self.labels, self.angle = slanted, -45
             self.height = _SLANT * (widest(slanted) + thickness)
         else:
-            self.labels, self.angle = [[text] for text in whole], -90
+            upright = [fitted(text, 100) for text in whole]
+            if LINE * max(map(len, upright)) > width:
+                upright = [[text] for text in whole]
+            self.labels, self.angle = upright, -90
             self.height = widest(self.labels) + 4
 
 
