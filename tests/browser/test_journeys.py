@@ -125,7 +125,7 @@ def test_the_download_opens_offline_and_restores_the_run(visitor, tmp_path):
     visitor.context.set_offline(True)
     visitor.page.goto("about:blank")
     visitor.page.set_content((tmp_path / "report.html").read_text(encoding="utf-8"))
-    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(7)
+    expect(visitor.page.locator(".js-plotly-plot")).to_have_count(6)
 
 
 def test_an_ambiguous_file_asks_and_a_role_can_be_corrected(visitor):

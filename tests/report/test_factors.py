@@ -16,6 +16,8 @@ from famar.report.tables import digits_for, number
 from famar.settings import from_toml
 from tests.panels import growth_panel
 
+pytestmark = pytest.mark.filterwarnings("ignore::famar.FamarWarning")  # the panels are not GDP
+
 NAMES = ["Italy", "Spain", "Germany", "France", "Japan"]
 SETTINGS = famar.Settings(transform="none", rank=(2, 2), horizon=1, models=["famar"])
 

@@ -44,6 +44,7 @@ EVERYTHING = Settings(
     start_from="last_period",
     monthly_data="ignore",
     groups={"North": "USA:9,CAN:1"},
+    factor_names={"DEU,-JPN": "Core"},
     far_ahead="keep",
     assume={"USA:gdp": [0, None, -0.5]},
     scenarios={"Slump/USA:gdp": "2026Q3:-1"},

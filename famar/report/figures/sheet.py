@@ -126,7 +126,7 @@ class Sheet:
             "thickness": 9,
             "lenmode": "pixels",
             "len": 300,
-            "x": 3 * EDGE / PRINT_WIDTH,
+            "x": 5 * EDGE / PRINT_WIDTH,
             "xanchor": "left",
             "xpad": 0,
             "y": 1 - (self._key_at + 20) / height,
