@@ -56,7 +56,7 @@ with page("Simulation"):
     st.caption(literal(result.description()))
     for title, figure in display.grid(figures(result), 2, gap="medium"):
         st.markdown(f"**{literal(title)}**")
-        display.chart(figure, title, alt=title)
+        display.chart(figure, title, alt=title, credited=False)
     with st.expander("The numbers"):
         st.html(to_html(summary_in_words(result), digits=4))
         display.csv_button(result.summary().assign(**result.coverage), "simulation", False)

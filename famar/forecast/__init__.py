@@ -13,6 +13,7 @@ __all__ = [
     "each_backtest",
     "estimated_seconds",
     "explanation",
+    "factor_names",
     "make_plan",
     "treatments",
     "windows",

@@ -215,7 +215,8 @@ def _about_versions(stored: Round, recomputed: pd.Series, view: str) -> Iterator
 
 
 def _about_settings(then: Settings, now: Settings) -> Iterator[str]:
-    unseen = {"horizon", "models", "countries", "groups", "end", "as_of", *scenario_part(now)}
+    unseen = {"horizon", "models", "countries", "groups", "factor_names", "end", "as_of"}
+    unseen |= set(scenario_part(now))
     changed = [
         declared.label.lower()
         for name, declared in DECLARED.items()

@@ -46,6 +46,7 @@ __all__ = [
     "csv_files",
     "describe",
     "digits_for",
+    "document",
     "exports",
     "factors",
     "headline",

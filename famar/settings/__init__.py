@@ -40,6 +40,7 @@ from famar.settings.reference import default_in_words, meaning
 from famar.settings.resolution import as_asked, for_model, resolved
 from famar.settings.settings import (
     DECLARED,
+    LONGEST_FACTOR_NAME,
     ROLES,
     ReadOptions,
     Settings,
@@ -58,6 +59,7 @@ __all__ = [
     "DECLARED",
     "DEFAULT_MODELS",
     "DEFAULT_REPLAY_MODELS",
+    "LONGEST_FACTOR_NAME",
     "MAX_HORIZON",
     "MODELS",
     "PRESETS",

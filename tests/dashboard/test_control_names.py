@@ -83,6 +83,7 @@ def test_each_control_is_where_it_is_said_to_be():
         "on the Data page": data.main,
         "on the Forecast page": opened("Forecast", content).main,
         "on the Backtest page": opened("Backtest", content).main,
+        "on the Factors page": opened("Factors", content).main,
         "on the Nowcast page": nowcast.main,
     }
     kinds = (*WIDGETS, "button_group", "expander", "file_uploader")

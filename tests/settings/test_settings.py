@@ -44,6 +44,7 @@ EVERYTHING = Settings(
     start_from="last_period",
     monthly_data="ignore",
     groups={"North": "USA:9,CAN:1"},
+    factor_names={"DEU,-JPN": "Core"},
     far_ahead="keep",
     assume={"USA:gdp": [0, None, -0.5]},
     scenarios={"Slump/USA:gdp": "2026Q3:-1"},
@@ -141,7 +142,7 @@ def test_format_1_opens(encoding):
         (b"lambda_ratio = nan", "from 0.001 to 1"),
         (b"rank = [1]", "two whole numbers"),
         (b"horizon = 9", "from 1 to 8"),
-        (b"format_version = 4", "Upgrade"),
+        (b"format_version = 5", "Upgrade"),
         (b"data = 3", "must give a file"),
     ],
 )
