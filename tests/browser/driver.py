@@ -256,10 +256,14 @@ class Visitor:
             self.widget("files").locator("input[type=file]").set_input_files(payload)
 
     def drag_over_cells(self, first, last):
-        """From one (row, column) of the sheet to another. Its grid is a canvas."""
+        """From one (row, column) of the sheet to another. Its grid is a canvas.
+
+        As under a person's hand, the page is redrawn for the first cell before the pointer moves.
+        """
         grid = self.main.get_by_test_id("stDataFrame").first
+        # The canvas lists the cells that it has drawn for screen readers, after the row numbers.
+        grid.get_by_test_id(f"glide-cell-{last[1] + 1}-{last[0]}").wait_for(state="attached")
         grid.scroll_into_view_if_needed()
-        self.page.wait_for_timeout(500)
         box = grid.bounding_box()
         (x0, y0), (x1, y1) = (
             (box["x"] + 52 + 90 * (column + 0.5), box["y"] + 35 + 26 * (row + 0.5))
@@ -268,7 +272,8 @@ class Visitor:
         with self.rerun():
             self.page.mouse.move(x0, y0)
             self.page.mouse.down()
-            self.page.mouse.move(x1, y1, steps=4)
+        with self.rerun():
+            self.page.mouse.move(x1, y1)
             self.page.mouse.up()
 
     def download(self, file_name):

@@ -38,8 +38,20 @@ def show(views: Sequence[SheetView]) -> None:
         text = "The sheet or file to look at."
         view = views[view_choice(st.selectbox, "Sheet", "sheet", sources, largest, help=text)]
     st.markdown(_LEGEND)
+    _hold_the_sidebar()
     _draw(view)
     _point(view)
+
+
+def _hold_the_sidebar() -> None:
+    """Streamlit closes an emptied sidebar only after the next run, which a drag begins.
+
+    The sheet would then jump sideways under the pointer.
+    """
+    try:
+        session().panel()
+    except FamarError:
+        st.sidebar.caption("The settings appear here once your files have been read.")
 
 
 def _draw(view: SheetView) -> None:
