@@ -26,7 +26,8 @@ def estimated_seconds(plan: Plan, windows: int | None = None) -> float:
 
     window = 4e-4 + 5e-8 * cells + 6e-7 * countries * n + 1e-10 * cells * min(n, series)
     window *= 1 + len(settings.models) / 10
-    window += 3e-10 * (countries**3 + indicators**3)
+    # The factors come from the shorter side of the countries' table, and of the indicators'.
+    window += 3e-10 * (min(countries, n * indicators) ** 3 + min(indicators, n * countries) ** 3)
 
     fit = 1e-4 + 8e-9 * cells * min(1, countries / 15, indicators / 15)
     if settings.solver == "reference":

@@ -13,7 +13,10 @@ PROJECTIONS = ("pca", "hadamard")
 
 @dataclass(frozen=True)
 class Spectrum:
-    """Eigenvalues (…, p), largest first, and eigenvectors of α-PCA's row or column matrix."""
+    """Eigenvalues (…, p), largest first, and eigenvectors of α-PCA's row or column matrix.
+
+    Only the first `numerical_rank` vectors mean anything, and the others may be missing.
+    """
 
     values: Array
     vectors: Array
@@ -46,21 +49,37 @@ def alpha_pca(X: Array, alpha: float = -1.0) -> tuple[Spectrum, Spectrum]:
     if not alpha >= -1:
         raise FamarError(f"α must be −1 or more, not {alpha}.")
     *batch, n, p1, p2 = X.shape
-    mean = X.mean(axis=-3)
-    centred = X - mean[..., None, :, :]
-    rows = centred.swapaxes(-3, -2).reshape(*batch, p1, n * p2)
-    columns = centred.reshape(*batch, n * p1, p2)
-    return (
-        _spectrum((rows @ rows.mT / n + (1 + alpha) * mean @ mean.mT) / (p1 * p2)),
-        _spectrum((columns.mT @ columns / n + (1 + alpha) * mean.mT @ mean) / (p1 * p2)),
-    )
+    mean = X.mean(axis=-3, keepdims=True)
+    sample = X - mean
+    if alpha > -1:
+        sample = np.concatenate([sample, np.sqrt(n * (1 + alpha)) * mean], axis=-3)
+    rows = sample.swapaxes(-3, -2).reshape(*batch, p1, -1)
+    columns = sample.reshape(*batch, -1, p2).mT
+    return _spectrum(rows, n * p1 * p2), _spectrum(columns, n * p1 * p2)
 
 
-def _spectrum(matrix: Array) -> Spectrum:
-    values, vectors = np.linalg.eigh(matrix)
+def _spectrum(M: Array, divisor: int) -> Spectrum:
+    """Of MM' / divisor, where M is (…, p, m)."""
+    p, m = M.shape[-2:]
+    values, vectors = np.linalg.eigh(M @ M.mT) if p <= m else _eigh_by_short_side(M)
     # Fixed signs, because the plain block average depends on them.
     vectors *= np.where(vectors.sum(axis=-2, keepdims=True) < 0, -1, 1)
-    return Spectrum(np.maximum(values[..., ::-1], 0), vectors[..., ::-1])
+    return Spectrum(np.maximum(values[..., ::-1], 0) / divisor, vectors[..., ::-1])
+
+
+def _eigh_by_short_side(M: Array) -> tuple[Array, Array]:
+    """The p eigenvalues of MM', rising, and its last m eigenvectors, for M (…, p, m) with m < p.
+
+    If M'M·v = λv, then MM'·Mv = λ·Mv. The other p − m eigenvalues are zero.
+    """
+    *batch, p, m = M.shape
+    values, short_vectors = np.linalg.eigh(M.mT @ M)
+    vectors = M @ short_vectors
+    # Where M is zero any direction will do, but a projection needs one.
+    vectors[..., -1, -1] += values[..., -1] == 0
+    lengths = np.sqrt(np.einsum("...pm,...pm->...m", vectors, vectors))
+    vectors /= np.where(lengths > 0, lengths, 1)[..., None, :]
+    return np.concatenate([np.zeros((*batch, p - m)), values], axis=-1), vectors
 
 
 def hadamard(p: int, k: int) -> Array:
