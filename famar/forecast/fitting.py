@@ -64,7 +64,8 @@ def fit_model(
     wanted &= ~too_few_pairs
     ratios = np.ones(wanted.shape) * (1 if ratio is None or matrix is None else ratio)
     B = np.zeros((*wanted.shape, U[0, 0].size))
-    if matrix is None or (ratio is not None and (ratios == 1).all()):
+    without_b = matrix is None or (ratio is not None and (ratios == 1).all())
+    if without_b:
         slopes = weighted_slopes(G[:, :, :-1, 1:], y, weights, ridge[:, None, 1:])
         slopes[~wanted] = np.nan
     else:
@@ -75,11 +76,13 @@ def fit_model(
         a, B = solve_many(*problems, ratios, cells, rules.penalty, rules.solver)
         slopes = a[..., 1:]
 
-    solved = wanted & ~np.isnan(B[..., 0])
+    solved = wanted if without_b else wanted & ~np.isnan(B[..., 0])
     members = solved & (windows.y_scale > 0) & rules.members
     if share := rules.preset.pooling:
         slopes = (1 - share) * slopes + share * _mean_over(slopes, members[..., None])
-    fitted = (G[..., 1:] @ slopes[..., None])[..., 0] + B @ flat(U).mT
+    fitted = (G[..., 1:] @ slopes[..., None])[..., 0]
+    if not without_b:
+        fitted += B @ flat(U).mT
     intercept = np.where(solved, ((y - fitted[..., :-1]) * weights).sum(axis=-1), np.nan)
     if share:
         intercept += _level_shift(windows, members)

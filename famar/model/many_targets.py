@@ -30,10 +30,11 @@ def solve_many(
     G is (m, c, n, k), U is (m, n, p1, p2), y and `weights` are (m, c, n), and `ridge` is (m, k).
     """
     chosen, (_, n, p1, p2) = penalty_named(penalty), U.shape
-    a, B = np.full((*y.shape[:2], G.shape[-1]), np.nan), np.full((*y.shape[:2], p1 * p2), np.nan)
+    a = np.full((*y.shape[:2], G.shape[-1]), np.nan)
     if not solves_jointly(penalty, solver, n, p1 * p2):
         from famar.model.regression import Regression
 
+        B = np.full((*y.shape[:2], p1 * p2), np.nan)
         for w, c in cells:
             regression = Regression(G[w, c], U[w], y[w, c], penalty, ridge[w], weights[w, c])
             fit = regression.solve_at(ratios[w, c], solver)
@@ -42,11 +43,15 @@ def solve_many(
         return a, B
 
     transposed = is_transposed(chosen, p1, p2)
-    u, rows = flat(U.mT if transposed else U), p2 if transposed else p1
+    matrices, basis = _in_row_space(U.mT if transposed else U, targets=y.shape[1])
+    u, rows = flat(matrices), matrices.shape[-2]
+    B = np.full((*y.shape[:2], u.shape[-1]), np.nan)
     norm = NuclearNorm() if isinstance(chosen, Nuclear) else RowNorms()
-    for w, c in _parts(cells, weights, p1 * p2):
+    for w, c in _parts(cells, weights, u.shape[-1]):
         problems = G[w, c], u[w[0] : w[-1] + 1], y[w, c], weights[w, c], ridge[w], ratios[w, c]
-        a[w, c], B[w, c] = solve_jointly(*problems, w - w[0], rows, norm)
+        a[w, c], B[w, c] = solve_jointly(*problems, w - w[0], rows, p1 * p2, norm)
+    if basis is not None:
+        B = (B.reshape(len(B), -1, basis.shape[-1]) @ basis.mT).reshape(*B.shape[:2], -1)
     return a, flat(B.reshape(*B.shape[:2], p2, p1).mT) if transposed else B
 
 
@@ -55,6 +60,19 @@ def solves_jointly(penalty: str, solver: str, n: int, series: int) -> bool:
     # A long sample is first reduced to one row for each series, which only `Regression` does.
     is_long = n > max(2 * series, _SHORT_SAMPLE)
     return solver == "fast" and not isinstance(penalty_named(penalty), Entrywise) and not is_long
+
+
+def _in_row_space(U: Array, targets: int) -> tuple[Array, Array | None]:
+    """U's rows in an orthonormal basis of their span, and that basis, where this saves work.
+
+    B's rows lie in the same span, and neither norm changes with the basis. Without this, the
+    solver's work would grow with the square of the number of countries.
+    """
+    samples, n, rows, columns = U.shape
+    if 2 * n * rows > min(columns, targets):
+        return U, None
+    basis, coordinates = np.linalg.qr(U.reshape(samples, n * rows, columns).mT)
+    return coordinates.mT.reshape(samples, n, rows, -1), basis
 
 
 def _parts(cells: Indices, weights: Array, series: int) -> Iterator[Indices]:

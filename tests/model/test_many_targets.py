@@ -104,3 +104,19 @@ def test_a_target_with_a_single_pair_is_fitted_by_its_constant():
     a, B = solve_many(*problem, np.full((2, 5), 0.4), every_cell(y), "nuclear", "fast")
     assert not B[:, 0].any()
     np.testing.assert_allclose(a[:, 0, 0] * problem[0][:, 0, 3, 0], y[:, 0, 3])
+
+
+@pytest.mark.parametrize(
+    ("penalty", "shape"),
+    [("nuclear", (50, 1)), ("nuclear", (2, 50)), ("rows", (2, 50)), ("columns", (50, 2))],
+)
+def test_many_targets_on_a_long_side_get_the_fits_that_a_few_would(penalty, shape):
+    G, U, y, weights, ridge = problem = problems(shape, n=10, targets=45)
+    ratios = np.full((2, 45), 0.4)
+    a, B = solve_many(*problem, ratios, every_cell(y)[1:], penalty, "fast")
+    assert np.isnan(B[0, 0]).all() and B.any(axis=-1).all()
+    assert_optimal(problem, ratios, every_cell(y)[1::15], penalty, a, B)
+    few = G[:, 1:4], U, y[:, 1:4], weights[:, 1:4], ridge, ratios[:, 1:4]
+    direct = solve_many(*few, every_cell(few[2]), penalty, "fast")
+    np.testing.assert_allclose(a[:, 1:4], direct[0], atol=1e-10)
+    np.testing.assert_allclose(B[:, 1:4], direct[1], atol=1e-10)

@@ -301,11 +301,13 @@ def solve_jointly(
     ratios: Array,
     samples: Indices,
     rows: int,
+    series: int,
     norm: Norm,
 ) -> tuple[Array, Array]:
     """a and flat B, with so many `rows`, for each problem; NaN where it did not converge.
 
     U is (samples, n, p). All else has one entry for each problem, in the order `Design` needs.
+    `series` exceeds p where U holds coordinates in a basis, and keeps the steps as they would be.
     """
     design = Design(U, samples, weights)
     turned = design.turned(np.concatenate([G.mT, y[:, None]], axis=1))
@@ -321,7 +323,7 @@ def solve_jointly(
         gradient = gradient[moving].reshape(len(loss.r), rows, -1)
         lam_max, directions, factor = norm.start(gradient)
         size = np.count_nonzero(weights, axis=1) + np.count_nonzero(ridge, axis=1)
-        rho = factor * first_rho(loss.curvature(design.spectrum), size[moving], U.shape[-1])
+        rho = factor * first_rho(loss.curvature(design.spectrum), size[moving], series)
         start = _Iterates(
             problem=np.flatnonzero(moving),
             lam=ratios[moving] * lam_max,
