@@ -15,6 +15,7 @@ NAMES = (
     "solvers",
     "backtest",
     "scale",
+    "many_series",
     "wide",
     "scenario",
     "startup",
