@@ -6,10 +6,13 @@ import numpy as np
 import pandas as pd
 
 import famar
+from famar.forecast import Backtest, make_plan
 from famar.panel import doubts as review
 
 COUNTRIES = ("USA", "DEU", "FRA", "JPN", "ITA", "ESP", "GBR", "CAN")
 INDICATORS = ("gdp", "exports", "cpi", "jobs", "credit", "stocks")
+# The settings for a `growth_panel`, whose values alone leave its target's form in doubt.
+GROWTH = {"transform": "none", "target_form": "growth"}
 
 
 def growth_panel(periods=60, countries=5, indicators=4, seed=0, signal=0.0, start="2000Q1"):
@@ -60,6 +63,11 @@ ODD_INDICATORS = ("gdp", "<b>2020</b> %{y} `c`", "2020", "@SUM(A1) -> www.exampl
 
 def odd_panel():
     return replace(level_panel(), countries=ODD_COUNTRIES, indicators=ODD_INDICATORS)
+
+
+def fitted(panel, settings):
+    """A backtest for tests of arithmetic. `famar.backtest` would warn that noise is unlike GDP."""
+    return Backtest(make_plan(panel, settings))
 
 
 def doubts(data, **settings):

@@ -1,12 +1,12 @@
 import pytest
 
 import famar
-from tests.panels import growth_panel
+from tests.panels import fitted, growth_panel
 
 
 @pytest.fixture(scope="module")
 def result():
-    return famar.backtest(growth_panel(start="2010Q1"), famar.Settings(window=24, transform="none"))
+    return fitted(growth_panel(start="2010Q1"), famar.Settings(window=24, transform="none"))
 
 
 @pytest.mark.parametrize(

@@ -9,11 +9,15 @@ from sklearn.linear_model import Ridge
 import famar
 from famar.errors import FamarNote
 from famar.forecast import Backtest, benchmarks, make_plan
-from tests.panels import changed, growth_panel
+from tests.panels import GROWTH, changed, fitted, growth_panel
 
 
 def run(panel, **settings):
-    return famar.backtest(panel, famar.Settings(**{"transform": "none"} | settings))
+    return fitted(panel, famar.Settings(**{"transform": "none"} | settings))
+
+
+def run_with_warnings(panel, **settings):
+    return famar.backtest(panel, famar.Settings(**GROWTH | settings))
 
 
 def test_105_periods_and_a_window_of_68_give_36_forecasts():
@@ -94,7 +98,7 @@ def test_gaps_are_filled_from_the_series_that_move_with_them():
     errors, spreads = [], []
     for end in range(60, 80):
         ragged = changed(panel, np.s_[end, 0], np.nan).take(periods=slice(end + 1))
-        settings = famar.Settings(window=end - 1, transform="none", models=["famar"])
+        settings = famar.Settings(window=end - 1, models=["famar"], **GROWTH)
         errors += [famar.outlook(ragged, settings).filled["estimate"] - panel.values[end, 0]]
         spreads += [panel.values[:end, 0].mean(axis=0) - panel.values[end, 0]]
     assert np.square(errors).mean() < 0.6 * np.square(spreads).mean()
@@ -125,7 +129,7 @@ def test_a_failed_fit_is_reported_and_not_replaced(monkeypatch):
 
     monkeypatch.setitem(benchmarks.BENCHMARKS, "ridge", fail)
     with pytest.warns(famar.FamarWarning, match="150 fits of Ridge failed.*singular"):
-        result = run(growth_panel(), models=["ridge"])
+        result = run_with_warnings(growth_panel(), models=["ridge"])
     assert result.forecasts["forecast"].isna().all()
     assert result.scores["r2"].isna().all() and set(result.scores["failed"]) == {29}
 
@@ -136,7 +140,7 @@ def test_a_numerical_error_becomes_a_note(monkeypatch):
 
     monkeypatch.setitem(benchmarks.BENCHMARKS, "ridge", fail)
     with pytest.warns(FamarNote, match="150 fits of Ridge failed.*no series varies"):
-        run(growth_panel(), models=["ridge"])
+        run_with_warnings(growth_panel(), models=["ridge"])
 
 
 @pytest.mark.parametrize("model", ["ridge", "famar"])
@@ -206,7 +210,7 @@ def test_a_constant_target_is_forecast_as_itself_and_has_no_r2():
 
 def test_a_country_that_starts_late_is_named():
     with pytest.warns(famar.FamarWarning, match="too few values of the target for DEU"):
-        rows = run(changed(growth_panel(), np.s_[:40, 1], np.nan)).forecasts
+        rows = run_with_warnings(changed(growth_panel(), np.s_[:40, 1], np.nan)).forecasts
     assert rows.query("country == 'DEU'")["origin"].min() == "2012Q2"
 
 

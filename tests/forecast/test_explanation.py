@@ -3,7 +3,8 @@ import pytest
 
 import famar
 from famar.forecast.explanation import selection_shares
-from tests.panels import growth_panel
+from tests.panels import fitted, growth_panel
+from tests.warned import warned_of
 
 
 @pytest.fixture(scope="module")
@@ -38,7 +39,7 @@ def test_factors_keep_their_place_and_sign_between_windows(planted):
 
 
 def test_an_explanation_is_of_the_backtests_own_forecast():
-    result = famar.backtest(growth_panel(signal=1.5), famar.Settings(window=24, rank=(2, 2)))
+    result = fitted(growth_panel(signal=1.5), famar.Settings(window=24, rank=(2, 2)))
     explained = famar.explain(result, "2013Q1")
     made = result.forecasts.query("model == 'famar' and origin == '2013Q1'")["forecast"]
     assert len(explained.idiosyncratic()) > 0
@@ -51,7 +52,7 @@ def test_selection_finds_the_country_that_matters():
     """Each country's target follows idiosyncratic moves in that same country."""
     panel = growth_panel(periods=100, countries=8, indicators=6, signal=1)
     settings = famar.Settings(window=80, rank=(2, 2), penalty="rows", lambda_ratio=0.6)
-    shares = selection_shares(famar.backtest(panel, settings)).query("side == 'country'")
+    shares = selection_shares(fitted(panel, settings)).query("side == 'country'")
     own = shares["country"] == shares["name"]
     assert shares["share"][own].mean() > 0.8 and shares["share"][~own].mean() < 0.25
 
@@ -66,7 +67,7 @@ def test_a_wide_panel_with_gaps_is_explained_as_it_was_forecast():
     settings = famar.Settings(
         transform="none", window=21, rank=(2, 2), lambda_ratio=0.5, models=["famar"]
     )
-    with pytest.warns(famar.FamarWarning, match="too few values"):
+    with warned_of("too few values", "not behave like real GDP for Simulated 1"):
         result = famar.backtest(panel, settings)
     explained = famar.explain(result)
     assert np.abs(explained.B[0]).max() > 0 and explained.fit.forecast[1] == pytest.approx(5)

@@ -6,7 +6,7 @@ import famar
 from benchmarks.coverage import DESIGNS, coverage
 from famar.forecast.explanation import allowance, circular_blocks
 from famar.report.figures.heatmaps import impact_map
-from tests.panels import growth_panel
+from tests.panels import fitted, growth_panel
 
 
 @pytest.mark.parametrize("design", ["plain", "uneven, heavy tails"])
@@ -46,7 +46,7 @@ def test_errors_are_in_the_targets_units_and_survive_gaps(preset):
     errors = []
     for scale in (1, 100):
         rescaled = famar.Panel(scale * values, panel.countries, panel.indicators, panel.periods)
-        impacts = famar.explain(famar.backtest(rescaled, settings)).impacts(errors=True)
+        impacts = famar.explain(fitted(rescaled, settings)).impacts(errors=True)
         errors.append(impacts["standard_error"] / scale)
     assert (errors[0] > 0).all()
     np.testing.assert_allclose(*errors, rtol=1e-3)

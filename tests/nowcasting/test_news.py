@@ -5,6 +5,7 @@ import pytest
 import famar
 from famar.nowcasting.monthly_path import monthly_path, published_lately
 from tests.nowcasting.economies import economies, edited
+from tests.warned import warned_of
 
 PANEL = economies()
 
@@ -27,15 +28,17 @@ def test_impacts_add_up_to_the_change(since, as_of):
     assert sizes["re-estimation"] < 0.25 * sizes.sum()
 
 
-@pytest.mark.parametrize("fall", [0.99, 0.95, 0.8])
-def test_weak_production_lowers_the_nowcast_and_gets_the_blame(fall):
+SHOCKED = "driven by a jump in production", "far outside"
+
+
+@pytest.mark.parametrize(("fall", "notes"), [(0.99, ()), (0.95, SHOCKED), (0.8, SHOCKED)])
+def test_weak_production_lowers_the_nowcast_and_gets_the_blame(fall, notes):
     def weaken(_, months):
         months[PANEL.monthly.periods == "2018-07", 0, 0] *= fall
 
-    plain, weak = (
-        famar.nowcast(panel, as_of="2018-09", since="2018-08")
-        for panel in (PANEL, edited(PANEL, weaken))
-    )
+    plain = famar.nowcast(PANEL, as_of="2018-09", since="2018-08")
+    with warned_of(*notes):
+        weak = famar.nowcast(edited(PANEL, weaken), as_of="2018-09", since="2018-08")
     drop = (weak.nowcasts["forecast"] - plain.nowcasts["forecast"])[0]
     moved = weak.news.assign(impact=weak.news["impact"] - plain.news["impact"])
     worst = moved.loc[moved["impact"].idxmin()]

@@ -8,6 +8,7 @@ import famar
 from famar import FamarError, FamarWarning, Settings
 from famar.nowcasting import History, Nowcast, make_nowcast_plan
 from tests.nowcasting.economies import DELAYS, economies, edited
+from tests.warned import warned_of
 
 PANEL = economies()
 KEYS = ["country", "period", "as_of", "month"]
@@ -147,7 +148,9 @@ def test_a_change_of_unit_in_one_series_does_not_wreck_the_nowcast():
     def break_it(_, months):
         months[-3:, 0, 1] *= 1000
 
-    plain, broken = (famar.nowcast(p) for p in (PANEL, edited(PANEL, break_it)))
+    plain = famar.nowcast(PANEL)
+    with warned_of("driven by a jump in retail"):
+        broken = famar.nowcast(edited(PANEL, break_it))
     assert (broken.nowcasts["forecast"] - plain.nowcasts["forecast"]).abs().max() < 2
     assert "pulled in: retail (Simulated 0, 2019-07)" in " ".join(broken.assumptions)
 

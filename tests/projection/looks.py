@@ -8,11 +8,18 @@ import pandas as pd
 import famar
 from famar.reading.publishers.facts import Facts
 from tests.panels import level_panel
+from tests.warned import warned_of
 
 
-def look(panel, **settings):
+def brief(**settings):
     defaults = {"window": 24, "horizon": 3, "models": ["famar"], "lambda_ratio": 1, "rank": (2, 2)}
-    return famar.outlook(panel, famar.Settings(**defaults | settings))
+    return famar.Settings(**defaults | settings)
+
+
+def look(panel, *notes, **settings):
+    """`notes` are patterns for all that the outlook must warn of."""
+    with warned_of(*notes):
+        return famar.outlook(panel, brief(**settings))
 
 
 def rows_of(table, country="USA"):

@@ -23,7 +23,7 @@ def together(periods=80, seed=0):
 
 @pytest.fixture(scope="module")
 def ahead():
-    return look(together(), horizon=8, window=40, groups={"Two": "USA:3,DEU:1"})
+    return look(together(), "Two is USA, DEU", horizon=8, window=40, groups={"Two": "USA:3,DEU:1"})
 
 
 @pytest.mark.parametrize("transform", ["log_diff", "yoy", "log_diff2", "log"])

@@ -14,8 +14,16 @@ from famar.runs.loading import restored
 from famar.settings.toml_file import from_toml
 from tests.nowcasting.economies import economies
 from tests.projection.looks import rows_of, yearly_growth
+from tests.warned import warned_of
 
 SETTINGS = famar.Settings(horizon=6, models=["famar", "ar1"], lambda_ratio=1)
+SHOCKED = "driven by jumps", "far outside"
+ASSUMED = "Assumed: sales", "associations, not causes"
+
+
+def from_nowcast(panel, *warnings, settings=SETTINGS):
+    with warned_of("starts from FAMAR's nowcast", *warnings):
+        return famar.outlook(panel, settings)
 
 
 @pytest.fixture(scope="module")
@@ -40,7 +48,7 @@ def panel():
 
 @pytest.fixture(scope="module")
 def ahead(panel):
-    return famar.outlook(panel, SETTINGS)
+    return from_nowcast(panel)
 
 
 def test_the_first_steps_are_the_nowcast_with_its_bands(panel, ahead):
@@ -100,14 +108,15 @@ def test_a_yearly_rate_remembers_a_slump_for_four_quarters(panel):
     months = panel.monthly.values.copy()
     months[-2:] *= 0.95
     slump = replace(panel, monthly=replace(panel.monthly, values=months))
-    news = news_of(famar.outlook(slump, replace(SETTINGS, transforms={"gdp": "yoy"}))).USA
+    yearly = replace(SETTINGS, transforms={"gdp": "yoy"})
+    news = news_of(from_nowcast(slump, *SHOCKED, settings=yearly)).USA
     assert news[1] < -1 and (news[[2, 3, 4]] <= news[1]).all() and news[5] > news[4] - news[1] / 2
 
 
 def test_a_nowcast_of_a_collapse_opens_the_later_bands_and_has_no_echo(panel, ahead):
     months = panel.monthly.values.copy()
     months[-2:] *= 0.8
-    slump = famar.outlook(replace(panel, monthly=replace(panel.monthly, values=months)), SETTINGS)
+    slump = from_nowcast(replace(panel, monthly=replace(panel.monthly, values=months)), *SHOCKED)
     calm, open_ = (rows_of(o.table()).eval("upper80 - lower80").iloc[1] for o in (ahead, slump))
     assert news_of(slump).USA[1] < -10 and news_of(slump).USA[2] == 0 and open_ > 10 * calm
 
@@ -116,7 +125,7 @@ def test_the_outlook_repeats_the_nowcasts_warning_of_a_break_for_its_country(pan
     months = panel.monthly.values.copy()
     months[-2:, 2] *= 0.8
     broken = replace(panel, monthly=replace(panel.monthly, values=months))
-    (jumps,) = (d for d in famar.outlook(broken, SETTINGS).doubts if "driven by" in d.text)
+    (jumps,) = (d for d in from_nowcast(broken, *SHOCKED).doubts if "driven by" in d.text)
     assert jumps.countries[0] == "FRA"
 
 
@@ -126,7 +135,7 @@ def test_no_later_month_moves_a_past_outlook(panel, ahead):
     months[3 * 69 + 2 :] *= 0.8
     later = replace(panel, values=quarters, monthly=replace(panel.monthly, values=months))
     row = list(ahead.plan.origin_periods.astype(str)).index("2017Q1")
-    ours, theirs = (o.record.forecast[:, :, 0] for o in (ahead, famar.outlook(later, SETTINGS)))
+    ours, theirs = (o.record.forecast[:, :, 0] for o in (ahead, from_nowcast(later)))
     np.testing.assert_allclose(ours[:, row], theirs[:, row])
     assert not np.allclose(ours[:, row + 1], theirs[:, row + 1])
 
@@ -141,19 +150,21 @@ def test_the_track_record_scores_the_outlook_that_is_shown(panel, ahead):
 def test_a_path_starts_after_what_its_series_has_published(panel):
     whole = panel.to_tidy().query("period < '2019Q1' or indicator != 'gdp'")
     early = famar.read_panel(NamedBytes("early.csv", whole.to_csv(index=False).encode()))
-    ahead = famar.outlook(early, replace(SETTINGS, assume={"USA:sales": [1], "USA:gdp": [1]}))
+    with warned_of(*ASSUMED):
+        ahead = famar.outlook(early, replace(SETTINGS, assume={"USA:sales": [1], "USA:gdp": [1]}))
     assert ahead.settings.assume == {"USA:sales": "2019Q2:1", "USA:gdp": "2019Q1:1"}
     files = record_files(ahead.data, ahead.settings, "")
     settings, stored = from_toml(files["settings.toml"])
     again = restored(famar.read_panel(NamedBytes("tidy-data.csv", files["tidy-data.csv"])), stored)
-    pd.testing.assert_frame_equal(famar.outlook(again, settings).annual, ahead.annual)
+    with warned_of(*ASSUMED):
+        pd.testing.assert_frame_equal(famar.outlook(again, settings).annual, ahead.annual)
 
 
 def test_a_stored_run_reopens_with_it(ahead):
     files = record_files(ahead.data, ahead.settings, "")
     settings, stored = from_toml(files["settings.toml"])
     again = restored(famar.read_panel(NamedBytes("tidy-data.csv", files["tidy-data.csv"])), stored)
-    pd.testing.assert_frame_equal(famar.outlook(again, settings).annual, ahead.annual)
+    pd.testing.assert_frame_equal(from_nowcast(again, settings=settings).annual, ahead.annual)
 
 
 def test_months_after_the_end_that_was_asked_for_are_not_used(panel):

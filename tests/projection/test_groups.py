@@ -22,7 +22,7 @@ def levels_of(ahead, panel, country):
 @pytest.mark.parametrize(("behind", "years"), [(0, [2015, 2016]), (1, [2014, 2015])])
 def test_a_group_in_one_currency_is_the_sum_of_its_members(behind, years):
     panel = changed(DOLLARS, np.s_[60 - behind :, 1, 0], np.nan)
-    ahead = look(panel, horizon=8, groups={"G7": "G7"})
+    ahead = look(panel, "G7 is USA", horizon=8, groups={"G7": "G7"})
     total = sum(levels_of(ahead, panel, c)[: 68 - behind] for c in panel.countries if c != "ESP")
     by_hand = yearly_growth(total, panel.periods)[years]
     np.testing.assert_allclose(rows_of(ahead.annual, "G7")["forecast"], by_hand)
@@ -31,7 +31,7 @@ def test_a_group_in_one_currency_is_the_sum_of_its_members(behind, years):
 
 
 def test_given_weights_are_shares_of_the_last_year_whatever_the_units():
-    ahead = look(EIGHT, horizon=8, groups={"Pair": "United States:3, DEU:1"})
+    ahead = look(EIGHT, "Pair is USA, DEU", horizon=8, groups={"Pair": "United States:3, DEU:1"})
     usa, germany = (levels_of(ahead, EIGHT, country) for country in ("USA", "DEU"))
     total = 3 * usa / usa[56:60].mean() + germany / germany[56:60].mean()
     by_hand = yearly_growth(total, EIGHT.periods)[[2015, 2016]]
@@ -43,13 +43,13 @@ def test_members_that_err_together_give_a_wider_band():
     widths = []
     for growth in (noise, noise[:, :1] + 0.01 * noise):
         panel = with_target(100 * np.exp(np.cumsum(0.5 + growth, 0) / 100), EIGHT, currency="USD")
-        row = rows_of(look(panel, groups={"G7": "G7"}).table(), "G7").iloc[0]
+        row = rows_of(look(panel, "G7 is USA", groups={"G7": "G7"}).table(), "G7").iloc[0]
         widths.append(row["upper80"] - row["lower80"])
     assert widths[1] > 1.7 * widths[0]
 
 
 def test_a_group_of_one_is_its_member():
-    ahead = look(DOLLARS, groups={"One": "DEU"})
+    ahead = look(DOLLARS, "One is DEU", groups={"One": "DEU"})
     for table in (ahead.table(), ahead.annual, ahead.risks):
         group, member = (rows_of(table, name).select_dtypes(float) for name in ("One", "DEU"))
         np.testing.assert_allclose(group, member, atol=1e-9)
@@ -59,7 +59,8 @@ def test_the_g7_is_offered_only_in_one_currency():
     national = replace(DOLLARS, facts={"gdp": replace(DOLLARS.facts["gdp"], currency="national")})
     assert offered_groups(look(DOLLARS).plan) == {"G7": "G7"}
     assert offered_groups(look(national).plan) == {}
-    assert len(rows_of(look(national, groups={"Euro": "DEU,FRA"}).annual, "Euro")) == 2
+    euro = look(national, "Euro is DEU, FRA", groups={"Euro": "DEU,FRA"})
+    assert len(rows_of(euro.annual, "Euro")) == 2
     with pytest.raises(famar.FamarError, match="one currency"):
         look(national, groups={"G7": "G7"})
 
@@ -83,7 +84,7 @@ def test_a_faulty_group_is_refused(groups, words):
 def test_a_name_with_a_comma_survives_the_setting():
     panel = replace(EIGHT, countries=("Korea, Rep.", *EIGHT.countries[1:]))
     groups = {"Two": as_setting(["Korea, Rep.", "DEU"], ["2", "1"])}
-    assert "Two is Korea, Rep., DEU" in " ".join(look(panel, groups=groups).notes)
+    assert "Two is Korea, Rep., DEU" in " ".join(look(panel, "Two is", groups=groups).notes)
 
 
 @pytest.mark.parametrize(
@@ -104,7 +105,8 @@ def test_levels_are_added_up_only_at_one_scale(tmp_path, columns, is_summed):
     table.to_csv(tmp_path / "gdp.csv", index=False)
     panel = famar.read_panel(tmp_path / "gdp.csv")
     if is_summed:
-        assert len(rows_of(look(panel, groups={"Two": "DEU,FRA"}).annual, "Two")) == 2
+        ahead = look(panel, "Two is Germany, France", groups={"Two": "DEU,FRA"})
+        assert len(rows_of(ahead.annual, "Two")) == 2
     else:
         with pytest.raises(famar.FamarError, match="at one scale"):
             look(panel, groups={"Two": "DEU,FRA"})

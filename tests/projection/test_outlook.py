@@ -3,17 +3,11 @@ import pytest
 
 import famar
 from tests.panels import changed, growth_panel, level_panel, with_gaps
+from tests.projection import looks
 
 
-def look(panel, **settings):
-    defaults = {
-        "window": 24,
-        "horizon": 3,
-        "models": ["famar"],
-        "lambda_ratio": 0.5,
-        "rank": (2, 2),
-    }
-    return famar.outlook(panel, famar.Settings(**defaults | settings))
+def look(panel, *notes, **settings):
+    return looks.look(panel, *notes, **{"lambda_ratio": 0.5} | settings)
 
 
 def usa(table, column="forecast"):
@@ -36,7 +30,8 @@ def ahead():
     ],
 )
 def test_contributions_add_up(by, settings):
-    ahead = look(with_gaps(level_panel()), **{"horizon": 2} | settings)
+    notes = ["starts in a rebound"] if settings.get("window") == 50 else []
+    ahead = look(with_gaps(level_panel()), *notes, **{"horizon": 2} | settings)
     totals = ahead.contributions(by).groupby(["horizon", "country"], sort=False)["contribution"]
     np.testing.assert_allclose(totals.sum(), ahead.forecasts["forecast"], rtol=0, atol=1e-12)
 
@@ -103,7 +98,7 @@ def test_a_ragged_end_is_filled_and_named():
 
 def test_a_view_that_the_transform_lacks_is_refused():
     with pytest.raises(famar.FamarError, match="allows the views modelled"):
-        look(growth_panel(), transform="none").table("level")
+        look(growth_panel(), "--target-form", transform="none").table("level")
 
 
 def test_a_shock_equals_forecasting_from_changed_data(ahead):
@@ -124,7 +119,7 @@ def test_a_clipped_shock_says_so(ahead):
 
 
 def test_a_factor_shock_moves_the_forecast_by_its_impact():
-    ahead = look(level_panel(), preset="paper", window=50, horizon=1)
+    ahead = look(level_panel(), "starts in a rebound", preset="paper", window=50, horizon=1)
     impacts = ahead.explanation(1).impacts().groupby("country", sort=False).nth(1)["impact"]
     assert (impacts.abs() > 0).sum() == 5
     np.testing.assert_allclose(

@@ -13,7 +13,7 @@ from famar.report.rounds import about_country, about_series
 from famar.runs import open_round
 from tests.nowcasting.economies import economies
 from tests.panels import changed, level_panel
-from tests.projection.looks import look
+from tests.projection.looks import brief, look
 
 LATER = level_panel(periods=63)
 EARLIER = LATER.take(periods=slice(62))
@@ -21,7 +21,7 @@ REVISED = changed(LATER, np.s_[61:, 1, 0], 1.02 * LATER.values[61:, 1, 0])
 
 
 def files_of(panel, **settings):
-    ahead = look(panel, **settings)
+    ahead = run_outlook(panel, brief(**settings))
     files = exports.csv_files(exports.outlook_tables(ahead), False)
     return files | exports.record_files(ahead.data, ahead.settings, "")
 

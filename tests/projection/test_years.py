@@ -1,4 +1,3 @@
-import warnings
 from dataclasses import replace
 
 import numpy as np
@@ -12,12 +11,14 @@ from tests.projection.looks import look, rows_of, with_target, yearly_growth
 
 GDP = level_panel().values[:, :, 0]
 GROWTH = np.r_[np.full((1, 5), np.nan), GDP[1:] / GDP[:-1]]
+UNLIKE_GDP = "does not behave like real GDP"  # where quarterly growth is read at another span
 
 
 @pytest.mark.parametrize("periods", [57, 58, 59, 60])
 def test_years_equal_a_hand_calculation_from_the_levels(periods):
     panel = level_panel(periods=periods)
-    ahead, published = look(panel, horizon=8), panel.values[:, 0, 0]
+    notes = ["may include inflation"] if periods == 59 else []
+    ahead, published = look(panel, *notes, horizon=8), panel.values[:, 0, 0]
     annual, first = rows_of(ahead.annual), (panel.periods[-1] + 1).year
     by_hand = yearly_growth(
         np.r_[published, rows_of(ahead.table("level"))["forecast"]], panel.periods
@@ -26,12 +27,12 @@ def test_years_equal_a_hand_calculation_from_the_levels(periods):
     assert list(annual["year"]) == [first, first + 1]
     np.testing.assert_allclose(annual["forecast"], by_hand[annual["year"]])
     np.testing.assert_allclose(annual["carry_over"], flat[annual["year"]], atol=1e-12)
-    pd.testing.assert_frame_equal(look(panel, horizon=1).annual, ahead.annual)
+    pd.testing.assert_frame_equal(look(panel, *notes, horizon=1).annual, ahead.annual)
 
 
 def test_on_annual_data_the_years_are_the_forecasts():
     panel = replace(level_panel(), periods=pd.period_range("1950", periods=60, freq="Y"))
-    ahead = look(panel, horizon=2)
+    ahead = look(panel, UNLIKE_GDP, horizon=2)
     columns = ["forecast", "lower80", "upper95", "below_zero"]
     np.testing.assert_allclose(ahead.annual[columns], ahead.table("growth")[columns])
     assert list(rows_of(ahead.annual)["year"]) == [2010, 2011]
@@ -42,7 +43,7 @@ def test_months_beyond_the_model_take_the_windows_mean_growth():
     panel = replace(
         level_panel(periods=110), periods=pd.period_range("2000-01", periods=110, freq="M")
     )
-    ahead, published = look(panel, horizon=8, window=40), panel.values[:, 0, 0]
+    ahead, published = look(panel, UNLIKE_GDP, horizon=8, window=40), panel.values[:, 0, 0]
     fitted = rows_of(ahead.table("level"))["forecast"].to_numpy()
     beyond = fitted[-1] * (published[-1] / published[-41]) ** (np.arange(1, 15) / 40)
     by_hand = yearly_growth(np.r_[published, fitted, beyond], panel.periods)
@@ -81,22 +82,22 @@ def test_a_level_is_rebuilt_from_growth(span, power):
 
 
 @pytest.mark.parametrize(
-    ("facts", "words", "has_falls"),
+    ("facts", "notes", "words", "has_falls"),
     [
-        ({"form": "growth", "span": "year"}, "growth on a year earlier", True),
-        ({"form": "growth"}, "--target-form", True),
-        ({"form": "rate"}, "is a rate", False),
+        ({"form": "growth", "span": "year"}, [UNLIKE_GDP], "growth on a year earlier", True),
+        ({"form": "growth"}, ["for certain"], "--target-form", True),
+        ({"form": "rate"}, [], "is a rate", False),
     ],
 )
-def test_a_target_without_a_level_gets_a_sentence(facts, words, has_falls):
-    ahead = look(with_target(100 * (GROWTH - 1), **facts))
+def test_a_target_without_a_level_gets_a_sentence(facts, notes, words, has_falls):
+    ahead = look(with_target(100 * (GROWTH - 1), **facts), *notes)
     assert ahead.annual.empty and words in " ".join(ahead.notes)
     assert not [view for view in ahead.views.values() if "previous quarter" in view.unit]
     assert ahead.table()["below_zero"].notna().all() == has_falls
 
 
 def test_a_years_band_holds_its_share_of_past_years():
-    ahead = look(level_panel(periods=240), window=40, horizon=1)
+    ahead = look(level_panel(periods=240, start="1950Q1"), window=40, horizon=1)
     record, year = ahead.record, average_growth(4)
     bands = [record.past_futures("published", row).figure(year, 8, None) for row in range(199)]
     bounds = (np.array([each[end] for each in bands]) for end in ("lower80", "upper80"))
@@ -106,8 +107,9 @@ def test_a_years_band_holds_its_share_of_past_years():
 
 def test_no_later_value_moves_a_past_year():
     panel = level_panel(periods=80)
-    then = look(panel, end="2016Q2", horizon=8)
-    later = look(changed(panel, np.s_[66:], 1.5 * panel.values[66:]), horizon=8)
+    then = look(panel, "starts in a rebound", end="2016Q2", horizon=8)
+    broken = changed(panel, np.s_[66:], 1.5 * panel.values[66:])
+    later = look(broken, "has a break", horizon=8)
     futures = [each.record.past_futures("published", 65 - 1 - 24).paths for each in (then, later)]
     assert np.isfinite(futures[0]).all()
     np.testing.assert_allclose(*futures)
@@ -115,7 +117,7 @@ def test_no_later_value_moves_a_past_year():
 
 def test_a_years_band_is_one_that_its_quarters_allow_just_after_a_crash():
     panel = level_panel(periods=62)
-    ahead = look(changed(panel, np.s_[-1], 0.85 * panel.values[-1]), horizon=6)
+    ahead = look(changed(panel, np.s_[-1], 0.85 * panel.values[-1]), "last value jumps", horizon=6)
     widths = ahead.table().eval("upper80 - lower80").to_numpy().reshape(5, 6)
     parts = widths * [0.5, 0.75, 1, 0.75, 0.5, 0.25]  # each quarter's weight in next year
     year = ahead.annual.query("year == 2016").eval("upper80 - lower80").to_numpy()
@@ -142,7 +144,5 @@ def test_a_gap_in_the_base_year_is_named(back, is_noted):
 
 
 def test_only_the_notes_say_that_a_target_has_no_years():
-    with warnings.catch_warnings():
-        warnings.simplefilter("error")
-        ahead = look(with_target(400 * (GROWTH - 1), form="growth", span="year"))
+    ahead = look(with_target(400 * (GROWTH - 1), form="growth", span="year"))
     assert ahead.annual.empty and "no calendar-year figures" in " ".join(ahead.notes)
