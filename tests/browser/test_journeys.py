@@ -12,13 +12,21 @@ from playwright.sync_api import expect
 import famar
 from famar.report.tables import number
 from tests.browser.driver import PAGES, Visitor, server
-from tests.panels import ODD_COUNTRIES, ODD_INDICATORS, changed, level_panel, odd_panel, tidy_csv
+from tests.panels import (
+    ODD_COUNTRIES,
+    ODD_INDICATORS,
+    changed,
+    fitted,
+    level_panel,
+    odd_panel,
+    tidy_csv,
+)
 
 pytestmark = pytest.mark.browser
 
 
 def average_r2(panel, **settings):
-    result = famar.backtest(panel, famar.Settings(models=["famar"], **settings))
+    result = fitted(panel, famar.Settings(models=["famar"], **settings))
     return number(result.scores["r2"].mean(), 3)
 
 

@@ -10,6 +10,7 @@ import famar
 from famar.settings.text_form import command_line
 from famar.settings.toml_file import from_toml
 from tests.panels import level_panel, tidy_csv, with_gaps
+from tests.warned import warned_of
 
 QUICK = "--window 40 --rank 2,2 --models famar,mean"
 
@@ -149,7 +150,8 @@ def test_a_sweep_scores_its_grid_on_the_longest_windows_dates(run):
 def test_forecast_prints_and_writes_the_years_with_a_group(run):
     status, out, _ = run(f"famar forecast data.csv {QUICK} --group Two=USA:2,DEU:1 --out a")
     settings = famar.Settings(window=40, rank=(2, 2), groups={"Two": "USA:2,DEU:1"})
-    expected = famar.outlook(famar.read_panel("data.csv"), settings).annual
+    with warned_of("Two is United States, Germany"):
+        expected = famar.outlook(famar.read_panel("data.csv"), settings).annual
     assert status == 0 and "Calendar years" in out and "Two" in set(expected["country"])
     pd.testing.assert_frame_equal(pd.read_csv("a/annual.csv"), expected)
     assert run("famar forecast --settings a/settings.toml")[1] == out
