@@ -172,7 +172,7 @@ def test_a_scenario_is_stored_with_its_run(run):
         assert Path("a", name).read_bytes() == Path("b", name).read_bytes()
     assert run("famar report --settings a/settings.toml --out c")[0] == 0
     assert "Weak trade" in Path("c/report.html").read_text() + Path("c/settings.toml").read_text()
-    assert "scenarios" in pd.ExcelFile("c/workbook.xlsx", engine="calamine").sheet_names
+    assert "scenarios" in pd.read_excel("c/workbook.xlsx", sheet_name=None, engine="calamine")
 
 
 def test_two_rounds_are_compared_and_left_as_they_are(run):
