@@ -5,6 +5,7 @@ import re
 import subprocess
 import sys
 import tomllib
+from contextlib import closing
 from http.client import HTTPConnection
 from urllib.parse import urlsplit
 
@@ -105,9 +106,11 @@ webbrowser.open = record
     with server(famar_after(record), env, "/under", cwd=tmp_path) as (url, _):
 
         def put(size, start=""):
-            connection = HTTPConnection(urlsplit(url).netloc, timeout=30)
-            connection.request("PUT", f"{start}/under/_stcore/upload_file/tab/file", b"x" * size)
-            return connection.getresponse().status
+            path = f"{start}/under/_stcore/upload_file/tab/file"
+            with closing(HTTPConnection(urlsplit(url).netloc, timeout=30)) as connection:
+                connection.request("PUT", path, b"x" * size)
+                with connection.getresponse() as response:
+                    return response.status
 
         # What fits goes on to Streamlit's checks of the cookie and of the path.
         assert (put(10), put(10, start="/")) == (403, 400)

@@ -7,13 +7,11 @@ import pytest
 import famar
 from famar.report.figures.timeline import gain_curve
 from famar.report.verdict import verdict, what_would_help
-from tests.panels import growth_panel
+from tests.panels import fitted, growth_panel
 
 
 def run(panel, **settings):
-    return famar.backtest(
-        panel, famar.Settings(**{"transform": "none", "models": ["famar"]} | settings)
-    )
+    return fitted(panel, famar.Settings(**{"transform": "none", "models": ["famar"]} | settings))
 
 
 def test_a_clear_win_is_called_one():

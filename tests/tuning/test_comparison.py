@@ -6,14 +6,14 @@ import pytest
 import famar
 from famar.forecast.plan import make_plan
 from famar.tuning import comparison, sweep
-from tests.panels import changed, growth_panel, level_panel
+from tests.panels import changed, fitted, growth_panel, level_panel
 
 BASE = famar.Settings(transform="none", models=["famar", "mean"], rank=(2, 2))
 
 
 def runs(panel):
     changes = [{"window": 14, "lambda_ratio": 0.05}, {"window": 30}, {"window": 20}]
-    return [famar.backtest(panel, replace(BASE, **change)) for change in changes]
+    return [fitted(panel, replace(BASE, **change)) for change in changes]
 
 
 def test_runs_share_the_longest_windows_dates_and_baseline():
