@@ -44,7 +44,9 @@ with page("Factors"):
     figure = loadings_figure(explained, session().credit, mute)
     display.chart(figure, "loadings", alt="Heatmaps of the countries' and indicators' loadings")
     factors.rename(explained)
-    display.csv_button(explained.loadings(mute), "loadings", panel.simulated)
+    display.csv_button(
+        explained.loadings(mute).assign(**explained.covers), "loadings", panel.simulated
+    )
 
     st.subheader("How many factors?", anchor=False)
     scree, rank = explained.scree(), explained.factors.parts.rank
@@ -60,7 +62,7 @@ with page("Factors"):
             figure = scree_bars(shares, used, panel.simulated)
             about(figure, note=windows_in_words(explained))
             display.chart(figure, f"scree-{side}", alt=f"Share of variance by {side} factor")
-    display.csv_button(scree, "scree", panel.simulated)
+    display.csv_button(scree.assign(**explained.covers), "scree", panel.simulated)
 
     st.subheader("The factors over time", anchor=False)
     over_time(explained)

@@ -7,7 +7,7 @@ from famar.dashboard.sections import factors
 from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast import Backtest
-from famar.forecast.explanation import Explanation
+from famar.forecast.explanation import Explanation, all_windows
 from famar.panel import Panel
 from famar.report.factors import strongest_impact
 from famar.report.figures import heatmaps
@@ -29,7 +29,8 @@ def single_series(result: Backtest, explained: Explanation, panel: Panel) -> Non
         )
         figure = heatmaps.idiosyncratic_map(explained, country)
         display.chart(figure, "idiosyncratic", alt="Impacts of single series (B)")
-        display.csv_button(explained.idiosyncratic(), "idiosyncratic", panel.simulated)
+        rows = explained.idiosyncratic().assign(**explained.covers)
+        display.csv_button(rows, "idiosyncratic", panel.simulated)
     else:
         st.info(
             "In this window no single series adds to the factors, so B is zero. To see which "
@@ -59,7 +60,7 @@ def single_series(result: Backtest, explained: Explanation, panel: Panel) -> Non
             figure = share_bars(labels, shares, panel.simulated)
             alt = f"How often each {side} was selected: {subject_of(plan, [country])}"
             display.chart(figure, f"selected-{side}", alt=alt)
-        display.csv_button(selected, "selected", panel.simulated)
+        display.csv_button(selected.assign(**all_windows(plan)), "selected", panel.simulated)
 
 
 with page("Impacts"):
@@ -99,7 +100,7 @@ with page("Impacts"):
     display.chart(figure, "impacts", alt="Heatmaps of each factor's impact on each forecast")
     factors.rename(explained)
     name = "average-impacts" if span == "average" else "impacts"
-    display.csv_button(impacts.table(mute), name, panel.simulated)
+    display.csv_button(impacts.table(mute).assign(**impacts.covers), name, panel.simulated)
 
     st.subheader("Through single series (B)", anchor=False)
     single_series(result, explained, panel)

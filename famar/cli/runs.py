@@ -61,7 +61,8 @@ def explain(
         average = average_impacts(result, explain(result))
     if unused := unused_names(explained):
         note(unused)
-    files = exports.csv_files(tables | {"average-impacts": average.table()}, inputs.panel.simulated)
+    tables["average-impacts"] = average.table().assign(**average.covers)
+    files = exports.csv_files(tables, inputs.panel.simulated)
     files["figures.html"] = figures_html(explained, average, inputs.credit).encode()
     files |= exports.record_files(result.plan.levels, result.settings, inputs.credit)
     write_files(out, files, files_read(given))

@@ -182,8 +182,8 @@ class Session:
 
     def reset(self) -> None:
         """Back to the defaults, but files stay read as they were."""
-        reading = {name: getattr(self.settings, name) for name in vars(ReadOptions())}
-        self.settings = Settings(**reading)
+        kept = *vars(ReadOptions()), "factor_names"
+        self.settings = Settings(**{name: getattr(self.settings, name) for name in kept})
 
     def panel(self) -> Panel:
         """The whole panel, before any setting cuts it."""

@@ -107,6 +107,14 @@ class Explanation(RotatedFit):
         """Those shown that have a fit in this window."""
         return [int(c) for c in self.plan.shown if np.isfinite(self.fit.forecast[c])]
 
+    @property
+    def covers(self) -> dict[str, object]:
+        """Columns that tell the reader of a CSV which fit it comes from."""
+        plan = self.plan
+        first = plan.panel.periods[plan.window_rules.first_row(self.row)]
+        window = {"window_from": str(first), "window_to": self.origin}
+        return {"target": plan.settings.target, "horizon": plan.horizon} | window
+
     def loadings(self, errors: bool = False) -> pd.DataFrame:
         """Varimax loadings of countries and indicators, with bootstrap standard errors if asked."""
         panel, tables = self.plan.panel, []
@@ -224,10 +232,20 @@ class Impacts:
             table[value] = self.values(bool(standardised))[plan.shown].ravel()
             if errors:
                 table[error] = self.errors(bool(standardised))[plan.shown].ravel()
-        if self.windows > 1:
-            first, last = plan.origin_periods[[0, -1]].astype(str)
-            return table.assign(first_origin=first, last_origin=last)
         return table
+
+    @property
+    def covers(self) -> dict[str, object]:
+        plan = self.explained.plan
+        own = self.explained.covers if self.windows == 1 else all_windows(plan)
+        return own | {"unit": plan.change_unit}
+
+
+def all_windows(plan: Plan) -> dict[str, object]:
+    """As `Explanation.covers`, for a table that sums up every window."""
+    first, last = plan.origin_periods[[0, -1]].astype(str)
+    origins = {"window": plan.window, "first_origin": first, "last_origin": last}
+    return {"target": plan.settings.target, "horizon": plan.horizon} | origins
 
 
 def in_own_deviations(impacts: Array, window: Window) -> Array:

@@ -9,7 +9,7 @@ from dataclasses import replace
 import pandas as pd
 
 from famar.forecast import Backtest
-from famar.forecast.explanation import BREAKDOWNS, Explanation, selection_shares
+from famar.forecast.explanation import BREAKDOWNS, Explanation, all_windows, selection_shares
 from famar.panel import Data, Panel
 from famar.projection import Changes, Outlook, publishers_paths
 from famar.report.outlook import as_shown
@@ -59,11 +59,11 @@ def omission_tables(data: Data) -> Tables:
 
 def explanation_tables(result: Backtest, explained: Explanation, errors: bool = False) -> Tables:
     return {
-        "loadings": explained.loadings(errors),
-        "impacts": explained.impacts(errors),
-        "idiosyncratic": explained.idiosyncratic(),
-        "scree": explained.scree(),
-        "selected": selection_shares(result),
+        "loadings": explained.loadings(errors).assign(**explained.covers),
+        "impacts": explained.impacts(errors).assign(**explained.own_impacts.covers),
+        "idiosyncratic": explained.idiosyncratic().assign(**explained.covers),
+        "scree": explained.scree().assign(**explained.covers),
+        "selected": selection_shares(result).assign(**all_windows(result.plan)),
     }
 
 

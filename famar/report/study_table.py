@@ -2,7 +2,7 @@
 
 import pandas as pd
 
-from famar.report.figures.simulation import _MEASURES, _METHODS
+from famar.report.figures.simulation import MEASURES, METHODS
 from famar.simulation import StudyResult
 
 _UNDRAWN = {
@@ -22,14 +22,14 @@ _SIZES = {"p": "Countries and indicators", "n": "Periods"}
 def summary_in_words(result: StudyResult) -> pd.DataFrame:
     summary = result.summary().drop(columns="data")
     return summary.assign(
-        method=[_METHODS[method][0] for method in summary["method"]],
+        method=[METHODS[method][0] for method in summary["method"]],
         measure=[_measure(code) for code in summary["measure"]],
     ).rename(columns=_HEADINGS | {"point": _SIZES[result.study.varies]})
 
 
 def _measure(code: str) -> str:
-    if code in _MEASURES:
-        return _MEASURES[code][0]
+    if code in MEASURES:
+        return MEASURES[code][0]
     if code in _UNDRAWN:
         return _UNDRAWN[code]
     row, factor = code[2:-1].split(",")  # an entry of the loadings, such as R[3,1]

@@ -77,6 +77,12 @@ def test_latex_is_escaped(files):
     assert [len(re.findall(r"(?<!\\)&", row)) for row in rows] == [2] * 7
 
 
+@pytest.mark.parametrize("name", ["loadings", "impacts", "idiosyncratic", "scree"])
+def test_a_table_of_one_window_names_it(files, name):
+    table = pd.read_csv(io.BytesIO(files[f"{name}.csv"]))
+    assert set(zip(table["window_from"], table["window_to"], strict=True)) == {("2007Q2", "2014Q4")}
+
+
 def test_the_tidy_data_read_back_exactly(files):
     again = famar.read_panel(NamedBytes("tidy-data.csv", files["tidy-data.csv"]))
     assert again.digest == odd_panel().digest

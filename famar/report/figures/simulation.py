@@ -12,7 +12,7 @@ from famar.report.figures import style
 from famar.simulation import SPARSE_CELLS, TRUE_RANK, StudyResult, normality
 
 # name, colour, marker: lines that coincide can still be told apart by their markers
-_METHODS = {
+METHODS = {
     "oracle": ("Oracle (true factors)", style.GREEN, "diamond"),
     "famar": ("FAMAR", style.BLUE, "circle"),
     "famar_scad": ("FAMAR with SCAD", style.PINK, "triangle-up"),
@@ -24,7 +24,7 @@ _METHODS = {
 }
 _RELATIVE = "Error ÷ size of the truth"
 # title, vertical axis
-_MEASURES = {
+MEASURES = {
     "cells_found": (f"How many of the {SPARSE_CELLS} true series are found", "Share found"),
     "false_cells": ("Series selected by mistake", "Number of series"),
     "exact_support": ("How often exactly the true series are selected", "Share of replications"),
@@ -50,7 +50,7 @@ def figures(result: StudyResult) -> list[tuple[str, go.Figure]]:
     by_measure = dict(iter(result.summary().groupby("measure")))
     return [
         (title, _lines(by_measure[measure], measure, _ACROSS[result.study.varies], vertical))
-        for measure, (title, vertical) in _MEASURES.items()
+        for measure, (title, vertical) in MEASURES.items()
         if measure in by_measure
     ]
 
@@ -93,7 +93,7 @@ def page(result: StudyResult) -> str:
 
 def _lines(summary: pd.DataFrame, measure: str, across: str, vertical: str) -> go.Figure:
     figure = go.Figure()
-    for method, (name, colour, symbol) in _METHODS.items():
+    for method, (name, colour, symbol) in METHODS.items():
         rows = summary[summary["method"] == method]
         if rows.empty:
             continue
