@@ -27,7 +27,7 @@ def run(paths: Sequence[Path]) -> list[str]:
                 r2 = result.r2_table(dates).mean().drop("mean").rename(MODELS)
                 r2["FAMAR, preset `paper`"] = paper.r2_table(dates).mean()["famar"]
                 bounds = result.bands("famar")[dates].bounds(80)
-                r2["80% band's coverage"] = coverage(result.run.actual[dates], *bounds)[0]
+                r2["80% band's coverage"] = coverage(result.first_releases[dates], *bounds)[0]
                 columns[name + " with 2020–21" * (not calm)] = r2
     scores = pd.DataFrame(columns)
     calm_columns = [name for name in scores if "2020" not in name]

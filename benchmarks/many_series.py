@@ -7,7 +7,7 @@ from concurrent.futures import ProcessPoolExecutor
 from benchmarks.common import peak_megabytes, table
 from benchmarks.scale import simulated_panel
 from famar.forecast.backtest import backtest
-from famar.projection.outlook import outlook
+from famar.projection.running import outlook
 from famar.settings.settings import Settings
 
 _PERIODS, _FEW, _MANY = 200, 100, 1000

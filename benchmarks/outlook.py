@@ -9,16 +9,12 @@ import pandas as pd
 
 from benchmarks.common import real_panels, table
 from famar.evaluation.bands import coverage
-from famar.projection.outlook import Outlook, outlook
+from famar.projection import Outlook
 from famar.projection.paths import average_growth
-from famar.projection.years import (
-    QUARTERS,
-    calm_years,
-    falls_twice,
-    steps_left,
-    two_falls,
-    year_errors,
-)
+from famar.projection.running import outlook
+from famar.projection.sample_paths import past_sample_paths
+from famar.projection.tables import QUARTERS, falls_twice, steps_left, two_falls
+from famar.projection.track_record import calm_years, skill, year_errors
 from famar.report.tables import number
 from famar.settings.choices import MAX_HORIZON
 
@@ -35,22 +31,22 @@ def _coverage_rows(name: str, ahead: Outlook) -> list[list[str]]:
 
 
 def _skill_row(name: str, ahead: Outlook) -> list[str]:
-    skill = ahead.record.skill(ahead.plan.averaged)
-    return [name, ahead.settings.far_ahead, *(number(value, 3) for value in skill)]
+    r2 = skill(ahead.estimates)["r2"]
+    return [name, ahead.settings.far_ahead, *(number(value, 3) for value in r2)]
 
 
 def _year_rows(name: str, ahead: Outlook) -> list[list[str]]:
     """True calendar years, from every quarter of the year before they end and the one before."""
-    plan, levels, rows = ahead.plan, ahead.record.levels, []
-    assert levels is not None
+    estimates, plan, paths, rows = ahead.estimates, ahead.estimates.plan, ahead.estimates.paths, []
     measure, left = average_growth(plan.per_year), steps_left(plan.origin_periods, plan.per_year)
     for later, which in enumerate(("this year", "next year")):
         parts = []
         for origin, step in enumerate(left + later * plan.per_year):
-            bands = ahead.record.past_futures("published", origin).figure(measure, step, None)
-            actual = levels.published.outcomes(measure, step)[origin]
-            found = [errors[origin] for errors in year_errors(levels, plan.per_year, step)]
-            found += [np.full(len(actual), calm_years(plan.origin_periods, step)[origin]), actual]
+            sample = past_sample_paths(estimates, "published", plan.origins[origin])
+            bands = sample.figure(measure, step, None)
+            actual = measure(paths.actual["published"][: paths.now + 1 + step, origin])
+            found = [errors[origin] for errors in year_errors(estimates, step)]
+            found += [np.full(len(actual), calm_years(estimates, step)[origin]), actual]
             found += [bands[f"{end}{level}"] for level in (80, 95) for end in ("lower", "upper")]
             parts.append(np.array(found)[:, plan.averaged])
         ours, plain, calm, actual, *bounds = np.concatenate(parts, axis=1)
@@ -66,24 +62,18 @@ def _year_rows(name: str, ahead: Outlook) -> list[list[str]]:
 
 def _two_falls_rows(name: str, ahead: Outlook) -> list[list[str]]:
     """Brier's score, against that of the share of earlier origins at which it had happened."""
-    plan, record = ahead.plan, ahead.record
+    estimates, plan, paths = ahead.estimates, ahead.estimates.plan, ahead.estimates.paths
     if plan.per_year != QUARTERS:
         return []
-    origins, adjusted = plan.origin_periods, record.paths("adjusted")
-    growth = np.array([adjusted.outcomes(average_growth(1), k + 1) for k in range(QUARTERS)])
+    origins = plan.origin_periods
+    growth = np.diff(paths.actual["adjusted"][paths.now :][: 1 + QUARTERS], axis=0)
     happened = np.where(np.isnan(growth).any(axis=0), np.nan, falls_twice(growth))
-    ours = np.array(
-        [
-            two_falls(
-                record.past_futures("adjusted", row), origins[[row] * growth.shape[2]], QUARTERS
-            )
-            for row in range(len(origins))
-        ]
-    )
+    samples = (past_sample_paths(estimates, "adjusted", origin) for origin in plan.origins)
+    ours = np.array([two_falls(sample, QUARTERS) for sample in samples])
     known = pd.DataFrame(happened).mean(axis=1).shift(QUARTERS).expanding().mean().to_numpy()
     rows, scored = [], ~np.isnan(ours + happened + known[:, None])
     for which, dates in (
-        ("without 2020–21", calm_years(origins, QUARTERS)),
+        ("without 2020–21", calm_years(estimates, QUARTERS)),
         ("all", origins == origins),
     ):
         cells = scored & dates[:, None]
@@ -94,14 +84,14 @@ def _two_falls_rows(name: str, ahead: Outlook) -> list[list[str]]:
 
 
 def run(paths: Sequence[Path]) -> list[str]:
-    bands, skill, years, falls = [], [], [], []
+    bands, skills, years, falls = [], [], [], []
     for name, (panel, settings) in real_panels(paths).items():
         form = "growth" if paths else "auto"
         settings = replace(settings, horizon=MAX_HORIZON, models=("famar",), target_form=form)
         ahead = outlook(panel, settings)
         bands += _coverage_rows(name, ahead)
         as_fitted = outlook(panel, replace(settings, far_ahead="keep"))
-        skill += [_skill_row(name, ahead), _skill_row(name, as_fitted)]
+        skills += [_skill_row(name, ahead), _skill_row(name, as_fitted)]
         years += _year_rows(name, ahead)
         falls += _two_falls_rows(name, ahead)
     steps = [f"h = {h}" for h in _HORIZONS]
@@ -109,7 +99,7 @@ def run(paths: Sequence[Path]) -> list[str]:
     return [
         *table(["outcomes inside", "band", *steps], bands),
         "",
-        *table(["R² without 2020–21", "far ahead", *steps], skill),
+        *table(["R² without 2020–21", "far ahead", *steps], skills),
         "",
         *table(["calendar years", "", *errors, "in the 80% band", "in the 95% band"], years),
         "",

@@ -7,7 +7,8 @@ from functools import partial
 from benchmarks.common import side_by_side, table
 from benchmarks.scale import simulated_panel
 from famar.panel.panel import Panel
-from famar.projection.outlook import Outlook, outlook
+from famar.projection import Outlook
+from famar.projection.running import outlook
 from famar.settings.settings import Settings
 
 SHAPES = ((38, 18, 130), (20, 10, 130), (200, 10, 130))
@@ -24,7 +25,7 @@ def _outlook(panel: Panel) -> Outlook:
 
 
 def _scenario(ahead: Outlook) -> Outlook:
-    return _with_tables(ahead.given({(ahead.plan.panel.countries[0], "gdp"): [0, -0.5, 0.2]}))
+    return _with_tables(ahead.given({(ahead.panel.countries[0], "gdp"): [0, -0.5, 0.2]}))
 
 
 def run() -> list[str]:

@@ -86,7 +86,7 @@ def _in_backtests(horizon: int) -> list[float]:
         panel = Panel(values, tuple("ABCDEFGH"), ("gdp", *"vwxyz"), periods, simulated=True)
         result = backtest(panel, settings)
         errors = result.errors("famar").T
-        best_errors = result.run.actual.T  # the best forecast is zero
+        best_errors = result.first_releases.T  # the best forecast is zero
         fitted = (result.scores[["cw_p_mean", "cw_p_ar1"]] < LEVEL).mean()
         rates.append([rejections(clark_west, (errors, best_errors), horizon), *fitted])
     return np.mean(rates, axis=0).tolist()

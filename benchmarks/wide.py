@@ -7,7 +7,7 @@ from functools import partial
 from benchmarks.common import side_by_side, table
 from benchmarks.scale import simulated_panel
 from famar.forecast.backtest import backtest
-from famar.projection.outlook import outlook
+from famar.projection.running import outlook
 from famar.settings.settings import Settings
 
 _ALL = Settings(window=68, transform="none")

@@ -34,7 +34,7 @@ if TYPE_CHECKING:
     from famar.panel.assembly import read_panel
     from famar.panel.bundled import bundled_panel
     from famar.panel.panel import Panel
-    from famar.projection.outlook import outlook
+    from famar.projection.running import outlook
     from famar.settings.settings import Settings
 else:
     # Loaded on first use, so that reading a file does not wait for numba or scikit-learn.
@@ -49,7 +49,7 @@ else:
         "bundled_panel": "panel.bundled",
         "explain": "forecast.explanation",
         "nowcast": "nowcasting.nowcast",
-        "outlook": "projection.outlook",
+        "outlook": "projection.running",
         "read_panel": "panel.assembly",
         "solve_path": "model.path",
         "varimax": "model.rotation",

@@ -8,10 +8,11 @@ from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import outlook, scenario
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
+from famar.diagnostics import notes_in
 from famar.errors import listed
 from famar.panel import Panel, kind_of_test
 from famar.periods import PERIOD_NOUNS
-from famar.projection import Outlook, steps_within
+from famar.projection import Outlook, inspection, steps_within
 from famar.report import TOO_FEW_ERRORS, R2Table, digits_for, number
 from famar.report.figures.bars import contribution_bars
 from famar.report.figures.fan import fan_chart
@@ -24,7 +25,7 @@ BREAKDOWNS = {"factor": "Factor", "country": "Country", "indicator": "Indicator"
 
 @redrawn_alone
 def taken_apart(ahead: Outlook, panel: Panel, country: int, periods: dict[int, str]) -> None:
-    plan, label = ahead.plan, ahead.plan.panel.countries[country]
+    data, label = ahead.prepared, ahead.panel.countries[country]
     left, right = st.columns(2)
     with left:
         horizon = controls.view_choice(
@@ -56,12 +57,12 @@ def taken_apart(ahead: Outlook, panel: Panel, country: int, periods: dict[int, s
         "group of indicators (I), and the idiosyncratic part is what single series add."
     )
     display.chart(
-        contribution_bars(own, plan.change_unit, panel.simulated),
+        contribution_bars(own, data.change_unit, panel.simulated),
         "contributions",
         alt="What each part adds",
-        title=f"What each part adds to the forecast: {subject_of(plan, [country])}",
+        title=f"What each part adds to the forecast: {subject_of(ahead, [country])}",
     )
-    display.csv_button(parts.assign(by=by, unit=plan.unit), "contributions", panel.simulated)
+    display.csv_button(parts.assign(by=by, unit=data.unit), "contributions", panel.simulated)
 
 
 with page("Forecast"):
@@ -79,9 +80,8 @@ with page("Forecast"):
         )
     scenario.offer_the_baseline()
     ahead = runs.outlook(panel, settings, steps)
-    plan, countries = ahead.plan, ahead.countries.tolist()
     with first:
-        country = controls.focus_country(plan, among=countries)
+        country = controls.focus_country(ahead)
     with third:
         labels = {name: view.label for name, view in ahead.views.items()}
         view = controls.view_choice(
@@ -94,12 +94,12 @@ with page("Forecast"):
 
     outlook.warn_about(ahead, country)
     earlier = old_path(outlook.since_last_round(ahead), view)
-    label, table = plan.panel.countries[country], ahead.table(view)
+    label, table = ahead.panel.countries[country], ahead.table(view)
     rows = table[table["country"] == label]
     digits, nearest = digits_for(rows["forecast"].to_numpy()), rows.iloc[0]
     st.write(
         literal(
-            f"{panel.indicator_name(plan.settings.target)} of {panel.country_name(label)} is "
+            f"{panel.indicator_name(ahead.settings.target)} of {panel.country_name(label)} is "
             f"{'assumed' if nearest.get('assumed') else 'forecast'} at "
             f"{with_unit(number(nearest['forecast'], digits), ahead.views[view].unit)} "
             f"for {nearest['period']}. {trust(ahead, country)}"
@@ -112,12 +112,12 @@ with page("Forecast"):
         )
     with right:
         st.markdown("**How often past outcomes fell inside**")
-        calm = controls.pandemic_toggle(ahead.results[0])
+        calm = controls.pandemic_toggle(inspection.first_backtest(ahead))
         achieved = achieved_coverage(ahead, view, calm)
-        scored = R2Table(ahead.results[0], without_2020_21=calm).covers
+        scored = R2Table(inspection.first_backtest(ahead), without_2020_21=calm).covers
         covers: dict[str, object] = {
             "view": view,
-            "countries": listed([plan.panel.countries[c] for c in countries]),
+            "countries": listed([ahead.panel.countries[c] for c in ahead.countries]),
         }
         covers |= {name: scored[name] for name in scored if name not in ("horizon", "scores")}
         display.table(
@@ -129,13 +129,13 @@ with page("Forecast"):
             "Too few earlier errors are known for some bands, so they are not drawn: 12 are "
             "needed, and 20 for 95%. A shorter window leaves more."
         )
-    covers = {"target": plan.settings.target, "unit": ahead.views[view].unit}
+    covers = {"target": ahead.settings.target, "unit": ahead.views[view].unit}
     hidden = ["country", "origin", "horizon", *covers]
     display.table(
         rows.assign(**covers), "outlook", panel, hidden=hidden, digits=digits, blanks=TOO_FEW_ERRORS
     )
-    test = kind_of_test(ahead.plan, ahead.settings)
-    for note in filter(None, (*ahead.notes[len(ahead.doubts) :], test)):
+    test = kind_of_test(ahead.prepared, ahead.settings)
+    for note in filter(None, (*map(str, notes_in(ahead.diagnostics)), test)):
         st.caption(literal(note))
     if len(ahead.filled):
         with st.expander(f"{len(ahead.filled)} of the latest inputs were missing and filled in"):

@@ -6,7 +6,8 @@ import numpy as np
 import pandas as pd
 
 import famar
-from famar.forecast import Backtest, make_plan
+from famar.forecast import make_plan
+from famar.forecast.backtest import run_backtest
 from famar.panel import doubts as review
 
 COUNTRIES = ("USA", "DEU", "FRA", "JPN", "ITA", "ESP", "GBR", "CAN")
@@ -67,7 +68,7 @@ def odd_panel():
 
 def fitted(panel, settings):
     """A backtest for tests of arithmetic. `famar.backtest` would warn that noise is unlike GDP."""
-    return Backtest(make_plan(panel, settings))
+    return run_backtest(make_plan(panel, settings))
 
 
 def doubts(data, **settings):

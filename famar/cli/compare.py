@@ -19,7 +19,8 @@ def compare(
     out: Annotated[Path, typer.Option(metavar="DIR", help="The folder for the results.")],
 ) -> None:
     """Split the change between two stored outlooks into releases, revisions and settings."""
-    from famar.projection import compare, run_outlook
+    from famar.diagnostics import warnings_in
+    from famar.projection import compare, run_round
     from famar.report.exports import change_tables, csv_files
     from famar.report.outlook import largest_first
     from famar.report.rounds import about_country, about_series, unit_of
@@ -29,18 +30,18 @@ def compare(
         raise FamarError(f"{out} holds a round, which must stay as it is. Choose another --out.")
     earlier, later = open_round(old), open_round(new)
     with progress_bar("Comparing") as progress:
-        changes = compare(earlier, later, partial(run_outlook, progress=progress))
+        changes = compare(earlier, later, partial(run_round, progress=progress))
     ahead, table = changes.new, changes.table
-    labels = [ahead.plan.panel.countries[c] for c in largest_first(ahead.plan, ahead.countries)]
+    labels = [ahead.panel.countries[c] for c in largest_first(ahead, ahead.countries)]
     printed = table[table["country"].isin([*labels[:_MOST_PRINTED], *ahead.settings.groups])]
     name = "simulated " * ahead.data.simulated + ahead.data.indicator_name(ahead.settings.target)
     print(f"The change in the outlook for {name}, {unit_of(changes)}")
     marked = printed.assign(published=printed["published"].map({True: "published", False: ""}))
     print(marked.to_string(index=False, float_format="{:z.3f}".format))
     print("", about_country(changes, labels[0]), *about_series(changes), sep="\n")
-    for message in changes.notes:
+    for message in map(str, changes.diagnostics):
         note(message)
-    for doubt in ahead.doubts:
+    for doubt in warnings_in(ahead.diagnostics):
         note(doubt, "Warning")
     make_folder(out)
     files = csv_files(change_tables(changes), ahead.data.simulated)

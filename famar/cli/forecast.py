@@ -30,9 +30,10 @@ def forecast(
 ) -> None:
     """Forecast horizons 1 to --horizon and for two calendar years."""
     from famar.cli.inputs import load
-    from famar.projection import stored_shocks
-    from famar.projection.outlook import outlook
+    from famar.projection import response
+    from famar.projection.running import outlook
     from famar.report import exports
+    from famar.report.scenarios import has_shocks
 
     inputs = load(given)
     settings = inputs.settings
@@ -46,20 +47,21 @@ def forecast(
     _print_scenarios(ahead, view)
     if out:
         tables = {"forecasts": ahead.forecasts} | exports.outlook_tables(ahead, view)
-        if settings.shocks or settings.factor_shocks:
-            tables["scenario"] = ahead.scenario(*stored_shocks(ahead.plan.panel, settings)).table
+        for shocked in filter(has_shocks, ahead.scenarios.values()):
+            tables["scenario"] = response(ahead, shocked).table
         files = exports.csv_files(tables, inputs.panel.simulated)
         files |= exports.record_files(ahead.data, ahead.settings, inputs.credit)
         write_files(out, files, files_read(given))
 
 
 def _print_outlook(ahead: "Outlook", view: str | None) -> None:
+    from famar.projection import ABOUT_YEARS
     from famar.report.outlook import age_of_the_data, largest_first, remarks
 
-    table, plan = ahead.table(view), ahead.plan
-    if age := age_of_the_data(ahead, largest_first(plan, ahead.countries)[0]):
+    table, panel = ahead.table(view), ahead.panel
+    if age := age_of_the_data(ahead, largest_first(ahead, ahead.countries)[0]):
         note(age)
-    name = "simulated " * plan.panel.simulated + plan.panel.indicator_name(ahead.settings.target)
+    name = "simulated " * panel.simulated + panel.indicator_name(ahead.settings.target)
     unit = ahead.views[view or next(iter(ahead.views))].unit
     _print(f"FAMAR's forecast of {name}, {unit}", table, ahead, 3)
     if len(ahead.annual):
@@ -73,14 +75,14 @@ def _print_outlook(ahead: "Outlook", view: str | None) -> None:
             f"The {_MOST_PRINTED} largest of {len(ahead.countries)} economies are printed. Choose "
             "others with --countries; the files in --out hold them all."
         )
-    for message in (*ahead.year_notes, *remarks(ahead)):
+    about_years = (each for each in ahead.diagnostics if each.code in ABOUT_YEARS)
+    for message in (*about_years, *remarks(ahead)):
         note(message)
     _offer_groups(ahead)
 
 
 def _print_scenarios(ahead: "Outlook", view: str | None) -> None:
-    from famar.projection import SHOCKS
-    from famar.report.scenarios import caveats, remarks_on
+    from famar.report.scenarios import caveats, has_shocks, remarks_on
 
     unit = ahead.views[view or next(iter(ahead.views))].unit
     for name, scenario in ahead.scenarios.items():
@@ -90,7 +92,7 @@ def _print_scenarios(ahead: "Outlook", view: str | None) -> None:
         ):
             table = table[[*keys, "baseline", "forecast", "assumed"]]
             table.insert(len(keys) + 2, "change", table["forecast"] - table["baseline"])
-            if name == SHOCKS:  # as in scenario.csv
+            if has_shocks(scenario):  # as in scenario.csv
                 names = {"baseline": "forecast", "forecast": "shocked"}
                 table = table.rename(columns=names).drop(columns="assumed")
             if len(table):
@@ -105,9 +107,7 @@ def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> 
     from famar.report.outlook import largest_first
 
     if len(ahead.countries) > _MOST_PRINTED:
-        largest = [
-            ahead.plan.panel.countries[c] for c in largest_first(ahead.plan, ahead.countries)
-        ]
+        largest = [ahead.panel.countries[c] for c in largest_first(ahead, ahead.countries)]
         printed = [*largest[:_MOST_PRINTED], *ahead.settings.groups]
         table = table.set_index("country").loc[lambda rows: rows.index.isin(printed)]
         table = table.sort_index(key=lambda names: names.map(printed.index), kind="stable")
@@ -121,6 +121,6 @@ def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> 
 def _offer_groups(ahead: "Outlook") -> None:
     from famar.projection import offered_groups
 
-    if not ahead.settings.groups and (offers := offered_groups(ahead.plan)):
+    if not ahead.settings.groups and (offers := offered_groups(ahead.prepared)):
         flags = " or ".join(f'--group "{name}"' for name in offers)
         note(f"To add up a group whose members are here, use {flags}.")

@@ -89,7 +89,7 @@ def _print_nowcasts(result: "Nowcast") -> None:
 
 
 def _print_news(result: "Nowcast") -> None:
-    from famar.projection import short_names
+    from famar.panel.wording import short_names
 
     print(f"\nThe change since {result.settings.since}, and its largest causes")
     names = short_names(result.plan.monthly) | short_names(result.plan.data.levels)

@@ -30,7 +30,7 @@ def backtest(given: dict[str, Any], out: Out) -> None:
     write_files(out, files | {"r2.tex": r2.latex()}, files_read(given))
     print(f"Out-of-sample R² of {r2.caption}")
     print(r2.rows.round(3).to_string(index=False, na_rep="undefined"))
-    if "famar" in result.run.tracks:
+    if "famar" in result.fitted:
         judged = verdict(result)
         print(judged.headline, judged.details)
 
@@ -78,7 +78,8 @@ def report(
     from famar.cli.inputs import load
     from famar.forecast.backtest import backtest
     from famar.progress import part_of
-    from famar.projection.outlook import outlook
+    from famar.projection import ABOUT_YEARS
+    from famar.projection.running import outlook
     from famar.report import report_files
 
     inputs = load(given)
@@ -89,6 +90,7 @@ def report(
         result = backtest(inputs.panel, scored, progress=part_of(progress, 0, 2))
         forecasts = outlook(inputs.panel, future, progress=part_of(progress, 1, 2))
         files = report_files(result, forecasts, inputs.credit)
-    for message in forecasts.year_notes:
-        note(message)
+    for each in forecasts.diagnostics:
+        if each.code in ABOUT_YEARS:
+            note(each)
     write_files(out, files, files_read(given))

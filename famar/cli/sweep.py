@@ -26,7 +26,7 @@ def sweep(
 ) -> None:
     """Backtest a grid of settings on common dates, as the Tuning page does."""
     from famar.cli.inputs import load
-    from famar.forecast import Backtest
+    from famar.forecast import run_backtest
     from famar.panel import recorded
     from famar.report import common_ground, csv_files, marked, number, record_files
     from famar.tuning import compare, plan_sweep
@@ -38,7 +38,7 @@ def sweep(
     make_folder(out)
     grid = plan_sweep(inputs.panel, inputs.settings, name)
     with progress_bar("Sweep") as progress:
-        list(grid.fill(grid.waiting(), Backtest, progress))
+        list(grid.fill(grid.waiting(), run_backtest, progress))
     if not grid.results:
         raise FamarError(grid.impossible)
     if grid.impossible:

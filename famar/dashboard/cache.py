@@ -2,12 +2,10 @@
 
 import threading
 from collections.abc import Callable, Hashable, Iterable, Mapping, Set
-from typing import Any, NamedTuple, TypeVar
+from typing import Any, NamedTuple
 
+from famar.cache import Cache, Key, Value
 from famar.dashboard.state import uploads_in_use
-
-Key = TypeVar("Key", bound=Hashable)
-Value = TypeVar("Value")
 
 
 class _Entry(NamedTuple):
@@ -16,7 +14,7 @@ class _Entry(NamedTuple):
     origins: Set[str]
 
 
-class BoundedCache:
+class BoundedCache(Cache):
     """Drops the least recently used entries beyond a number of entries or of bytes.
 
     `origins` names the uploads that a value built just now is made from.
@@ -31,7 +29,6 @@ class BoundedCache:
         self._lock = threading.Lock()
 
     def starting_with(self, start: tuple[Hashable, ...]) -> list[Any]:
-        """The values whose keys are tuples that begin like this."""
         with self._lock:
             return [
                 entry.value
@@ -39,13 +36,10 @@ class BoundedCache:
                 if isinstance(key, tuple) and key[: len(start)] == start
             ]
 
-    def get(self, key: Hashable, build: Callable[[], Value], size: int) -> Value:
-        return self.get_all({key: size}, lambda _: [build()])[0]
-
     def get_all(
         self, sizes: Mapping[Key, int], build: Callable[[list[Key]], Iterable[Value]]
     ) -> list[Value]:
-        """`build` gives the values of the keys that are missing. Each is kept as it comes."""
+        """Each value is kept as it comes."""
         with self._lock:
             found = {key: self._entries.pop(key) for key in sizes if key in self._entries}
             self._entries.update(found.items())

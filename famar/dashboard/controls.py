@@ -13,6 +13,7 @@ from famar.dashboard.state import session
 from famar.forecast import Backtest, Plan
 from famar.forecast.explanation import Explanation
 from famar.panel import Panel
+from famar.projection import Outlook
 from famar.report import spans_the_pandemic
 from famar.report.outlook import largest_first
 
@@ -85,9 +86,15 @@ def view_choice(
 
 
 def country_choice(
-    panel: Panel, label: str, name: str, default: str | None = None, *, help: str
+    panel: Panel,
+    label: str,
+    name: str,
+    default: str | None = None,
+    groups: Sequence[str] = (),
+    *,
+    help: str,
 ) -> str:
-    names = {country: panel.country_name(country) for country in panel.countries}
+    names = {country: panel.country_name(country) for country in (*panel.countries, *groups)}
     return str(view_choice(st.selectbox, label, name, names, default, help=help))
 
 
@@ -103,24 +110,24 @@ def view_toggle(label: str, name: str, help: str) -> bool:
 
 
 def focus_country(
-    plan: Plan,
+    run: Plan | Outlook,
     label: str = "Country",
     among: Sequence[int] | None = None,
     redraws: Sequence[str] = (),
 ) -> int:
-    panel = plan.panel
-    offered = plan.shown if among is None else among
+    panel = run.panel
+    offered = among or (run.countries if isinstance(run, Outlook) else run.shown)
     names = {panel.countries[c]: panel.country_name(panel.countries[c]) for c in offered}
-    largest = panel.countries[largest_first(plan, offered)[0]]
+    largest = panel.countries[largest_first(run, offered)[0]]
     text = "Whose forecast to look at. The sidebar sets which countries are on offer."
     return panel.countries.index(
         view_choice(st.selectbox, label, "focus", names, largest, redraws, help=text, width=320)
     )
 
 
-def country_in_focus(plan: Plan) -> int:
+def country_in_focus(run: Plan | Outlook) -> int:
     """What `focus_country` shows, once it has been drawn."""
-    return plan.panel.countries.index(st.session_state["focus"])
+    return run.panel.countries.index(st.session_state["focus"])
 
 
 def pandemic_toggle(result: Backtest) -> bool:

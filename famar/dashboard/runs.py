@@ -5,7 +5,6 @@ import time
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
-from datetime import date
 from functools import partial
 
 import pandas as pd
@@ -14,8 +13,14 @@ import streamlit as st
 from famar.dashboard.cache import RESULTS
 from famar.dashboard.state import session
 from famar.errors import FamarError
-from famar.evaluation import DRAWS
-from famar.forecast import Backtest, Plan, each_backtest, estimated_seconds, make_plan
+from famar.forecast import (
+    Backtest,
+    Plan,
+    backtest_bytes,
+    each_backtest,
+    estimated_seconds,
+    make_plan,
+)
 from famar.forecast.explanation import (
     BOOTSTRAP_DRAWS,
     Explanation,
@@ -32,12 +37,12 @@ from famar.nowcasting import (
     make_nowcast_plan,
     replay_seconds,
 )
-from famar.panel import Data, Panel, prepare
-from famar.progress import Progress, part_of
-from famar.projection import Changes, Outlook, changes_since, first_steps, plan_outlook
+from famar.panel import Panel
+from famar.progress import Progress
+from famar.projection import Changes, Outlook, changes_since, plan_round, run_round
 from famar.reading import NamedBytes
 from famar.runs import open_round
-from famar.settings import Settings, as_asked, command_line, without_scenarios
+from famar.settings import Settings, command_line, without_scenarios
 
 MOST_SECONDS = 90
 _DEADLINE = 4 * MOST_SECONDS  # in case the estimate was wrong
@@ -84,13 +89,11 @@ def progress(title: str, refusal: TooLarge) -> Iterator[Progress]:
 
 
 def plan_of(panel: Panel, settings: Settings, scored: bool = True) -> Plan:
-    settings = _today(without_scenarios(settings))
-    return make_plan(panel, settings, scored, _prepared(panel, settings))
+    return make_plan(panel, _today(without_scenarios(settings)), scored, RESULTS)
 
 
 def outlook_plans(panel: Panel, settings: Settings) -> list[Plan]:
-    settings = _today(settings)
-    return plan_outlook(panel, settings, _prepared(panel, settings))
+    return plan_round(panel, _today(settings), RESULTS)
 
 
 def _today(settings: Settings) -> Settings:
@@ -103,31 +106,8 @@ def _unnamed(settings: Settings) -> Settings:
     return replace(settings, factor_names={})
 
 
-def _prepared(panel: Panel, settings: Settings) -> Data:
-    """A page's plans differ in horizon and models. Today decides which periods have ended."""
-    settings = _unnamed(without_scenarios(settings))
-    key = "data", panel.digest, replace(settings, horizon=1, models=("famar",)), date.today()
-    return RESULTS.get(key, lambda: prepare(panel, settings), 2 * panel.values.nbytes)
-
-
 def cached_backtest(plan: Plan, report: Progress | None = None) -> Backtest:
-    return _cached_backtests([plan], report)[0]
-
-
-def _cached_backtests(plans: Sequence[Plan], report: Progress | None) -> list[Backtest]:
-    """A model that was fitted beside other models, or for other groups, is not fitted again."""
-    keyed = {(*_family(plan), plan.settings): plan for plan in plans}
-    return RESULTS.get_all(
-        {key: _size(plan) for key, plan in keyed.items()},
-        lambda missing: each_backtest(
-            [keyed[key] for key in missing], report, lambda p: RESULTS.starting_with(_family(p))
-        ),
-    )
-
-
-def _family(plan: Plan) -> tuple[str, str, Settings]:
-    fitted = replace(_unnamed(plan.settings), models=("famar",), groups={})
-    return "backtest", plan.levels.digest, fitted
+    return each_backtest([plan], report, RESULTS)[0]
 
 
 def backtest(panel: Panel, settings: Settings, models: Sequence[str] = ("famar",)) -> Backtest:
@@ -148,28 +128,7 @@ def outlook(
 
 
 def cached_outlook(panel: Panel, settings: Settings, report: Progress | None = None) -> Outlook:
-    plans = outlook_plans(panel, settings)
-    # Groups change no fit, so adding one need not wait for the fits again.
-    fits = [replace(plan, settings=replace(plan.settings, groups={})) for plan in plans]
-    asked, parts = plans[settings.horizon - 1], len(fits) + 1
-    months = panel.digest, as_asked(asked.settings)
-
-    def build() -> Outlook:
-        first = RESULTS.get(
-            ("first steps", panel.digest, _unnamed(as_asked(fits[0].settings))),
-            lambda: first_steps(panel, fits[0], part_of(report, 0, parts)),
-            4 * _size(asked),
-        )
-        results = _cached_backtests(fits, part_of(report, 1, parts, len(fits)))
-        return Outlook(panel, results, asked.settings, first)
-
-    paths = 3000 * len(asked.origins) * len(asked.panel.countries)
-    key = *_key("outlook", asked), months, len(plans)
-    draws = 2 * DRAWS * len(asked.panel.countries) * max(len(plans), 2 * asked.per_year)
-    baseline = RESULTS.get(key, build, paths + draws + 2 * sum(map(_size, plans)))
-    if settings == without_scenarios(settings):
-        return baseline
-    return RESULTS.get((*key, settings), lambda: baseline.under(settings), paths + draws)
+    return run_round(panel, _today(settings), report, RESULTS)
 
 
 def changes(ahead: Outlook) -> Changes | None:
@@ -189,7 +148,7 @@ def cached_changes(file: NamedBytes, ahead: Outlook, report: Progress | None = N
         return changes_since(old, ahead, partial(cached_outlook, report=report))
 
     return RESULTS.get(
-        ("changes", digest, ahead.data.digest, ahead.settings), build, _size(ahead.plan)
+        ("changes", digest, ahead.data.digest, ahead.settings), build, ahead.data.values.nbytes
     )
 
 
@@ -240,7 +199,7 @@ def explanation(result: Backtest, row: int, with_errors: bool) -> Explanation:
     explained = RESULTS.get(
         (row, *_key("explanation", plan)),
         lambda: explain_row(result, row, reference),
-        2 * _size(plan),
+        2 * backtest_bytes(plan),
     )
     if with_errors:
         refusal = too_large("explain", session().settings)
@@ -255,22 +214,20 @@ def average(result: Backtest) -> Impacts:
     plan = result.plan
     latest = explanation(result, len(plan.origins) - 1, False)
     with progress("Averaging over the windows", too_large("explain", session().settings)) as report:
-        key = "average", plan.levels.digest, _unnamed(plan.settings)
-        found = RESULTS.get(key, lambda: average_impacts(result, latest, report), 2 * _size(plan))
+        key = "average", plan.levels.digest, replace(plan.settings, factor_names={})
+        found = RESULTS.get(
+            key, lambda: average_impacts(result, latest, report), 2 * backtest_bytes(plan)
+        )
     return replace(found, explained=latest)
 
 
 def selected(result: Backtest) -> pd.DataFrame:
     with progress("Counting selections", too_large("explain", session().settings)) as report:
         key = _key("selected", result.plan)
-        return RESULTS.get(key, lambda: selection_shares(result, report), _size(result.plan))
+        return RESULTS.get(
+            key, lambda: selection_shares(result, report), backtest_bytes(result.plan)
+        )
 
 
 def _key(kind: str, plan: Plan) -> tuple[str, str, Settings]:
     return kind, plan.levels.digest, plan.settings
-
-
-def _size(plan: Plan) -> int:
-    """Two copies of the panel, and each model's arrays and table."""
-    forecasts = len(plan.origins) * len(plan.panel.countries) * (len(plan.settings.models) + 2)
-    return 2 * plan.levels.values.nbytes + 120 * forecasts

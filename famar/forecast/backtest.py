@@ -3,7 +3,7 @@
 import warnings
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -20,6 +20,7 @@ from famar.evaluation import (
     score,
 )
 from famar.forecast.fitting import MATRIX_MODELS
+from famar.forecast.lambda_search import Track
 from famar.forecast.loop import Run, run_models
 from famar.forecast.plan import Plan, make_plan
 from famar.model import Array, Mask
@@ -32,30 +33,53 @@ from famar.settings import MODELS, Doubt, Settings
 PANDEMIC_YEARS = (2020, 2021)
 
 
+@dataclass(frozen=True, eq=False)
 class Backtest:
     """Public: `forecasts`, `scores`, `settings`, `notes`, `assumptions`, `score()`, `summary()`.
 
-    `plan`, `run` and the arrays, all (origins, countries), serve the rest of the package.
+    The other members serve the rest of the package. Their arrays are (origins, countries).
     """
 
-    def __init__(
-        self, plan: Plan, progress: Progress | None = None, earlier: Sequence["Backtest"] = ()
-    ) -> None:
-        """`earlier` ran the same plan with other models, which are then not fitted again."""
-        self.plan = plan
-        self.settings = plan.settings
-        # Every score is relative to these two, whether or not they are shown.
-        models = tuple(dict.fromkeys((*plan.settings.models, "mean", "ar1")))
-        known = {model: track for other in earlier for model, track in other.run.tracks.items()}
-        run = _shrunk_run(plan, [m for m in models if m == "mean" or m not in known], progress)
-        self.run: Run = replace(run, tracks={m: known.get(m) or run.tracks[m] for m in models})
-        self.periods = plan.origin_periods + plan.horizon
-        if not self.run.usable[:, plan.shown].any():
-            names = listed([plan.panel.countries[c] for c in plan.shown])
-            raise FamarError(
-                f"No window holds enough values of {plan.settings.target} for {names}. Choose "
-                "another target, other countries, a shorter window or another transform."
-            )
+    plan: Plan
+    _run: Run
+
+    @property
+    def settings(self) -> Settings:
+        return self.plan.settings
+
+    @property
+    def periods(self) -> pd.PeriodIndex:
+        """That each origin forecasts."""
+        return self.plan.origin_periods + self.plan.horizon
+
+    @property
+    def fitted(self) -> tuple[str, ...]:
+        """The models that were asked for, and the two that every score is relative to."""
+        return tuple(self._run.tracks)
+
+    def track(self, model: str) -> Track:
+        return self._run.tracks[model]
+
+    def with_forecast(self, model: str, forecast: Array) -> "Backtest":
+        """Scores other forecasts from the same origins under this model's name."""
+        tracks = self._run.tracks | {model: replace(self.track(model), forecast=forecast)}
+        return Backtest(self.plan, replace(self._run, tracks=tracks))
+
+    @property
+    def first_releases(self) -> Array:
+        return self._run.actual
+
+    @property
+    def season(self) -> Array:
+        return self._run.season
+
+    @property
+    def scale(self) -> Array:
+        return self._run.scale
+
+    @property
+    def usable(self) -> Mask:
+        return self._run.usable
 
     @cached_property
     def actual(self) -> Array:
@@ -72,7 +96,7 @@ class Backtest:
     @cached_property
     def forecasts(self) -> pd.DataFrame:
         """One row for each country, model and scored origin whose period lies inside the panel."""
-        plan, run = self.plan, self.run
+        plan, run = self.plan, self._run
         inside = run.usable[:, plan.shown] & self.dates()[:, None]
         column, row = np.nonzero(inside.T)
         cells = row, plan.shown[column]
@@ -102,9 +126,9 @@ class Backtest:
         """Scores over the forecast periods from `start` to `end`; NaN where undefined."""
         plan, dates = self.plan, self.dates(start, end, without_2020_21)
         # Calling a seasonal rise or fall is no skill.
-        at_origin = self._scored_target[plan.origins.start :] - self.run.origin_season
-        changes = (self.actual - self.run.season - at_origin)[dates]
-        errors = {model: self.errors(model)[dates] for model in self.run.tracks}
+        at_origin = self._scored_target[plan.origins.start :] - self._run.origin_season
+        changes = (self.actual - self._run.season - at_origin)[dates]
+        errors = {model: self.errors(model)[dates] for model in self._run.tracks}
         has_own = plan.preset.own_ridge is not None
         rows = [
             (
@@ -137,19 +161,19 @@ class Backtest:
     def notes(self) -> tuple[str, ...]:
         """What is in doubt, and what was skipped or failed."""
         plan, notes = self.plan, list(map(str, self.doubts))
-        usable = self.run.usable[:, plan.shown]
+        usable = self._run.usable[:, plan.shown]
         if short := [plan.panel.countries[c] for c in plan.shown[~usable.all(axis=0)]]:
             notes.append(
                 f"Some windows hold too few values of the target for {listed(short)}, so those "
                 "forecasts were not made."
             )
-        if (earlier := self.run.seasonal & ~seasonal_in_latest_window(plan, self.settings)).any():
+        if (earlier := self._run.seasonal & ~seasonal_in_latest_window(plan, self.settings)).any():
             notes.append(
                 "Earlier windows, but not the latest, removed a seasonal pattern from "
                 f"{series_in_words(plan, earlier)}."
             )
         for model in self.settings.models:
-            failures = self.run.tracks[model].failures.items()
+            failures = self._run.tracks[model].failures.items()
             reasons = Counter(reason for (_, c), reason in failures if c in plan.shown)
             notes += [f"{n} fits of {MODELS[model]} failed. {why}" for why, n in reasons.items()]
         return tuple(notes)
@@ -160,12 +184,14 @@ class Backtest:
         return tuple(map(str, assumptions(self.plan, self.settings)))
 
     def errors(self, model: str) -> Array:
-        return forecast_errors(self.actual, self.run.tracks[model].forecast)
+        return forecast_errors(self.actual, self._run.tracks[model].forecast)
 
     def bands(self, model: str) -> Predictive:
-        plan, forecast = self.plan, self.run.tracks[model].forecast
-        errors = forecast_errors(self.run.actual, forecast)
-        return predictive(forecast, errors, self.run.scale, plan.horizon, plan.pool, plan.is_output)
+        plan, forecast = self.plan, self._run.tracks[model].forecast
+        errors = forecast_errors(self._run.actual, forecast)
+        return predictive(
+            forecast, errors, self._run.scale, plan.horizon, plan.pool, plan.is_output
+        )
 
     def dates(
         self, start: str | None = None, end: str | None = None, without_2020_21: bool = False
@@ -186,6 +212,22 @@ class Backtest:
             {m: r_squared(self.errors(m)[dates], baseline)[shown] for m in models},
             index=pd.Index([self.plan.panel.countries[c] for c in shown], name="country"),
         )
+
+
+def run_backtest(
+    plan: Plan, progress: Progress | None = None, earlier: Sequence[Backtest] = ()
+) -> Backtest:
+    """`earlier` ran the same plan with other models, which are then not fitted again."""
+    models = tuple(dict.fromkeys((*plan.settings.models, "mean", "ar1")))
+    known = {model: other.track(model) for other in earlier for model in other.fitted}
+    run = _shrunk_run(plan, [m for m in models if m == "mean" or m not in known], progress)
+    if not run.usable[:, plan.shown].any():
+        names = listed([plan.panel.countries[c] for c in plan.shown])
+        raise FamarError(
+            f"No window holds enough values of {plan.settings.target} for {names}. Choose "
+            "another target, other countries, a shorter window or another transform."
+        )
+    return Backtest(plan, replace(run, tracks={m: known.get(m) or run.tracks[m] for m in models}))
 
 
 def _shrunk_run(plan: Plan, models: list[str], progress: Progress | None) -> Run:
@@ -230,7 +272,7 @@ def backtest(
     ['famar', 'ar1']
     """
     settings = settings or Settings()
-    result = Backtest(make_plan(as_it_stood(panel, settings), settings), progress)
+    result = run_backtest(make_plan(as_it_stood(panel, settings), settings), progress)
     for k, note in enumerate(result.notes):
         warnings.warn(note, FamarWarning if k < len(result.doubts) else FamarNote, stacklevel=2)
     return result

@@ -305,7 +305,7 @@ def explain(result: Backtest, origin: str | None = None) -> Explanation:
     '2019Q4'
     """
     plan = result.plan
-    if "famar" not in result.run.tracks:
+    if "famar" not in result.fitted:
         raise FamarError("Only FAMAR can be explained. Add famar to the models.")
     latest = explain_row(result, len(plan.origins) - 1)
     if origin is None:
@@ -322,7 +322,7 @@ def explain(result: Backtest, origin: str | None = None) -> Explanation:
 def explain_row(result: Backtest, row: int, reference: Rotated | None = None) -> Explanation:
     plan, origin = result.plan, result.plan.origins[row]
     window = plan.window_at(origin)
-    return Explanation(plan, window, result.run.tracks["famar"].ratio[row], origin, reference)
+    return Explanation(plan, window, result.track("famar").ratio[row], origin, reference)
 
 
 def label_grid(**labels: Sequence[str]) -> pd.DataFrame:
@@ -403,7 +403,7 @@ def _spread(draws: list[Array]) -> Array:
 
 def selection_shares(result: Backtest, progress: Progress | None = None) -> pd.DataFrame:
     """For each forecast country, the share of windows in which B uses a country or indicator."""
-    plan, ratios = result.plan, result.run.tracks["famar"].ratio
+    plan, ratios = result.plan, result.track("famar").ratio
     panel = plan.panel
     counts = np.zeros((len(plan.shown), len(panel.countries) + len(panel.indicators)))
     active = np.flatnonzero((ratios[:, plan.shown] < 1).any(axis=1))
@@ -421,5 +421,5 @@ def selection_shares(result: Backtest, progress: Progress | None = None) -> pd.D
         country=[panel.countries[c] for c in plan.shown], name=panel.countries + panel.indicators
     )
     table.insert(1, "side", sides * len(plan.shown))
-    windows = np.maximum(result.run.usable[:, plan.shown].sum(axis=0), 1)
+    windows = np.maximum(result.usable[:, plan.shown].sum(axis=0), 1)
     return table.assign(share=(counts / windows[:, None]).ravel())

@@ -126,6 +126,18 @@ def run_models(plan: Plan, models: Sequence[str], progress: Progress | None = No
     return replace(run, tracks={model: chosen[model] for model in models})
 
 
+def factor_forecasts(plan: Plan, horizon: int, origins: Indices) -> Array:
+    """FAMAR's forecasts with B = 0 and their seasonal parts, as (2, origins, countries)."""
+    rules, made = replace(plan.window_rules, horizon=horizon), []
+    for origin in origins:
+        windows = build_windows(rules, [plan.known_at(origin, rules.first_row(origin))])
+        with blas_threads_for(windows.z.size):
+            ((_, windows, factors),) = factor_batches(plan.factor_rules, windows)
+            fit = fit_model(plan.fit_rules, windows, factors.F, windows.z, "factors_only", None)
+        made.append([np.where(windows.usable, fit.forecast, np.nan)[0], windows.y_season[0]])
+    return np.array(made).swapaxes(0, 1)
+
+
 def samples_countries(plan: Plan) -> bool:
     """Whether a search tries λ on a sample, and fits all countries only where it is chosen."""
     return plan.settings.lambda_trial == "sample" and int(plan.members.sum()) > TRIAL_COUNTRIES

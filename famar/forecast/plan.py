@@ -2,11 +2,13 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, fields, replace
+from datetime import date
 from functools import cached_property
 
 import numpy as np
 import pandas as pd
 
+from famar.cache import NO_CACHE, Cache
 from famar.errors import FamarError, listed
 from famar.forecast.factors import FactorRules, rank_within
 from famar.forecast.fitting import FitRules
@@ -26,6 +28,7 @@ from famar.settings import (
     for_model,
     resolved,
     window_within,
+    without_scenarios,
 )
 
 # The share of a forecast's distance from the mean that is kept, one, two and more steps ahead.
@@ -47,23 +50,6 @@ class Plan(Data):
     @property
     def horizon(self) -> int:
         return self.settings.horizon
-
-    @property
-    def target_values(self) -> Array:
-        return self.panel.values[:, :, self.target]
-
-    @property
-    def unit(self) -> str:
-        return self.unit_of(self.settings.target)
-
-    @property
-    def change_unit(self) -> str:
-        """The unit of a difference between two forecasts."""
-        return (
-            "percentage points"
-            if self.unit.startswith("%") or self.target_transform.logs
-            else "the target's units"
-        )
 
     @property
     def kept(self) -> float:
@@ -181,16 +167,14 @@ def default_rank(
 
 
 def make_plan(
-    panel: Panel, settings: Settings, scored: bool = True, data: Data | None = None
+    panel: Panel, settings: Settings, scored: bool = True, cache: Cache = NO_CACHE
 ) -> Plan:
-    """With `scored`, at least one forecast must have its outcome in the panel.
-
-    `data` is what `prepare` gives for these settings, where the caller has it already.
-    """
+    """With `scored`, at least one forecast must have its outcome in the panel."""
     settings = for_model(with_request(panel, settings), "forecast")
-    data = data or prepare(panel, settings)
+    data = _prepared(panel, settings, cache)
     if settings.window is None and not _has_room(data, settings.horizon, scored=True):
-        data = prepare(panel, replace(settings, window=window_within(len(data.levels.periods))))
+        window = window_within(len(data.levels.periods))
+        data = _prepared(panel, replace(settings, window=window), cache)
     levels, window = data.levels, data.window
     _require_room(data, settings.horizon, scored)
     pretrain = settings.pretrain
@@ -217,6 +201,17 @@ def make_plan(
     )
     prepared = {item.name: getattr(data, item.name) for item in fields(Data)}
     return Plan(**prepared, settings=written_out, pretrain=pretrain, weights=weights)
+
+
+def _prepared(panel: Panel, settings: Settings, cache: Cache) -> Data:
+    """Plans that differ in horizon and models share it. Today decides which periods have ended."""
+    if not isinstance(panel, Panel):
+        return prepare(panel, settings)  # which says what is wrong
+    shared = replace(
+        without_scenarios(settings), horizon=1, models=("famar",), groups={}, factor_names={}
+    )
+    key = "data", panel.digest, shared, date.today()
+    return cache.get(key, lambda: prepare(panel, settings), 2 * panel.values.nbytes)
 
 
 def with_request(panel: Panel, settings: Settings) -> Settings:

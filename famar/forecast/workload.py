@@ -1,14 +1,17 @@
 """The rough cost of a run, by which a server refuses it and brief horizons share the cores."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator, Sequence
+from dataclasses import replace
 
-from famar.forecast.backtest import Backtest
+from famar.cache import NO_CACHE, Cache
+from famar.forecast.backtest import Backtest, run_backtest
 from famar.forecast.fitting import MATRIX_MODELS
 from famar.forecast.lambda_search import TRIAL_COUNTRIES
 from famar.forecast.loop import gains_from_threads, samples_countries
 from famar.forecast.plan import Plan
 from famar.parallel import results_in_turn
 from famar.progress import Progress, part_of
+from famar.settings import Settings
 
 # In fits at the first λ below λmax. FAMAR's search seldom goes further, but the others' often do.
 _SEARCH, _FAMARS_SEARCH, _CROSS_VALIDATION, _SMALLEST_LAMBDA = 3, 1.2, 25, 10
@@ -57,16 +60,31 @@ def _fits(plan: Plan, model: str) -> float:
 
 
 def each_backtest(
-    plans: Sequence[Plan],
-    progress: Progress | None = None,
-    earlier: Callable[[Plan], Sequence[Backtest]] = lambda _: (),
-) -> Iterator[Backtest]:
-    """In the plans' order. `earlier` finds the runs of a plan with other models."""
+    plans: Sequence[Plan], progress: Progress | None = None, cache: Cache = NO_CACHE
+) -> list[Backtest]:
+    """A model that the cache has from a run beside other models is not fitted again."""
+    keyed = {(*_family(plan), plan.settings): plan for plan in plans}
+    sizes = {key: backtest_bytes(plan) for key, plan in keyed.items()}
+    return cache.get_all(sizes, lambda keys: _in_turn([keyed[k] for k in keys], progress, cache))
+
+
+def backtest_bytes(plan: Plan) -> int:
+    """Two copies of the panel, and each model's arrays and table."""
+    forecasts = len(plan.origins) * len(plan.panel.countries) * (len(plan.settings.models) + 2)
+    return 2 * plan.levels.values.nbytes + 120 * forecasts
+
+
+def _family(plan: Plan) -> tuple[str, str, Settings]:
+    fitted = replace(plan.settings, models=("famar",), groups={}, factor_names={})
+    return "backtest", plan.levels.digest, fitted
+
+
+def _in_turn(plans: Sequence[Plan], progress: Progress | None, cache: Cache) -> Iterator[Backtest]:
     together = all(gains_from_threads(p) and estimated_seconds(p) < _BRIEF_SECONDS for p in plans)
 
     def run(k: int) -> Backtest:
         report = None if together else part_of(progress, k, len(plans))
-        return Backtest(plans[k], report, earlier(plans[k]))
+        return run_backtest(plans[k], report, cache.starting_with(_family(plans[k])))
 
     with results_in_turn(run, range(len(plans)), together) as finished:
         for done, result in enumerate(finished, start=1):

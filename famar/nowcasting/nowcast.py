@@ -10,7 +10,7 @@ import pandas as pd
 
 from famar.errors import FamarError, FamarNote, FamarWarning
 from famar.forecast import PANDEMIC_YEARS
-from famar.model import blas_threads_for
+from famar.model import Array, blas_threads_for
 from famar.nowcasting import tables
 from famar.nowcasting.assumptions import assumptions, kind_of_replay
 from famar.nowcasting.doubts import doubts_of, far_from_the_past, skipped
@@ -130,6 +130,15 @@ class Nowcast:
     def _model(self) -> Model:
         with blas_threads_for(self.plan.monthly.values.size):
             return fit_model(self.then, self._batch)
+
+    def hindcasts(self, quarter: int) -> Array:
+        """(later quarters, countries): today's fit, had no target come out after this quarter."""
+        model, vintage = self._model, self._batch
+        row = quarter - vintage.first.item()
+        later = np.arange(len(vintage.published))[:, None, None] > row
+        level, targets = (np.where(later, np.nan, v) for v in (vintage.level, model.past_targets))
+        hidden = replace(vintage, last=np.minimum(vintage.last, row), level=level)
+        return replace(model, vintage=hidden).nowcasts(targets=targets)[row + 1 :, 0]
 
     def replay(self, progress: Progress | None = None) -> pd.DataFrame:
         """Every model's nowcast in months 1 to 4 of each past quarter, with the outcome."""

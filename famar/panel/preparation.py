@@ -125,6 +125,23 @@ class Data:
         """Whether the target is GDP, whose falls are sharper than its rises."""
         return self.levels.facts_of(self.chosen.label).concept in ("gdp", "gdp_per_head")
 
+    @property
+    def target_values(self) -> Array:
+        return self.panel.values[:, :, self.target]
+
+    @property
+    def unit(self) -> str:
+        return self.unit_of(self.chosen.label)
+
+    @property
+    def change_unit(self) -> str:
+        """The unit of a difference between two forecasts."""
+        return (
+            "percentage points"
+            if self.unit.startswith("%") or self.target_transform.logs
+            else "the target's units"
+        )
+
     def unit_of(self, indicator: str) -> str:
         return unit_of(self.meanings[indicator], self.transforms[indicator], self.panel.frequency)
 

@@ -1,62 +1,56 @@
-"""Backtests at each horizon → forecasts past the end of the data, and scenarios."""
+"""Backtests and a nowcast → the outlook, its scenarios, and the change between rounds."""
 
-from famar.panel.wording import short_names
-from famar.projection.assumed import assume
-from famar.projection.expectations import Expected
-from famar.projection.first_steps import FirstSteps, NoFirstSteps, first_steps
-from famar.projection.fits import FROM_MONTHS, FROM_PATHS
+from famar.projection import inspection, track_record
+from famar.projection.assumptions import FROM_PATHS
+from famar.projection.checks import ABOUT_YEARS
+from famar.projection.contributions import FROM_MONTHS
 from famar.projection.groups import as_setting, groups_of, offered_groups
 from famar.projection.levels import in_percent, level_rule, why_no_years
-from famar.projection.notes import filled_in_words
-from famar.projection.origins import can_start, starts_of
-from famar.projection.outlook import (
-    SHOCKS,
-    Outlook,
-    plan_outlook,
-    run_outlook,
-    steps_for_years,
-    steps_within,
-)
+from famar.projection.outlook import Outlook, response, under
 from famar.projection.paths import HISTORY
 from famar.projection.publishers import publishers_paths
+from famar.projection.releases import FROM_MEMBERS, FROM_RELEASES
 from famar.projection.rounds import CAUSES, Changes, carried_over, changes_since, compare
-from famar.projection.shocks import stored_shocks
-from famar.projection.years import calm_years, steps_left, year_errors
+from famar.projection.running import plan_round, run_round, steps_for_years, steps_within
+from famar.projection.scenarios import Scenario, Scenarios, scenarios_in, unused_name
+from famar.projection.tables import steps_left
+from famar.projection.typed_paths import OpenSeries
+
+ADDITIONS = (FROM_MONTHS, FROM_RELEASES, FROM_MEMBERS, FROM_PATHS)  # parts on top of the regression
 
 __all__ = [
+    "ABOUT_YEARS",
+    "ADDITIONS",
     "CAUSES",
+    "FROM_MEMBERS",
     "FROM_MONTHS",
-    "FROM_PATHS",
+    "FROM_RELEASES",
     "HISTORY",
-    "SHOCKS",
     "Changes",
-    "Expected",
-    "FirstSteps",
-    "NoFirstSteps",
+    "OpenSeries",
     "Outlook",
+    "Scenario",
+    "Scenarios",
     "as_setting",
-    "assume",
-    "calm_years",
-    "can_start",
     "carried_over",
     "changes_since",
     "compare",
-    "filled_in_words",
-    "first_steps",
     "groups_of",
     "in_percent",
+    "inspection",
     "level_rule",
     "offered_groups",
-    "outlook",
-    "plan_outlook",
+    "plan_round",
     "publishers_paths",
-    "run_outlook",
-    "short_names",
-    "starts_of",
+    "response",
+    "run_round",
+    "running",
+    "scenarios_in",
     "steps_for_years",
     "steps_left",
     "steps_within",
-    "stored_shocks",
+    "track_record",
+    "under",
+    "unused_name",
     "why_no_years",
-    "year_errors",
 ]

@@ -1,7 +1,7 @@
 """Groups of countries that the user names: who is in them, and their summed paths."""
 
 import math
-from collections.abc import Sequence
+from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -9,11 +9,10 @@ import numpy as np
 from famar.errors import FamarError, listed
 from famar.forecast import Plan
 from famar.model import Array, Indices
-from famar.panel import find_countries
-from famar.projection.futures import Futures
+from famar.panel import Data, find_countries
+from famar.projection.forecasts import can_start
 from famar.projection.levels import level_rule
-from famar.projection.origins import can_start
-from famar.projection.track_record import TrackRecord
+from famar.projection.paths import Paths
 from famar.reading import iso3, members_of
 from famar.settings import Names
 
@@ -30,18 +29,37 @@ class Group:
     members: Indices
     weights: Array | None
     absent: tuple[str, ...] = ()  # members of a well-known group that the panel lacks
+    per_year: int = 1
+
+    def summed(self, members: Array, paths: Paths) -> Array:
+        """(periods, draws), from the origin of the member that ends first.
+
+        `members` is (periods, members, draws), in 100 × the logarithms of their levels. Each draw
+        is added up, so the bands allow for members that err together.
+        """
+        published, starts = paths.latest("published"), paths.start[self.members]
+        total = np.zeros_like(members[:, 0])
+        for k, lead in enumerate(starts - starts.min()):
+            weight = 1.0
+            if self.weights is not None:  # shares of the last published year
+                past = published[: paths.now + 1 - lead, self.members[k]]
+                weight = self.weights[k] / np.exp(past[-self.per_year :] / 100).mean()
+            with np.errstate(over="ignore"):
+                total[lead:] += weight * np.exp(members[: len(total) - lead, k] / 100)
+            total[:lead] = np.nan
+        return np.asarray(100 * np.log(total))
 
 
-def groups_of(plan: Plan) -> list[Group]:
-    if plan.settings.groups and level_rule(plan) is None:
+def groups_of(plan: Plan, groups: Mapping[str, str]) -> tuple[Group, ...]:
+    if groups and level_rule(plan) is None:
         raise FamarError(
             "A group needs a target whose level can be rebuilt. Leave out the group (--group), "
             "or say what the target is (--target-form)."
         )
-    return [_group(plan, name, text) for name, text in plan.settings.groups.items()]
+    return tuple(_group(plan, name, text) for name, text in groups.items())
 
 
-def offered_groups(plan: Plan) -> dict[str, str]:
+def offered_groups(plan: Data) -> dict[str, str]:
     """Well-known groups that can be added up here, as values of the setting `groups`."""
     codes, labels, offers = _codes(plan), plan.panel.countries, {}
     held = {members_of(label, plan.panel.country_name(label)) for label in labels}
@@ -90,7 +108,7 @@ def _group(plan: Plan, name: str, text: str) -> Group:
             "members' levels are in one currency and at one scale, such as millions. Give each "
             f"member a weight, as in {_EXAMPLE}."
         )
-    return Group(name, np.array(members), weights, absent)
+    return Group(name, np.array(members), weights, absent, plan.per_year)
 
 
 def _parsed(plan: Plan, name: str, text: str) -> tuple[list[int], Array | None]:
@@ -121,37 +139,16 @@ def _is_forecast(plan: Plan, country: int) -> bool:
     return bool(can_start(plan)[country] and country in plan.fitted)
 
 
-def _codes(plan: Plan) -> dict[str, int]:
+def _codes(plan: Data) -> dict[str, int]:
     """The countries with recent data, by ISO code."""
     panel = plan.panel
     codes = [iso3(label, panel.country_name(label)) for label in panel.countries]
     return {code: c for c, code in enumerate(codes) if code and plan.current[c]}
 
 
-def _share_a_currency(plan: Plan, members: Sequence[int]) -> bool:
-    currency = plan.levels.facts_of(plan.settings.target).currency
+def _share_a_currency(plan: Data, members: Sequence[int]) -> bool:
+    currency = plan.levels.facts_of(plan.chosen.label).currency
     if plan.target_meaning.form == "growth" or not currency:
         return False
     euro = {c for code, c in _codes(plan).items() if code in (members_of("EA19") or ())}
     return currency != "national" or set(members) <= euro
-
-
-def summed(members: Futures, group: Group, record: TrackRecord) -> Futures:
-    """One column, which starts where the member that ends first does.
-
-    `members` are 100 × the logarithms of their levels. Each draw is added up, so the bands allow
-    for members that err together.
-    """
-    published, per_year = record.paths("published"), record.plan.per_year
-    varies = ~record.constant[group.members]
-    starts, total = published.start[group.members], np.zeros_like(members.paths[:, 0])
-    for k, lead in enumerate(starts - starts.min()):
-        weight = 1.0
-        if group.weights is not None:  # shares of the last published year
-            past = published.forecast[: published.now + 1 - lead, starts[k], group.members[k]]
-            weight = group.weights[k] / np.exp(past[-per_year:] / 100).mean()
-        with np.errstate(over="ignore"):
-            total[lead:] += weight * np.exp(members.paths[: len(total) - lead, k] / 100)
-        total[:lead] = np.nan
-    known = members.errors_known[:, varies] if varies.any() else members.errors_known
-    return Futures(100 * np.log(total[:, None]), members.now, known.min(axis=1, keepdims=True))

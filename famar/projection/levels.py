@@ -6,14 +6,15 @@ from typing import Literal
 
 import numpy as np
 
-from famar.forecast import Plan
 from famar.model import Array
+from famar.panel import Data
 from famar.periods import PERIOD_NOUNS
 
 _INDEX = 100 * np.log(100)
 _LEAST_SHARE = 1e-6  # of a level that a draw may leave
-_NO_YEARS = "There are no calendar-year figures, because "
-Source = Literal["modelled", "series", "published", "adjusted", "flat"]
+# `series` has the transform's differences undone. The last four are 100 × the logarithm of the
+# level: as published, less its seasons, if it stayed at its last value, and at its mean growth.
+Form = Literal["modelled", "series", "published", "adjusted", "flat", "usual"]
 
 
 @dataclass(frozen=True)
@@ -48,7 +49,7 @@ class LevelRule:
             return _hundred_logs(np.maximum(1 + errors / np.exp(logs[1:] / 100), _LEAST_SHARE))
         gross = np.exp(self.periods * np.diff(logs, axis=0) / 100)
         shares = np.maximum(1 + self.to_percent * errors / 100 / gross, _LEAST_SHARE)
-        return np.cumsum(_hundred_logs(shares), axis=0) / self.periods
+        return np.nancumsum(_hundred_logs(shares), axis=0) / self.periods
 
 
 def undifferenced(changes: Array, lags: Mapping[int, int]) -> Array:
@@ -63,57 +64,45 @@ def _hundred_logs(values: Array) -> Array:
     return 100 * np.log(np.where(values > 0, values, np.nan))
 
 
-def level_rule(plan: Plan) -> LevelRule | None:
-    meaning = plan.target_meaning
-    if plan.target_transform.logs:
+def level_rule(data: Data) -> LevelRule | None:
+    meaning = data.target_meaning
+    if data.target_transform.logs:
         return None if meaning.form in ("growth", "log") else LevelRule("log")
     if meaning.form == "log":
         return LevelRule("log", meaning.to_percent)
     if meaning.form == "growth" and meaning.span in ("period", "annualised"):
-        periods = plan.per_year if meaning.span == "annualised" else 1
+        periods = data.per_year if meaning.span == "annualised" else 1
         return LevelRule("growth", meaning.to_percent, periods)
-    if meaning.form == "level" and not (plan.levels.values[:, :, plan.target] <= 0).any():
+    if meaning.form == "level" and not (data.levels.values[:, :, data.target] <= 0).any():
         return LevelRule("level")
     return None
 
 
-def why_no_years(plan: Plan) -> str:
-    """A sentence, or nothing where calendar years can be worked out."""
-    meaning = plan.target_meaning
+def why_no_years(data: Data) -> str:
+    """The code of a reason, or nothing where calendar years can be worked out."""
+    meaning = data.target_meaning
     if meaning.form == "rate":
-        return _NO_YEARS + "the target is a rate, and has no level that grows."
-    if level_rule(plan):
+        return "rate"
+    if level_rule(data):
         return ""
-    if plan.target_transform.logs:
-        return _NO_YEARS + "the transform takes the logarithm of something that is not a level."
-    if meaning.form == "level":
-        return _NO_YEARS + "the target is not always above zero, so it has no growth rate."
-    if meaning.form == "relative":
-        return _NO_YEARS + "the target is an index on an earlier period. Use the level."
-    if meaning.published:
-        return _NO_YEARS + "the target is growth that was averaged over finer periods."
-    if meaning.span == "year":
-        return _NO_YEARS + (
-            "growth on a year earlier does not tell the level within a year. Use the level, or "
-            "growth on the period before."
-        )
-    if meaning.form == "growth":
-        return _NO_YEARS + (
-            "the file does not say what span the target's growth is over. Say which it is "
-            "(--target-form growth, annualised or yoy)."
-        )
-    return _NO_YEARS + (
-        "the file does not say whether the target is a level. Say what it is (--target-form)."
-    )
+    reasons = {
+        "no_level_logged": data.target_transform.logs,
+        "not_positive": meaning.form == "level",
+        "relative": meaning.form == "relative",
+        "averaged_growth": meaning.published,
+        "yearly_growth": meaning.span == "year",
+        "unknown_span": meaning.form == "growth",
+    }
+    return next((reason for reason, holds in reasons.items() if holds), "unknown_form")
 
 
 @dataclass(frozen=True)
 class View:
-    """`times` × (path[t] − Σ lags[k] · path[t − k]), along the paths that `source` names."""
+    """`times` × (path[t] − Σ lags[k] · path[t − k]), along the paths of this `form`."""
 
     label: str
     unit: str
-    source: Source
+    form: Form
     lags: dict[int, int] = field(default_factory=dict)
     times: int = 1
     shown_as: Literal["is", "percent", "level"] = "is"  # the last two undo the logarithm
@@ -134,19 +123,19 @@ class View:
         return in_percent(values) if self.is_growth else values
 
 
-def views_of(plan: Plan, seasonal: bool) -> dict[str, View]:
+def views_of(data: Data, seasonal: bool) -> dict[str, View]:
     """Those that are true of the target; the first is the most natural."""
-    transform, rule = plan.target_transform, level_rule(plan)
-    modelled = {"modelled": View("As modelled", plan.unit, "modelled")}
-    level = {}
-    if transform.logs or transform.lags(plan.per_year) or (rule and rule.held_as != "growth"):
+    transform, rule = data.target_transform, level_rule(data)
+    modelled = {"modelled": View("As modelled", data.unit, "modelled")}
+    level, has_own = {}, data.target_meaning.form == "rate" or (rule and rule.held_as != "growth")
+    if transform.logs or transform.lags(data.per_year) or has_own:
         shown_as: Literal["level", "is"] = "level" if transform.logs else "is"
         level["level"] = View("Level", "level, as in the data", "series", shown_as=shown_as)
     elif rule:
         level["level"] = View("Level", "index, last actual = 100", "published", shown_as="level")
     if rule is None:
         return modelled | level
-    growth = _growth_views(plan, ", seasonally adjusted" * seasonal)
+    growth = _growth_views(data, ", seasonally adjusted" * seasonal)
     if transform.seasonal and "yoy" in growth:
         growth = {"yoy": growth["yoy"]} | growth
     if rule.periods > 1:  # as the file has it
@@ -156,11 +145,11 @@ def views_of(plan: Plan, seasonal: bool) -> dict[str, View]:
     return growth | level | modelled
 
 
-def _growth_views(plan: Plan, adjusted: str) -> dict[str, View]:
-    noun, year = PERIOD_NOUNS[plan.panel.frequency], plan.per_year
+def _growth_views(data: Data, adjusted: str) -> dict[str, View]:
+    noun, year = PERIOD_NOUNS[data.panel.frequency], data.per_year
 
-    def growth(label: str, unit: str, source: Source, lag: int = 1, times: int = 1) -> View:
-        return View(label, unit, source, {lag: 1}, times, "percent")
+    def growth(label: str, unit: str, form: Form, lag: int = 1, times: int = 1) -> View:
+        return View(label, unit, form, {lag: 1}, times, "percent")
 
     label, unit = f"{noun.capitalize()}ly", f"% on the previous {noun}{adjusted}"
     views = {"growth": growth(label, unit, "adjusted")}

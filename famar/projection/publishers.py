@@ -13,15 +13,15 @@ COLUMNS = ["publisher", "country", "period", "view", "forecast"]
 
 def publishers_paths(ahead: Outlook) -> pd.DataFrame:
     """For the outlook's periods in each view, and for its years under the view `year`."""
-    plan, levels, rows = ahead.plan, ahead.plan.levels, []
+    plan, levels, rows = ahead.prepared, ahead.prepared.levels, []
     given = levels.projections[levels.projections["indicator"] == ahead.settings.target]
-    back, steps = 2 * plan.per_year, len(ahead.results)
+    back, steps = 2 * plan.per_year, ahead.settings.horizon
     for (publisher, label), own in given.groupby(["publisher", "country"], sort=False):
         country = levels.countries.index(str(label))
         if country not in ahead.countries:
             continue
-        origin = plan.panel.periods[ahead.starts[country]]
-        periods = pd.period_range(origin - back, origin + ahead.record.steps)
+        origin = ahead.origins[country]
+        periods = pd.period_range(origin - back, origin + ahead.estimates.steps)
         actual = pd.Series(levels.values[:, country, plan.target], levels.periods.astype(str))
         values = actual.combine_first(own.set_index("period")["value"]).reindex(periods.astype(str))
         working = plan.target_transform.working_level(values.to_numpy())
@@ -42,12 +42,12 @@ def publishers_paths(ahead: Outlook) -> pd.DataFrame:
 
 
 def _path(ahead: Outlook, view: View, values: Array, now: int) -> Array:
-    plan, rule = ahead.plan, level_rule(ahead.plan)
+    plan, rule = ahead.prepared, level_rule(ahead.prepared)
     working = plan.target_transform.working_level(values)
-    if view.source == "modelled":
+    if view.form == "modelled":
         return plan.target_transform.apply(values, plan.per_year)
-    if view.source == "series" or rule is None:
+    if view.form == "series" or rule is None:
         return working
-    if view.source == "adjusted" and ahead.seasonal:  # the publisher's pattern is not known
+    if view.form == "adjusted" and ahead.seasonal:  # the publisher's pattern is not known
         return np.full(len(values), np.nan)
     return rule.logs(working, now)

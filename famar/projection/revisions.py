@@ -6,7 +6,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 
-from famar.errors import listed
+from famar.diagnostics import Diagnostic, note
 from famar.model import Array
 from famar.panel import TRANSFORMS, Panel, last_observed
 from famar.projection.outlook import Outlook
@@ -89,17 +89,14 @@ def _values_on(
     return np.pad(panel.values, (0, 1), constant_values=np.nan)[np.ix_(*places)]
 
 
-def about_the_data(old: Panel, new: Panel) -> Iterator[str]:
-    for verb, panel, other in (("Gone", old, new), ("New", new, old)):
+def about_the_data(old: Panel, new: Panel) -> Iterator[Diagnostic]:
+    for code, panel, other in (("series_gone", old, new), ("series_new", new, old)):
         if names := _only_in(panel, other):
-            yield f"{verb} since the old round: {listed(names)}."
+            yield note(code, names=names)
     if new.periods[-1] < old.periods[-1]:
-        yield (
-            f"The new round's data end in {new.periods[-1]}, before the old round's "
-            f"{old.periods[-1]}. The rounds may be in the wrong order."
-        )
+        yield note("rounds_reversed", old_end=str(old.periods[-1]), new_end=str(new.periods[-1]))
     if rebased := [_name(old, c, j) for c, j in np.argwhere(_is_rebased(old, new))]:
-        yield f"On a new base, which leaves growth as it was: {listed(rebased, 4)}."
+        yield note("rebased", names=rebased)
 
 
 def _only_in(panel: Panel, other: Panel) -> list[str]:
@@ -133,7 +130,7 @@ def largest_moves(then: Outlook, latest: Outlook) -> pd.DataFrame:
     """As modelled, with the `size` in standard deviations. A release's `old` is the past mean."""
     old, new = then.data, latest.data
     rows: list[tuple] = []
-    transforms = then.plan.transforms | latest.plan.transforms
+    transforms = then.prepared.transforms | latest.prepared.transforms
     by_month = (
         set(old.monthly.indicators) & set(new.monthly.indicators)
         if old.monthly and new.monthly

@@ -13,13 +13,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, listed
+from famar.diagnostics import Diagnostic, note
+from famar.errors import FamarError
 from famar.forecast import with_request
 from famar.panel import Panel, find_countries, find_indicators
 from famar.periods import PERIOD_NOUNS
 from famar.projection import revisions
-from famar.projection.assumed import find_series
 from famar.projection.outlook import Outlook
+from famar.projection.scenarios import find_series
 from famar.runs import Round
 from famar.settings import DECLARED, Section, Settings, as_asked, scenario_part, without_scenarios
 
@@ -45,7 +46,7 @@ class Changes:
     table: pd.DataFrame
     view: str
     moved: pd.DataFrame  # the series with the largest revisions and the most unusual releases
-    notes: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...]
     new: Outlook
 
 
@@ -71,7 +72,7 @@ def changes_since(old: Round, latest: Outlook, run: Run, new: Round | None = Non
     horizon = int(old.periods["horizon"].max())
     then = run(old.panel, _plain(old.settings, old.panel, horizon))
     view = _common_view(then, latest)
-    revised_data = revisions.revised(then.data, latest.data, then.plan.transforms)
+    revised_data = revisions.revised(then.data, latest.data, then.prepared.transforms)
     revised = then if revised_data.digest == then.data.digest else run(revised_data, then.settings)
     asked_now = carried_over(new) if new else as_asked(latest.settings)
     released = _with_releases(revised, carried_over(old), latest, asked_now, run)
@@ -79,20 +80,20 @@ def changes_since(old: Round, latest: Outlook, run: Run, new: Round | None = Non
     steps = [each.figures(view) for each in (then, revised, released, latest)]
     before = _as_stored(steps[0], old, view)
     after = _as_stored(steps[-1], new, view) if new else steps[-1]
-    table = _split(before[_forecast_rows(then, view)], steps[0], steps[1], steps[2], after)
+    table = _split(before[_forecast_rows(then, view)], steps, after)
     if table.empty:
         raise FamarError(
             f"{old.name} forecast no country and period that the new round has. Compare it "
             "with a nearer round of the same countries."
         )
     table["published"] = _is_published(table, latest)
-    notes = (
+    diagnostics = (
         *_about_versions(old, steps[0], view),
         *(_about_versions(new, steps[-1], view) if new else ()),
         *_about_settings(released.settings, latest.settings),
         *revisions.about_the_data(then.data, latest.data),
     )
-    return Changes(table, view, revisions.largest_moves(then, latest), notes, latest)
+    return Changes(table, view, revisions.largest_moves(then, latest), diagnostics, latest)
 
 
 def _with_releases(
@@ -124,12 +125,15 @@ def _require_alike(old: Round, panel: Panel, target: str) -> None:
 
 
 def _common_view(then: Outlook, latest: Outlook) -> str:
-    if "growth" in then.views and "growth" in latest.views:
-        return "growth"
-    if then.plan.unit != latest.plan.unit:
+    """Growth, and for a rate its level, which is what a reader remembers of the last round."""
+    is_rate = {each.prepared.target_meaning.form for each in (then, latest)} == {"rate"}
+    if (view := "level" if is_rate else "growth") in then.views and view in latest.views:
+        return view
+    old, new = (each.views["modelled"].unit for each in (then, latest))
+    if old != new:
         raise FamarError(
-            f"The old round's target is in “{then.plan.unit}”, and the new round's in "
-            f"“{latest.plan.unit}”. Run the new round with the old one's transform."
+            f"The old round's target is in “{old}”, and the new round's in “{new}”. Run the new "
+            "round with the old one's transform."
         )
     return "modelled"
 
@@ -159,7 +163,7 @@ def _plain(settings: Settings, panel: Panel, horizon: int) -> Settings:
         panel_countries=known(country, settings.panel_countries),
         panel_indicators=known(indicator, settings.panel_indicators),
         transforms=known(indicator, settings.transforms),
-        assume=known(partial(find_series, panel), settings.assume),
+        assume=known(partial(find_series, panel, groups=settings.groups), settings.assume),
     )
 
 
@@ -176,23 +180,25 @@ def _forecast_rows(then: Outlook, view: str) -> list[tuple[str, str]]:
     return sorted(keys, key=lambda key: order[key[0]])
 
 
-def _split(
-    old: pd.Series, then: pd.Series, revised: pd.Series, released: pd.Series, new: pd.Series
-) -> pd.DataFrame:
-    """A figure that a step cannot give, as for a country that went, moves in the next step."""
+def _split(old: pd.Series, steps: list[pd.Series], new: pd.Series) -> pd.DataFrame:
+    """`old` and `new` are as stored, and `steps` are the four outlooks that lead between them.
+
+    A figure that a step cannot give, as for a country that went, moves in the next step.
+    """
     table = pd.DataFrame({"old": old, "new": new.reindex(old.index)})
-    then = then.reindex(old.index)
-    revised = revised.reindex(old.index).fillna(then)
-    released = released.reindex(old.index).fillna(revised)
+    then, revised, released, latest = (step.reindex(old.index) for step in steps)
+    revised = revised.fillna(then)
+    released = released.fillna(revised)
     table["releases"], table["revisions"] = released - revised, revised - then
-    table["settings"] = table["new"] - table["old"] - table["releases"] - table["revisions"]
+    versions = (then - table["old"]) + (table["new"] - latest)
+    table["settings"] = latest - released + versions
     table[CAUSES] = table[CAUSES].mask(table[CAUSES].abs() < _ROUNDING, 0.0)
     return table.dropna().reset_index()
 
 
 def _is_published(table: pd.DataFrame, latest: Outlook) -> list[bool]:
     origins = latest.table().groupby("country")["origin"].first()
-    freq = latest.plan.panel.periods.freq
+    freq = latest.panel.periods.freq
     return [
         country in origins
         and pd.Period(period).asfreq(freq, "end") <= pd.Period(origins[country], freq)
@@ -200,29 +206,21 @@ def _is_published(table: pd.DataFrame, latest: Outlook) -> list[bool]:
     ]
 
 
-def _about_versions(stored: Round, recomputed: pd.Series, view: str) -> Iterator[str]:
+def _about_versions(stored: Round, recomputed: pd.Series, view: str) -> Iterator[Diagnostic]:
     gap = np.nanmax(np.abs(stored.figures(view) - recomputed).to_numpy(), initial=0)
     if gap > _SAME:
-        cause = (
-            "Its data were edited after it was stored"
-            if stored.was_edited
-            else "An earlier FAMAR stored it"
-        )
-        yield (
-            f"Run again today, {stored.name} gives figures up to {gap:.2g} points from its stored "
-            f"ones. {cause}, and the difference counts under settings."
-        )
+        yield note("round_moved", name=stored.name, gap=gap, was_edited=stored.was_edited)
 
 
-def _about_settings(then: Settings, now: Settings) -> Iterator[str]:
+def _about_settings(then: Settings, now: Settings) -> Iterator[Diagnostic]:
     unseen = {"horizon", "models", "countries", "groups", "factor_names", "end", "as_of"}
     unseen |= set(scenario_part(now))
     changed = [
-        declared.label.lower()
+        name
         for name, declared in DECLARED.items()
         if name not in unseen - {"assume"}
         and declared.section != Section.READING
         and getattr(then, name) != getattr(now, name)
     ]
     if changed:
-        yield f"Settings that differ: {listed(changed)}."
+        yield note("settings_differ", names=changed)

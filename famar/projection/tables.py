@@ -1,139 +1,123 @@
-"""Figures of the futures as labelled rows: each period, the calendar years and the risks."""
+"""Sample paths as labelled rows: each period, the calendar years, the risks and the draws."""
 
-from collections.abc import Callable, Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping
 
 import numpy as np
 import pandas as pd
 
-from famar.evaluation import BAND_COLUMNS
-from famar.model import Array, Indices
-from famar.projection.futures import Effect, Futures
-from famar.projection.groups import Group, summed
-from famar.projection.levels import Source, View, in_percent, why_no_years
+from famar.evaluation import BAND_COLUMNS, FEWEST_ERRORS, is_fall, share_of
+from famar.model import Array, Indices, Mask
+from famar.projection.levels import View, in_percent
 from famar.projection.paths import Measure, average_growth
-from famar.projection.track_record import TrackRecord
-from famar.projection.years import two_falls, year_rows
+from famar.projection.sample_paths import SamplePaths
 
-_DECIMALS = 10  # so that an assumed value reads as it was typed
-
-
-@dataclass(frozen=True, eq=False)
-class Economies:
-    """The columns of some futures: the countries that are listed, or one group of them."""
-
-    labels: Sequence[str]
-    members: Indices
-    starts: Indices  # each column's origin
-    group: Group | None = None
+YEARS = ["country", "year", "forecast", "carry_over", *BAND_COLUMNS]
+RISKS = ["country", "period", "below_zero", "two_falls"]
+QUARTERS = 4
 
 
-class Tables:
-    def __init__(
-        self, record: TrackRecord, listed: Indices, groups: Sequence[Group], effect: Effect | None
-    ) -> None:
-        self._record, self._plan, self._effect = record, record.plan, effect
-        labels, start = self._plan.panel.countries, record.modelled.start
-        self.countries = Economies([labels[c] for c in listed], listed, start[listed])
-        self._all = [self.countries] + [
-            Economies([g.name], g.members, start[g.members].min(keepdims=True), g) for g in groups
-        ]
+def steps_left(origins: pd.PeriodIndex, periods: int) -> Indices:
+    """To the end of the year, or of any run of so many periods, that the next period lies in."""
+    return np.asarray(periods - (origins.asi8 + 1) % periods)
 
-    def periods(self, view: View, steps: int) -> pd.DataFrame:
-        """Groups have growth, but no level or modelled value of their own."""
-        tables = []
-        for economies in self._all[: None if view.is_growth else 1]:
-            futures = self._futures(view.source, economies)
-            rows = [self._period(view, economies, futures, step) for step in range(1, steps + 1)]
-            tables.append(pd.concat(rows).sort_index(kind="stable"))
-        return self._joined(tables, [])
 
-    def _period(
-        self, view: View, economies: Economies, futures: Futures, step: int
-    ) -> pd.DataFrame:
-        zero: Array | float | None = 0.0 if view.is_growth else None
-        if view.source == "modelled" and self._plan.is_growth:
-            zero = self._record.latest(self._record.seasons)[step - 1, economies.members]
-        figure = futures.figure(view.measure, step, zero)
-        figure["forecast"] = np.where(economies.starts < step - 1, np.nan, figure["forecast"])
-        shown = {k: v if k == "below_zero" else view.display(v) for k, v in figure.items()}
-        return self.rows(economies, step, shown)
+def period_rows(
+    labels: list[str], origins: pd.PeriodIndex, step: int, values: Mapping[str, Array]
+) -> pd.DataFrame:
+    dates = {"origin": origins.astype(str), "period": (origins + step).astype(str)}
+    return pd.DataFrame({"country": labels, **dates, "horizon": step, **values})
 
-    def rows(self, economies: Economies, step: int, values: Mapping[str, Array]) -> pd.DataFrame:
-        origins = self._plan.origin_periods[economies.starts]
-        labels = {
-            "country": economies.labels,
-            "origin": origins.astype(str),
-            "period": (origins + step).astype(str),
-            "horizon": step,
-        }
-        return pd.DataFrame(labels | dict(values))
 
-    def years(self) -> pd.DataFrame:
-        tables = []
-        for economies, origins in self._with_years():
-            published, flat = (
-                self._futures("published", economies),
-                self._futures("flat", economies),
-            )
-            rows = year_rows(published, flat, origins, self._plan.per_year)
-            rows.insert(0, "country", [economies.labels[column] for column in rows.index])
-            tables.append(rows)
-        return self._joined(tables, ["country", "year", "forecast", "carry_over", *BAND_COLUMNS])
+def periods(sample: SamplePaths, view: View, fitted: Mask, zero: Array | None) -> pd.DataFrame:
+    """`fitted` and `zero`, the outcome at which growth is nil, are (steps, series)."""
+    tables = []
+    for k in range(len(fitted)):
+        figure = sample.figure(view.measure, k + 1, None if zero is None else zero[k])
+        figure["forecast"] = np.where(fitted[k], figure["forecast"], np.nan)
+        shown = _displayed(figure, view.display)
+        tables.append(period_rows(list(sample.labels), sample.origins, k + 1, shown))
+    return _by_series(tables)
 
-    def risks(self, growth: View | None) -> pd.DataFrame:
-        tables = []
-        for economies, origins in self._with_years():
-            assert growth is not None
-            adjusted = self._futures("adjusted", economies)
-            risks = {
-                "country": economies.labels,
-                "period": (origins + 1).astype(str),
-                "below_zero": adjusted.figure(growth.measure, 1, 0.0)["below_zero"],
-                "two_falls": two_falls(adjusted, origins, self._plan.per_year),
+
+def years(published: SamplePaths, flat: SamplePaths, per_year: int) -> pd.DataFrame:
+    """This year and next in per cent."""
+    measure, tables = average_growth(per_year), []
+    for series, left in _by_steps_left(published, per_year):
+        own = published[series]
+        for later in (0, 1):
+            step = left + later * per_year
+            figure = own.figure(measure, step, 0.0)
+            figure["carry_over"] = flat[series].measured(measure, step)[:, 0]
+            labels = {
+                "country": own.labels,
+                "year": np.asarray((own.origins + 1).year, int) + later,
             }
-            tables.append(pd.DataFrame(risks))
-        return self._joined(tables, ["country", "period", "below_zero", "two_falls"])
+            tables.append(pd.DataFrame(labels | _displayed(figure, in_percent), index=series))
+    return _by_series(tables)[YEARS]
 
-    def figures(self, view: View) -> pd.Series:
-        """By country and period, published or forecast: in this view, and for calendar years."""
-        found: dict[tuple[str, str], float] = {}
-        per_year = self._plan.per_year
-        measures: dict[Source, tuple[Measure, Measure, int]] = {
-            view.source: (view.measure, view.display, 1)
+
+def risks(adjusted: SamplePaths, growth: View, per_year: int) -> pd.DataFrame:
+    next_period = (adjusted.origins + 1).astype(str)
+    fall = adjusted.figure(growth.measure, 1, 0.0)["below_zero"]
+    columns = adjusted.labels, next_period, fall, two_falls(adjusted, per_year)
+    return pd.DataFrame(dict(zip(RISKS, columns, strict=True)))
+
+
+def two_falls(adjusted: SamplePaths, per_year: int) -> Array:
+    """For each series, with both among the next four quarters. Months are averaged to quarters."""
+    chances, periods = np.full(len(adjusted.labels), np.nan), per_year // QUARTERS
+    for series, left in _by_steps_left(adjusted, periods) if periods else ():
+        own, steps = adjusted[series], range(left, left + periods * QUARTERS, periods)
+        growth = np.array([own.measured(average_growth(periods), step)[:, 1:] for step in steps])
+        known = np.where(np.isnan(growth).any(axis=(0, 2)), 0, own.errors_known[steps[-1] - 1])
+        chances[series] = share_of(falls_twice(growth), known)
+    return chances
+
+
+def falls_twice(growth: Array) -> Mask:
+    """In two periods running along the first axis."""
+    falls = is_fall(growth)
+    return np.asarray((falls[1:] & falls[:-1]).any(axis=0))
+
+
+def draws(sample: SamplePaths, view: View, steps: int) -> pd.DataFrame:
+    """A row for each draw of each period that has a band."""
+    values = np.stack([sample.measured(view.measure, k + 1)[:, 1:] for k in range(steps)], axis=1)
+    banded = min(FEWEST_ERRORS.values()) <= sample.errors_known[:steps].T
+    series, step = np.nonzero(banded & ~np.isnan(values[..., 0]))
+    periods, count = (sample.origins[series] + step + 1).astype(str), values.shape[-1]
+    return pd.DataFrame(
+        {
+            "country": pd.Index(sample.labels)[series].repeat(count),
+            "period": periods.repeat(count),
+            "horizon": (step + 1).repeat(count),
+            "draw": np.tile(np.arange(1, count + 1), len(series)),
+            "value": view.display(values[series, step]).ravel(),
         }
-        if per_year > 1 and not why_no_years(self._plan):
-            measures["published"] = (average_growth(per_year), in_percent, per_year)
-        for economies in self._all[: None if view.is_growth else 1]:
-            origins = self._plan.origin_periods[economies.starts]
-            for source, (measure, display, span) in measures.items():
-                futures = self._futures(source, economies, self._record.point_paths)
-                for step in range(2 * span - futures.now, len(futures.paths) - futures.now):
-                    values = display(futures.measured(measure, step)[:, 0])
-                    ends = zip(economies.labels, origins + step, values, strict=True)
-                    found |= {
-                        (label, str(end if span == 1 else end.year)): value
-                        for label, end, value in ends
-                        if (end.ordinal + 1) % span == 0
-                    }
-        return pd.Series(found).dropna().rename_axis(["country", "period"])
+    )
 
-    def _with_years(self) -> Iterator[tuple[Economies, pd.PeriodIndex]]:
-        if not why_no_years(self._plan):
-            yield from ((each, self._plan.origin_periods[each.starts]) for each in self._all)
 
-    def _futures(
-        self, source: Source, economies: Economies, draw: Callable[..., Futures] | None = None
-    ) -> Futures:
-        record = self._record
-        futures = (draw or record.futures)(source, economies.members, self._effect)
-        if economies.group is None:
-            return futures
-        return summed(futures, economies.group, record)
+def figures(sample: SamplePaths, measure: Measure, display: Measure, span: int) -> pd.Series:
+    """By country and period, published or forecast. A `span` of over one period gives years."""
+    found: dict[tuple[str, str], float] = {}
+    for step in range(2 * span - sample.now, len(sample.values) - sample.now):
+        values = display(sample.measured(measure, step)[:, 0])
+        found |= {
+            (label, str(end if span == 1 else end.year)): value
+            for label, end, value in zip(sample.labels, sample.origins + step, values, strict=True)
+            if (end.ordinal + 1) % span == 0
+        }
+    return pd.Series(found).dropna().rename_axis(["country", "period"])
 
-    def _joined(self, tables: Sequence[pd.DataFrame], columns: list[str]) -> pd.DataFrame:
-        table = pd.concat(tables, ignore_index=True) if tables else pd.DataFrame(columns=columns)
-        if self._effect:
-            numbers = table.select_dtypes(float).columns
-            table[numbers] = table[numbers].round(_DECIMALS) + 0.0  # and no negative zero
-        return table
+
+def _by_steps_left(sample: SamplePaths, periods: int) -> Iterator[tuple[Indices, int]]:
+    left = steps_left(sample.origins, periods)
+    return ((np.flatnonzero(left == steps), int(steps)) for steps in np.unique(left))
+
+
+def _displayed(figure: Mapping[str, Array], display: Measure) -> dict[str, Array]:
+    return {name: v if name == "below_zero" else display(v) for name, v in figure.items()}
+
+
+def _by_series(tables: list[pd.DataFrame]) -> pd.DataFrame:
+    return pd.concat(tables).sort_index(kind="stable").reset_index(drop=True)

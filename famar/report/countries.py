@@ -59,7 +59,7 @@ def leading_figures(ahead: Outlook) -> tuple[pd.DataFrame, str]:
 
 
 def _columns(ahead: Outlook) -> Columns:
-    plan, order, has_years = ahead.plan, listed_order(ahead), not ahead.annual.empty
+    panel, order, has_years = ahead.panel, listed_order(ahead), not ahead.annual.empty
     view, theirs = "growth" if has_years else next(iter(ahead.views)), publishers_paths(ahead)
     columns: Columns = {}
 
@@ -88,12 +88,12 @@ def _columns(ahead: Outlook) -> Columns:
         add(f"Growth, {year}" if are_uneven else year, "year", rows, "forecast")
         add(f"80% band, {year}", "band", rows, "lower80")
         add_publishers(year, "year", rows, "year")
-        if k == 0 and plan.per_year > 1:
+        if k == 0 and panel.per_year > 1:
             add(f"Carry-over, {year}", "year", rows, "carry_over")
 
     periods = nearest["period"].unique()
-    period = periods[0] if len(periods) == 1 else f"next {PERIOD_NOUNS[plan.panel.frequency]}"
-    if not has_years or plan.per_year > 1:
+    period = periods[0] if len(periods) == 1 else f"next {PERIOD_NOUNS[panel.frequency]}"
+    if not has_years or panel.per_year > 1:
         add(period[0].upper() + period[1:], "period", nearest, "forecast")
     if not has_years:
         add("80% band", "period band", nearest, "lower80")
@@ -117,11 +117,11 @@ def about_all_countries(ahead: Outlook) -> str:
         return f"Forecasts are in: {next(iter(ahead.views.values())).unit}.{theirs}"
     uneven = " Each country's first year is that of its first unpublished period."
     uneven *= ahead.annual["year"].nunique() > 2
-    if ahead.plan.per_year == 1:
+    if ahead.panel.per_year == 1:
         return f"Growth is in % on the previous year.{uneven}{theirs}"
     return (
         "Years show % growth of the yearly average, and carry-over is the part that is locked in. "
-        f"The single {PERIOD_NOUNS[ahead.plan.panel.frequency]} is in "
+        f"The single {PERIOD_NOUNS[ahead.panel.frequency]} is in "
         f"{ahead.views['growth'].unit}. Two falls are quarterly, within the next four quarters."
         f"{uneven}{theirs}"
     )

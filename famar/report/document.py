@@ -10,10 +10,11 @@ import pandas as pd
 import plotly.graph_objects as go
 from plotly.offline import get_plotlyjs
 
+from famar.diagnostics import notes_in, warnings_in
 from famar.forecast import Backtest
 from famar.forecast.explanation import Explanation, Impacts
 from famar.panel import Panel
-from famar.projection import Changes, Outlook
+from famar.projection import Changes, Outlook, inspection
 from famar.report import countries, rounds
 from famar.report import outlook as summary
 from famar.report.factors import strongest_impact, unused_names, what_moves_together
@@ -78,20 +79,22 @@ Part = str | Chart
 def report_html(
     result: Backtest, ahead: Outlook, credit: str, focus: int | None, changes: Changes | None
 ) -> str:
-    by_size = summary.largest_first(ahead.plan, ahead.countries)
+    by_size = summary.largest_first(ahead, ahead.countries)
     drawn = sorted(by_size, key=lambda country: country != focus)[:MOST_COUNTRIES_DRAWN]
-    others = [ahead.plan.panel.countries[c] for c in by_size if c not in drawn]
-    brief = partial(_brief_table, ahead.plan.panel, others)
+    others = [ahead.panel.countries[c] for c in by_size if c not in drawn]
+    brief = partial(_brief_table, ahead.panel, others)
     parts: list[Part] = [
         *_opening(ahead, drawn[0], credit, changes),
         *_scenarios(ahead, drawn[0], brief),
         *(_changes(changes, brief) if changes else ()),
         *_all_countries(ahead, drawn[0]),
         _tag("h2", "What was assumed"),
-        _list([*result.assumptions, *ahead.notes[len(ahead.doubts) :], *summary.remarks(ahead)]),
+        _list(
+            [*result.assumptions, *map(str, notes_in(ahead.diagnostics)), *summary.remarks(ahead)]
+        ),
         *_track_record(result, ahead),
         *_periods(ahead, brief),
-        *_factors(ahead.explanation(1), credit, drawn),
+        *_factors(inspection.explanation(ahead), credit, drawn),
         *(
             part
             for c in drawn
@@ -144,22 +147,26 @@ def _factors(
 
 
 def _opening(ahead: Outlook, country: int, credit: str, changes: Changes | None) -> Iterator[Part]:
-    panel = ahead.plan.panel
+    panel = ahead.panel
     name = panel.country_name(panel.countries[country])
     yield _tag("h1", f"Outlook for {name}" + " on simulated data" * panel.simulated)
     yield _tag(
         "p",
         f"FAMAR's forecast of {panel.indicator_name(ahead.settings.target)}, from data to "
-        f"{panel.periods[ahead.starts[country]]}. Source: {credit}.",
+        f"{ahead.origins[country]}. Source: {credit}.",
     )
     yield _tag("small", f"Made on {date.today().isoformat()} with FAMAR {VERSION}.")
     yield from _outlook(ahead, country, changes, opens=True)
 
 
 def _all_countries(ahead: Outlook, country: int) -> Iterator[Part]:
-    panel = ahead.plan.panel
+    panel = ahead.panel
     yield _tag("h2", "All countries")
-    others = (doubt for doubt in ahead.doubts if not doubt.concerns(panel.countries[country]))
+    others = (
+        doubt
+        for doubt in warnings_in(ahead.diagnostics)
+        if not doubt.concerns(panel.countries[country])
+    )
     yield from (_tag("p", str(doubt), "doubt") for doubt in others)
     if len(ahead.countries) > countries.MANY:
         yield Chart(
@@ -173,10 +180,14 @@ def _all_countries(ahead: Outlook, country: int) -> Iterator[Part]:
 def _outlook(
     ahead: Outlook, country: int, changes: Changes | None, opens: bool = False
 ) -> Iterator[Part]:
-    label, view = ahead.plan.panel.countries[country], next(iter(ahead.views))
+    label, view = ahead.panel.countries[country], next(iter(ahead.views))
     doubts = [
         summary.age_of_the_data(ahead, country),
-        *(str(d) for d in ahead.doubts if d.concerns(label) and (d.countries or opens)),
+        *(
+            str(d)
+            for d in warnings_in(ahead.diagnostics)
+            if d.concerns(label) and (d.series or opens)
+        ),
     ]
     yield from (_tag("p", doubt, "doubt") for doubt in doubts if doubt)
     cards = map(_card, summary.headlines(ahead, country, changes))
@@ -193,7 +204,7 @@ def _outlook(
 def _changes(changes: Changes, brief: Table) -> Iterator[str]:
     table, caption = rounds.change_table(changes)
     yield _tag("h2", "Since the last round")
-    yield _list([*rounds.about_series(changes), *changes.notes])
+    yield _list([*rounds.about_series(changes), *map(str, changes.diagnostics)])
     yield _tag("small", caption, "lead-in")
     yield brief(table, formatted=True)
 
@@ -201,7 +212,7 @@ def _changes(changes: Changes, brief: Table) -> Iterator[str]:
 def _scenarios(ahead: Outlook, country: int, brief: Table) -> Iterator[Part]:
     if not (scenarios := compared(ahead)):
         return
-    panel, view = ahead.plan.panel, next(iter(ahead.views))
+    panel, view = ahead.panel, next(iter(ahead.views))
     yield _tag("h2", "Scenarios")
     yield _list(f"{name}. {note}" for name, each in scenarios.items() for note in remarks_on(each))
     yield _tag("h3", panel.country_name(panel.countries[country]))
@@ -232,21 +243,23 @@ def _track_record(result: Backtest, ahead: Outlook) -> Iterator[Part]:
     gain = timeline.backtest_gain(r2.result, result.plan.averaged, r2.dates)
     yield Chart(gain, "Gain over the mean")
     yield _tag("h3", "How often past outcomes fell inside the bands, over all dates")
-    yield to_html(summary.achieved_coverage(ahead), blanks=blank_bands(ahead.constant))
+    yield to_html(
+        summary.achieved_coverage(ahead), blanks=blank_bands(inspection.constant_targets(ahead))
+    )
 
 
 def _periods(ahead: Outlook, brief: Table) -> Iterator[str]:
     table = ahead.table().drop(columns=["origin", "horizon"])
     yield _tag("h2", f"Each period, {next(iter(ahead.views.values())).unit}")
     digits = digits_for(table["forecast"].to_numpy())
-    yield brief(table, digits=digits, blanks=blank_bands(ahead.constant))
+    yield brief(table, digits=digits, blanks=blank_bands(inspection.constant_targets(ahead)))
 
 
 def _country(
     result: Backtest, ahead: Outlook, country: int, changes: Changes | None, opened: bool
 ) -> Iterator[Part]:
     """The country that `opened` the report has shown its outlook already."""
-    panel, explained = ahead.plan.panel, ahead.explanation(1, ahead.starts[country])
+    panel, explained = ahead.panel, inspection.explanation(ahead, country)
     parts = explained.contributions()
     own = parts[parts["country"] == panel.countries[country]]
     yield _tag("h2", panel.country_name(panel.countries[country]), "new-page")
@@ -257,7 +270,7 @@ def _country(
     yield Chart(past.update_layout(height=280), "Past forecasts beside the outcomes")
     yield _tag("h3", "What moves the next forecast")
     bars = contribution_bars(own, result.plan.change_unit, panel.simulated)
-    yield Chart(bars, f"What moves the next forecast: {timeline.subject_of(ahead.plan, [country])}")
+    yield Chart(bars, f"What moves the next forecast: {timeline.subject_of(ahead, [country])}")
 
 
 def _appendix(result: Backtest, ahead: Outlook, brief: Table) -> Iterator[str]:

@@ -11,14 +11,14 @@ import pandas as pd
 from famar.forecast import Backtest
 from famar.forecast.explanation import BREAKDOWNS, Explanation, all_windows, selection_shares
 from famar.panel import Data, Panel
-from famar.projection import Changes, Outlook, publishers_paths
+from famar.projection import Changes, Outlook, inspection, publishers_paths
 from famar.report.outlook import as_shown
 from famar.report.r2_table import R2Table
 from famar.report.scenarios import scenario_tables
 from famar.report.tables import marked, to_csv
 from famar.report.verdict import describe
 from famar.runs import DATA_FILE, SETTINGS_FILE, described
-from famar.settings import Settings, StoredData, to_toml, without_flags
+from famar.settings import Settings, StoredData, scenario_part, to_toml, without_flags
 
 _EXCEL_ROWS = 1_048_575
 Tables = dict[str, pd.DataFrame]
@@ -45,7 +45,7 @@ def outlook_tables(ahead: Outlook, view: str | None = None) -> Tables:
         "filled": ahead.filled,
         **scenario_tables(ahead, view),
         **({"publishers": theirs} if len(theirs := publishers_paths(ahead)) else {}),
-    } | omission_tables(ahead.plan)
+    } | omission_tables(ahead.prepared)
 
 
 def change_tables(changes: Changes) -> Tables:
@@ -102,7 +102,7 @@ def report_files(
 
     simulated, r2 = result.plan.panel.simulated, as_shown(ahead, result)
     tables = {"r2": r2.for_csv()} | outlook_tables(ahead) | backtest_tables(result)
-    tables |= explanation_tables(ahead.results[0], ahead.explanation(1))
+    tables |= explanation_tables(inspection.first_backtest(ahead), inspection.explanation(ahead))
     tables |= change_tables(changes) if changes else {}
     notes = dict.fromkeys(ahead.notes + result.notes)
     about = pd.DataFrame(
@@ -112,7 +112,9 @@ def report_files(
         "report.html": report_html(result, ahead, credit, focus, changes).encode(),
         "workbook.xlsx": workbook({"about": about} | tables, simulated),
         "r2.tex": r2.latex(),
-        **record_files(ahead.data, replace(result.settings, **ahead.stored_scenarios), credit),
+        **record_files(
+            ahead.data, replace(result.settings, **scenario_part(ahead.settings)), credit
+        ),
         **csv_files(tables, simulated),
     }
 

@@ -7,19 +7,21 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
+from famar.errors import listed
 from famar.forecast import Backtest, Plan
 from famar.model import Array, Indices
 from famar.panel import kind_of_test, size_ranks
+from famar.panel.wording import short_names
 from famar.projection import (
+    FROM_MEMBERS,
+    FROM_MONTHS,
     Changes,
     Outlook,
-    calm_years,
-    filled_in_words,
     in_percent,
+    inspection,
     level_rule,
-    short_names,
     steps_left,
-    year_errors,
+    track_record,
 )
 from famar.report.r2_table import R2Table
 from famar.report.tables import (
@@ -47,18 +49,18 @@ class Headline:
     period: str = ""  # of a forecast, which an earlier round may have made too
 
 
-def largest_first(plan: Plan, countries: Sequence[int] | Indices) -> Indices:
+def largest_first(run: Plan | Outlook, countries: Sequence[int] | Indices) -> Indices:
     """Unless the user named the countries, whose order then stands."""
     countries = np.asarray(countries, int)
-    if plan.settings.countries:
+    if run.settings.countries:
         return countries
-    return countries[np.argsort(size_ranks(plan.panel)[countries], kind="stable")]
+    return countries[np.argsort(size_ranks(run.panel)[countries], kind="stable")]
 
 
 def listed_order(ahead: Outlook) -> list[str]:
     """The groups, and then the countries from the largest down."""
-    countries = largest_first(ahead.plan, ahead.countries)
-    return [*ahead.settings.groups, *(ahead.plan.panel.countries[c] for c in countries)]
+    countries = largest_first(ahead, ahead.countries)
+    return [*ahead.settings.groups, *(ahead.panel.countries[c] for c in countries)]
 
 
 def in_listed_order(ahead: Outlook, rows: pd.DataFrame) -> pd.DataFrame:
@@ -68,14 +70,19 @@ def in_listed_order(ahead: Outlook, rows: pd.DataFrame) -> pd.DataFrame:
 
 def headlines(ahead: Outlook, country: int, changes: Changes | None = None) -> list[Headline]:
     """Growth this year and next and the risk of a fall, or else the next period's forecast."""
-    label, view = ahead.plan.panel.countries[country], next(iter(ahead.views.values()))
+    label, view = ahead.panel.countries[country], next(iter(ahead.views.values()))
     years, risks, periods = (
         rows[rows["country"] == label].to_dict("records")
         for rows in (ahead.annual, ahead.risks, ahead.table())
     )
-    no_band = CONSTANT if label in ahead.constant else "Too few past errors for a band."
+    no_band = (
+        CONSTANT
+        if label in inspection.constant_targets(ahead)
+        else "Too few past errors for a band."
+    )
     found = [
-        _year(row, no_band, first=k == 0 and ahead.plan.per_year > 1) for k, row in enumerate(years)
+        _year(row, no_band, first=k == 0 and ahead.panel.per_year > 1)
+        for k, row in enumerate(years)
     ]
     nearest, digits = periods[0], digits_for(np.array([periods[0]["forecast"]]))
     forecast = with_unit(number(nearest["forecast"], digits), view.unit)
@@ -145,13 +152,12 @@ def band(lower: float, upper: float, digits: int) -> str:
 
 def age_of_the_data(ahead: Outlook, country: int) -> str:
     """A warning where the first forecast is for a period that ended over a year ago."""
-    plan = ahead.plan
-    origin = plan.panel.periods[ahead.starts[country]]
+    panel, origin = ahead.panel, ahead.origins[country]
     months = pd.Period(date.today(), "M").ordinal - origin.asfreq("M", "end").ordinal
-    if plan.panel.simulated or months <= 12 + 12 // plan.per_year:
+    if panel.simulated or months <= 12 + 12 // panel.per_year:
         return ""
     age = f"{months // 12} years" if months >= 24 else f"{months} months"
-    name = plan.panel.country_name(plan.panel.countries[country])
+    name = panel.country_name(panel.countries[country])
     return (
         f"The data for {name} end in {origin}, {age} ago. These figures are what FAMAR would have "
         "forecast then, and not today's outlook."
@@ -167,119 +173,140 @@ def achieved_coverage(ahead: Outlook, view: str | None = None, calm: bool = Fals
 
 def drivers(ahead: Outlook, country: int) -> str:
     """The next period's forecast against its normal, and the indicators that move it most."""
-    return "Before any assumed path: " * bool(ahead.effect) + _drivers(ahead, country)
-
-
-def _drivers(ahead: Outlook, country: int) -> str:
-    plan, label = ahead.plan, ahead.plan.panel.countries[country]
-    parts = ahead.explanation(1, ahead.starts[country]).contributions("indicator")
-    parts = parts.loc[parts["country"] == label, "contribution"]
-    moves = parts.iloc[1:].set_axis(["its own recent path", *short_names(plan.panel).values()])
-    unit, (baseline, quarterly, final) = _as_shown(ahead, country, parts.iloc[0], parts.sum())
-    if moves.sum():
-        moves *= (quarterly - baseline) / moves.sum()
-    digits = digits_for(np.array([baseline, final]))
-    period = plan.panel.periods[ahead.starts[country]] + 1
-    if ahead.first and ahead.first.counts[country]:
-        return (
+    baseline, period = ahead.baseline, ahead.origins[country] + 1
+    parts = inspection.explanation(ahead, country).contributions("indicator")
+    parts = parts.loc[parts["country"] == ahead.panel.countries[country], "contribution"]
+    added = inspection.additions(baseline, country)
+    stages = parts.iloc[0], parts.sum(), parts.sum() + added[FROM_MONTHS]
+    unit, (normal, quarterly, nowcast, final) = _as_shown(baseline, country, stages)
+    digits = digits_for([normal, final])
+    if month := inspection.nowcast_month(ahead, country):
+        said = (
             f"The outlook starts from the nowcast for {period}, which uses monthly data up to "
-            f"{ahead.first.month}: {with_unit(number(final, digits), unit)}. Quarterly data alone "
-            f"give {number(quarterly, digits)}, and {number(baseline, digits)} would be normal."
+            f"{month}: {with_unit(number(nowcast, digits), unit)}. Quarterly data alone give "
+            f"{number(quarterly, digits)}, and {number(normal, digits)} would be normal."
         )
-    usual = with_unit(number(baseline, digits), unit)
-    sentence = f"With every input at its normal value, the forecast for {period} would be {usual}."
+    else:
+        usual = with_unit(number(normal, digits), unit)
+        moves = parts.iloc[1:].set_axis(["its own recent path", *short_names(ahead.panel).values()])
+        moves *= (quarterly - normal) / moves.sum() if moves.sum() else 1
+        said = f"With every input at its normal value, the forecast for {period} would be {usual}. "
+        said += _largest_moves(moves, digits, len(ahead.panel.countries) > 1)
+    if number(final, digits) != number(nowcast, digits):
+        cause = (
+            "Its members' forecasts" if added.get(FROM_MEMBERS) else "Figures that are already out"
+        )
+        said += f" {cause} for {period} take it to {number(final, digits)}."
+    return "Before any assumed path: " * bool(ahead.assumed) + said
+
+
+def _largest_moves(moves: pd.Series, digits: int, has_others: bool) -> str:
     largest = moves.iloc[np.argsort(-moves.abs().to_numpy())[:3]]
     largest = largest[
         (largest.abs() >= _NOTABLE * moves.abs().max()) & (largest.round(digits) != 0)
     ]
     if largest.empty:
-        return f"{sentence} The latest figures hardly move that."
+        return "The latest figures hardly move that."
     named = [f"{name} ({signed(size, digits)})" for name, size in largest.items()]
-    where = ", at home and abroad," if len(plan.panel.countries) > 1 else ""
     return (
-        f"{sentence} The latest figures{where} move that by "
+        f"The latest figures{', at home and abroad,' * has_others} move that by "
         f"{signed(moves.sum(), digits)}, mainly through {joined(named)}."
     )
 
 
-def _as_shown(ahead: Outlook, country: int, *values: float) -> tuple[str, Array]:
+def _as_shown(baseline: Outlook, country: int, values: Sequence[float]) -> tuple[str, Array]:
     """The unit, and these modelled values followed by the next forecast itself.
 
     Growth in logarithms becomes per cent, less its season, as in the figures beside the words.
     """
-    plan, paths, rule = ahead.plan, ahead.record.modelled, level_rule(ahead.plan)
-    modelled = np.array([*values, paths.forecast[paths.now + 1, paths.start[country], country]])
-    if rule is None or rule.held_as != "log" or not plan.is_growth:
-        return plan.unit, modelled
-    name, rows = next(iter(ahead.views)), ahead.baseline.table()
-    shown = rows.loc[rows["country"] == plan.panel.countries[country], "forecast"].iloc[0]
-    logs = 100 * np.log1p(shown / 100) + rule.to_percent * (modelled - modelled[-1])
-    return ahead.views[name].unit, in_percent(logs)
+    data, label = baseline.prepared, baseline.panel.countries[country]
+    name, rule = next(iter(baseline.views)), level_rule(data)
+    final, shown = (
+        rows.loc[rows["country"] == label, "forecast"].iloc[0]
+        for rows in map(baseline.table, ("modelled", name))
+    )
+    modelled = np.array([*values, final])
+    if rule is None or rule.held_as != "log" or not data.is_growth:
+        return data.unit, modelled
+    logs = 100 * np.log1p(shown / 100) + rule.to_percent * (modelled - final)
+    return baseline.views[name].unit, in_percent(logs)
 
 
 def trust(ahead: Outlook, country: int) -> str:
     """From this country's own past forecasts, without 2020–21."""
-    first = ahead.results[0]
-    count = int((~np.isnan(first.errors("famar")[first.dates(None, None, True), country])).sum())
+    first, record = (
+        inspection.first_backtest(ahead),
+        track_record.skill(ahead.estimates, np.array([country])),
+    )
+    skill, count = record["r2"].to_numpy(), int(record["count"].iloc[0])
     if count < FEWEST_DATES:
         return f"There are too few past forecasts ({count}) to say how far to trust it."
-    skill = ahead.record.skill(np.array([country]))
     sample = f"Over {counted(count, first)}{' without 2020–21' * spans_the_pandemic(first)}"
     made = f"forecasts {counted(1, first)} ahead"
-    if ahead.first and ahead.first.counts[country]:
+    if inspection.nowcast_month(ahead, country):
         made = "nowcasts at this stage of a quarter"
     if not skill[0] > _NO_SKILL:
+        advice = what_would_help(ahead.panel, bool(inspection.nowcast_month(ahead)))
         nearest = f"{sample}, its {made} were no better than the mean."
-    else:
-        nearest = f"{sample}, its {made} had {skill[0]:.0%} less squared error than the past mean."
-        if (weak := np.flatnonzero(skill <= _NO_SKILL) + 1).size:
-            nearest += f" {_at_steps(weak, len(skill), ahead)} they were no better than it."
-    advice = [] if skill[0] > _NO_SKILL else [what_would_help(first.plan, ahead.first is not None)]
-    return " ".join([nearest, *_about_the_year(ahead, country), *advice])
+        return " ".join([nearest, *_about_the_year(ahead, country), advice])
+    nearest = f"{sample}, its {made} had {skill[0]:.0%} less squared error than the past mean."
+    if (weak := np.flatnonzero(skill <= _NO_SKILL) + 1).size:
+        nearest += f" {_at_steps(weak, len(skill), first)} they were no better than it."
+    return " ".join([nearest, *_about_the_year(ahead, country)])
 
 
 def _about_the_year(ahead: Outlook, country: int) -> Iterator[str]:
-    plan, levels = ahead.plan, ahead.record.levels
-    if ahead.annual.empty or levels is None or plan.per_year == 1:
+    if ahead.annual.empty or ahead.panel.per_year == 1:
         return
-    step = int(steps_left(plan.panel.periods[ahead.starts], plan.per_year)[country])
-    calm = calm_years(plan.origin_periods, step)
-    ours, plain = (e[calm, country] for e in year_errors(levels, plan.per_year, step))
+    step = int(steps_left(ahead.origins, ahead.panel.per_year)[country])
+    calm = track_record.calm_years(ahead.estimates, step)
+    ours, plain = (e[calm, country] for e in track_record.year_errors(ahead.estimates, step))
     if (~np.isnan(ours)).sum() >= FEWEST_DATES:
         misses = [number(float(np.nanmean(np.abs(errors))), 2) for errors in (ours, plain)]
         yield (
-            f"With {counted(step, ahead.results[0])} of a year to come, it missed that year's "
-            f"growth by {misses[0]} points on average, against {misses[1]} for carry-over plus "
-            "mean growth."
+            f"With {counted(step, inspection.first_backtest(ahead))} of a year to come, it missed "
+            f"that year's growth by {misses[0]} points on average, against {misses[1]} for "
+            "carry-over plus mean growth."
         )
 
 
 def remarks(ahead: Outlook) -> Iterator[str]:
     """About all the countries shown, beyond the outlook's own notes."""
-    if any(lack_errors(table, ahead.constant) for table in (ahead.table(), ahead.annual)):
+    first, constant = inspection.first_backtest(ahead), inspection.constant_targets(ahead)
+    if any(lack_errors(table, constant) for table in (ahead.table(), ahead.annual)):
         yield ERRORS_NEEDED
-    skill = ahead.record.skill(ahead.plan.averaged)[: len(ahead.results)]
-    scored = np.array([result.dates(without_2020_21=True).sum() for result in ahead.results])
-    if (weak := np.flatnonzero((skill <= _NO_SKILL) & (scored >= FEWEST_DATES)) + 1).size:
+    skill = track_record.skill(ahead.estimates).head(ahead.settings.horizon)
+    weak = skill.index[(skill["r2"] <= _NO_SKILL) & (skill["count"] >= FEWEST_DATES)].to_numpy()
+    if len(weak):
         yield (
-            f"{_at_steps(weak, len(skill), ahead)}, past forecasts were on average no better than "
-            f"the mean{', leaving out 2020–21' * spans_the_pandemic(ahead.results[0])}."
+            f"{_at_steps(weak, len(skill), first)}, past forecasts were on average no better than "
+            f"the mean{', leaving out 2020–21' * spans_the_pandemic(first)}."
         )
     if len(ahead.filled):
-        yield filled_in_words(ahead.filled, ahead.plan)
-    yield from filter(None, [kind_of_test(ahead.plan, ahead.settings)])
+        yield _filled_in_words(ahead)
+    yield from filter(None, [kind_of_test(ahead.prepared, ahead.settings)])
 
 
-def _at_steps(steps: Indices, furthest: int, ahead: Outlook) -> str:
+def _filled_in_words(ahead: Outlook) -> str:
+    """How many inputs were estimated, and which indicators lack most."""
+    filled = ahead.filled
+    counts = filled["indicator"].map(short_names(ahead.panel)).value_counts(sort=False)
+    counts = counts.sort_values(ascending=False, kind="stable")
+    most, periods = [f"{name} ({n})" for name, n in counts.items()], sorted(set(filled["period"]))
+    inputs = f"{len(filled):,} missing input{'s' * (len(filled) > 1)}"
+    return f"Filled in for {listed(periods)}: {inputs}, of {listed(most, 3)}."
+
+
+def _at_steps(steps: Indices, furthest: int, first: Backtest) -> str:
     if len(steps) > 1 and len(steps) == furthest - steps[0] + 1:
-        return f"From {counted(steps[0], ahead.results[0])} ahead"
-    listed = [*map(str, steps[:-1]), counted(steps[-1], ahead.results[0])]
-    return f"At {joined(listed)} ahead"
+        return f"From {counted(steps[0], first)} ahead"
+    return f"At {joined([*map(str, steps[:-1]), counted(steps[-1], first)])} ahead"
 
 
 def as_shown(ahead: Outlook | None, result: Backtest) -> R2Table:
     """The track record of the outlook itself, nowcasts and all, without 2020–21."""
     calm = spans_the_pandemic(result)
-    if ahead is None or ahead.first is None or result.plan.horizon > len(ahead.record.results):
+    if ahead is None or not inspection.nowcast_month(ahead):
         return R2Table(result, without_2020_21=calm)
-    return R2Table(ahead.record.in_place_of_famar(result), without_2020_21=calm, of_nowcast=True)
+    shown = track_record.as_backtest(ahead.estimates, result)
+    return R2Table(shown, without_2020_21=calm, of_nowcast=shown is not result)

@@ -4,7 +4,8 @@ from collections.abc import Iterator
 
 import pandas as pd
 
-from famar.projection import CAUSES, Changes, short_names
+from famar.panel.wording import short_names
+from famar.projection import CAUSES, Changes
 from famar.report.outlook import in_listed_order
 from famar.report.tables import digits_for, number, signed
 
@@ -17,7 +18,7 @@ _MOST_NAMED = 3
 def about_country(changes: Changes, label: str) -> str:
     """Its years, or else its first period, and what has been published since."""
     rows = changes.table[changes.table["country"] == label]
-    name = changes.new.plan.panel.country_name(label)
+    name = changes.new.panel.country_name(label)
     if rows.empty:
         return f"The last round had no forecast for {name}."
     is_year, is_out = rows["period"].str.len() == 4, rows["published"]
@@ -44,15 +45,15 @@ def _moved(row: dict) -> str:
 
 
 def about_series(changes: Changes) -> Iterator[str]:
-    plan = changes.new.plan
-    names = short_names(plan.panel)
+    panel = changes.new.panel
+    names = short_names(panel)
     for cause, rows in changes.moved.groupby("cause"):
         named = []
         for row in rows.head(_MOST_NAMED).to_dict("records"):
             digits = digits_for(pd.Series([row["old"], row["new"]]).to_numpy())
             old, new = number(row["old"], digits), number(row["new"], digits)
             values = f"{new}, against a usual {old}" if cause == "releases" else f"{old} to {new}"
-            country = plan.panel.country_name(row["country"])
+            country = panel.country_name(row["country"])
             series = f"{names.get(row['indicator'], row['indicator'])} of {country}"
             named.append(f"{series} in {row['period']} ({values})")
         yield f"{_MOVES[str(cause)]}, as modelled: {'; '.join(named)}."
@@ -77,7 +78,7 @@ def change_table(changes: Changes) -> tuple[pd.DataFrame, str]:
 
 
 def unit_of(changes: Changes) -> str:
-    has_years = changes.new.plan.per_year > 1 and (changes.table["period"].str.len() == 4).any()
+    has_years = changes.new.panel.per_year > 1 and (changes.table["period"].str.len() == 4).any()
     return changes.new.views[changes.view].unit + ", and years in % growth" * bool(has_years)
 
 
@@ -86,4 +87,4 @@ def old_path(changes: Changes | None, view: str) -> dict[str, pd.DataFrame]:
     if changes is None or view != changes.view:
         return {}
     rows = changes.table.rename(columns={"old": "forecast"})
-    return {LAST_ROUND: rows[(rows["period"].str.len() > 4) | (changes.new.plan.per_year == 1)]}
+    return {LAST_ROUND: rows[(rows["period"].str.len() > 4) | (changes.new.panel.per_year == 1)]}

@@ -4,16 +4,16 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from famar.projection import Outlook
+from famar.diagnostics import notes_in, warnings_in
+from famar.projection import Outlook, unused_name
 from famar.report.outlook import in_listed_order
 from famar.report.tables import digits_for, number, signed
 
-ASSUMED = "Assumed"  # the scenario that the outlook itself takes as given
-
 
 def compared(ahead: Outlook) -> dict[str, Outlook]:
-    """Every scenario of a run, by name."""
-    return ({ASSUMED: ahead} if ahead.effect else {}) | ahead.scenarios
+    """Every scenario of a run by name, and first the one that the outlook takes as given."""
+    given = {unused_name("Assumed", ahead.scenarios): ahead} if ahead.assumed else {}
+    return given | dict(ahead.scenarios)
 
 
 def effects(scenario: Outlook, view: str | None = None) -> pd.DataFrame:
@@ -32,7 +32,11 @@ def scenario_tables(ahead: Outlook, view: str | None = None) -> dict[str, pd.Dat
     scenarios = compared(ahead)
     parts = {
         "scenarios": {name: effects(each, view) for name, each in scenarios.items()},
-        "assumed": {name: each.assumed.table for name, each in scenarios.items() if each.assumed},
+        "assumed": {
+            name: each.assumed.table
+            for name, each in scenarios.items()
+            if each.assumed and not has_shocks(each)
+        },
     }
     return {
         file: pd.concat(tables, names=["scenario"]).reset_index(0).reset_index(drop=True)
@@ -65,13 +69,18 @@ def effect_table(ahead: Outlook, scenarios: Mapping[str, Outlook]) -> tuple[pd.D
     return in_listed_order(ahead, table), caption
 
 
+def has_shocks(scenario: Outlook) -> bool:
+    return bool(scenario.assumed and scenario.assumed.scenario.has_shocks)
+
+
 def remarks_on(scenario: Outlook) -> list[str]:
-    """What it assumes, and what is doubtful about that."""
-    return [
-        *scenario.scenario_notes[:-1],
-        *map(str, scenario.assumed.doubts if scenario.assumed else ()),
-    ]
+    """What it assumes, and then what is doubtful about that."""
+    found = scenario.assumed.diagnostics if scenario.assumed else ()
+    said = [each for each in notes_in(found) if each.code != "associations"]
+    return list(map(str, [*said, *warnings_in(found)]))
 
 
 def caveats(scenarios: Mapping[str, Outlook]) -> list[str]:
-    return list(dict.fromkeys(each.scenario_notes[-1] for each in scenarios.values()))
+    """Each once, however many scenarios share it."""
+    found = (d for each in scenarios.values() if each.assumed for d in each.assumed.diagnostics)
+    return list(dict.fromkeys(str(each) for each in found if each.code == "associations"))

@@ -99,8 +99,9 @@ def chance(probability: float) -> str:
     return "<1%" if probability < 0.005 else ">99%" if probability > 0.995 else f"{probability:.0%}"
 
 
-def digits_for(values: np.ndarray) -> int:
+def digits_for(values: np.ndarray | Sequence[float]) -> int:
     """Two decimals, or as many more as small numbers need."""
+    values = np.asarray(values)
     sizes = np.abs(values[np.isfinite(values) & (values != 0)])
     return int(np.clip(1 - np.floor(np.log10(sizes.max())), 2, 8)) if len(sizes) else 2
 

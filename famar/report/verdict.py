@@ -7,7 +7,7 @@ import numpy as np
 from famar.evaluation import mean_above_zero
 from famar.forecast import Backtest, Plan
 from famar.model import Mask
-from famar.panel import kind_of_test
+from famar.panel import Panel, kind_of_test
 from famar.periods import PERIOD_NOUNS
 from famar.report.tables import number
 from famar.settings import DECLARED, MODELS, Choice, Section, Settings, labels_of
@@ -75,7 +75,7 @@ def spans_the_pandemic(result: Backtest) -> bool:
 
 def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
     dates = result.dates(without_2020_21=without_2020_21)
-    r2 = result.r2_table(dates, tuple(result.run.tracks), groups=False)
+    r2 = result.r2_table(dates, result.fitted, groups=False)
     gains = _gains_over_ar1(result, dates)
     count, average = len(gains), r2.mean()
     if count == 0 or np.isnan(average["famar"]):
@@ -125,17 +125,17 @@ def verdict(result: Backtest, without_2020_21: bool = False) -> Verdict:
         outcome = "unclear"
         headline = f"FAMAR is ahead of AR(1), but the lead could be luck ({odds})."
     if outcome != "short" and average["famar"] < _LEVEL:
-        details.append(what_would_help(result.plan))
+        details.append(what_would_help(result.plan.panel))
     return Verdict(outcome, headline, " ".join(details))
 
 
-def what_would_help(plan: Plan, is_nowcast: bool = False) -> str:
+def what_would_help(panel: Panel, is_nowcast: bool = False) -> str:
     """For a forecast that is no better than the mean."""
-    if is_nowcast or plan.panel.frequency == "M":
+    if is_nowcast or panel.frequency == "M":
         series = "More monthly series"
     else:
-        series = f"A nowcast{' of quarterly GDP' * (plan.per_year == 1)} from monthly series"
-    more = ", and so may more countries" * (len(plan.panel.countries) < _MANY_COUNTRIES)
+        series = f"A nowcast{' of quarterly GDP' * (panel.per_year == 1)} from monthly series"
+    more = ", and so may more countries" * (len(panel.countries) < _MANY_COUNTRIES)
     return f"{series}, such as surveys and orders, may help{more}."
 
 

@@ -34,7 +34,7 @@ from famar.settings.declaration import (
     Whole,
 )
 from famar.settings.flags_in_text import without_flags
-from famar.settings.paths import AssumedPath, by_scenario
+from famar.settings.paths import AssumedPath
 from famar.settings.questions import Answer, Basis, Doubt, Question, answers_for
 from famar.settings.reference import default_in_words, meaning
 from famar.settings.resolution import as_asked, for_model, resolved
@@ -94,7 +94,6 @@ __all__ = [
     "Whole",
     "answers_for",
     "as_asked",
-    "by_scenario",
     "column_letters",
     "command_line",
     "default_in_words",

@@ -1,11 +1,9 @@
 """Assumed paths as they are typed and stored, such as `0,-0.5,,0.2` or `2026Q3:0,-0.5`."""
 
 import math
-from collections.abc import Mapping
 from dataclasses import dataclass
 from typing import Any
 
-from famar.errors import FamarError
 from famar.settings.declaration import Kind, Period
 
 
@@ -49,16 +47,3 @@ class Size(Kind):
 
     def clean(self, value: Any) -> float:
         return typed_number(str(value))
-
-
-def by_scenario(paths: Mapping[str, str]) -> dict[str, dict[str, str]]:
-    """From the keys `NAME/COUNTRY:INDICATOR` of the setting `scenarios`."""
-    scenarios: dict[str, dict[str, str]] = {}
-    for key, text in paths.items():
-        name, _, series = key.partition("/")
-        if not (name.strip() and series):
-            raise FamarError(
-                f"A scenario is written like Recession/USA:gdp=0,-0.5, not {key}={text}."
-            )
-        scenarios.setdefault(name.strip(), {})[series] = text
-    return scenarios

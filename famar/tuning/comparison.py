@@ -86,7 +86,7 @@ def compare(results: Sequence[Backtest], without_2020_21: bool = False) -> Compa
         raise FamarError("These runs have no scored date in common. Shorten the longest window.")
 
     averaged = np.isin(plan.shown, plan.averaged)
-    scale = longest.run.scale[:, plan.shown] * averaged
+    scale = longest.scale[:, plan.shown] * averaged
     losses = np.nansum((errors / np.where(scale > 0, scale, np.nan)) ** 2, axis=2).T
     earlier = known_by_then(losses * dates[:, None], plan.horizon)
     informed = known_by_then(dates & ~lacking.all(axis=1), plan.horizon) >= FEWEST_ERRORS_TO_CHOOSE

@@ -8,7 +8,8 @@ from sklearn.linear_model import Ridge
 
 import famar
 from famar.errors import FamarNote
-from famar.forecast import Backtest, benchmarks, make_plan
+from famar.forecast import benchmarks, make_plan
+from famar.forecast.backtest import run_backtest
 from tests.panels import GROWTH, changed, fitted, growth_panel
 
 
@@ -246,7 +247,7 @@ def test_a_model_fitted_earlier_is_reused_and_changes_no_forecast(horizon):
         make_plan(panel, famar.Settings(window=100, horizon=horizon, models=models))
         for models in (["famar"], ["famar", "factors_only", "ridge"])
     )
-    earlier = Backtest(alone)
-    reusing = Backtest(beside, earlier=[earlier])
-    assert reusing.run.tracks["famar"] is earlier.run.tracks["famar"]
-    assert reusing.forecasts.equals(Backtest(beside).forecasts)
+    earlier = run_backtest(alone)
+    reusing = run_backtest(beside, earlier=[earlier])
+    assert reusing.track("famar") is earlier.track("famar")
+    assert reusing.forecasts.equals(run_backtest(beside).forecasts)

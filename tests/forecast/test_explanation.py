@@ -71,5 +71,5 @@ def test_a_wide_panel_with_gaps_is_explained_as_it_was_forecast():
         result = famar.backtest(panel, settings)
     explained = famar.explain(result)
     assert np.abs(explained.B[0]).max() > 0 and explained.fit.forecast[1] == pytest.approx(5)
-    np.testing.assert_allclose(explained.fit.forecast, result.run.tracks["famar"].forecast[-1])
+    np.testing.assert_allclose(explained.fit.forecast, result.track("famar").forecast[-1])
     assert np.isfinite(explained.fit.forecast).sum() == 33

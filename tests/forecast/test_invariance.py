@@ -50,7 +50,7 @@ def test_later_data_change_no_forecast_band_or_choice(settings):
     pd.testing.assert_frame_equal(known, again, check_exact=True)
     assert true.settings == overwritten.settings
     rows = true.plan.origin_periods <= panel.periods[cut]
-    ratios = [result.run.tracks["famar"].ratio[rows] for result in (true, overwritten)]
+    ratios = [result.track("famar").ratio[rows] for result in (true, overwritten)]
     np.testing.assert_array_equal(*ratios)
     assert settings.get("rank") == "auto" or "horizon" in settings or ratios[0].min() < 1
     assert not true.forecasts["forecast"].equals(overwritten.forecasts["forecast"])

@@ -4,7 +4,8 @@ import numpy as np
 import pandas as pd
 
 import famar
-from famar.forecast import Backtest, fitting, make_plan
+from famar.forecast import fitting, make_plan
+from famar.forecast.backtest import run_backtest
 from famar.forecast.lambda_search import RATIOS, TRIAL_COUNTRIES, LambdaSearch, Track
 
 ACTUAL = np.random.default_rng(0).normal(size=(30, 5))
@@ -45,7 +46,7 @@ def wide_panel(countries=30):
 
 
 def track(panel, **changes):
-    return Backtest(make_plan(panel, replace(WIDE, **changes))).run.tracks["matrix_regression"]
+    return run_backtest(make_plan(panel, replace(WIDE, **changes))).track("matrix_regression")
 
 
 def test_a_sample_tries_lambda_and_all_are_fitted_only_where_it_is_chosen(monkeypatch):

@@ -7,7 +7,8 @@ import pandas as pd
 import pytest
 
 import famar
-from famar.forecast import Backtest, each_backtest, loop, make_plan
+from famar.forecast import each_backtest, loop, make_plan
+from famar.forecast.backtest import run_backtest
 from tests.panels import growth_panel, with_gaps
 
 PANEL = with_gaps(growth_panel(periods=70, signal=1.5))
@@ -58,5 +59,5 @@ def test_horizons_side_by_side_are_those_run_one_by_one():
     assert threading.current_thread() not in threads
     assert reports == [(1, 3), (2, 3), (3, 3)]
     for plan, result in zip(plans, together, strict=True):
-        alone = Backtest(plan)
+        alone = run_backtest(plan)
         pd.testing.assert_frame_equal(result.forecasts, alone.forecasts, check_exact=True)

@@ -26,7 +26,7 @@ def test_a_seasonal_swing_is_forecast_but_is_no_skill(horizon):
     panel = growth_panel(periods=100)
     plain, treated = run(panel, horizon=horizon), run(unadjusted(panel), horizon=horizon)
     np.testing.assert_array_equal(
-        treated.run.actual[:-horizon, 1], unadjusted(panel).values[39 + 2 * horizon :, 1, 0]
+        treated.first_releases[:-horizon, 1], unadjusted(panel).values[39 + 2 * horizon :, 1, 0]
     )
     before, after = (
         r.scores.query("country == 'DEU'").set_index("model") for r in (plain, treated)
@@ -45,7 +45,7 @@ def test_seasons_left_in_pass_for_skill():
 def test_later_seasons_do_not_touch_earlier_forecasts():
     panel = unadjusted(growth_panel(periods=100))
     other = changed(panel, np.s_[70:], panel.values[70:] * 3 - SEASONS[70:, None, None])
-    first, second = (run(p).run.tracks["famar"].forecast for p in (panel, other))
+    first, second = (run(p).track("famar").forecast for p in (panel, other))
     np.testing.assert_array_equal(first[:30], second[:30])
     assert not np.allclose(first[30], second[30])
 
@@ -60,8 +60,8 @@ def test_a_group_is_forecast_and_changes_nothing_for_its_members():
     panel = with_gaps(growth_panel(countries=4))
     alone, beside = run(panel), run(with_world(panel))
     for model in ("famar", "ar1", "diffusion", "ridge"):
-        forecasts = beside.run.tracks[model].forecast
-        np.testing.assert_allclose(forecasts[:, :4], alone.run.tracks[model].forecast, atol=1e-8)
+        forecasts = beside.track(model).forecast
+        np.testing.assert_allclose(forecasts[:, :4], alone.track(model).forecast, atol=1e-8)
         assert np.isfinite(forecasts[:, 4]).all()
     averages = (R2Table(r).rows["famar"].iloc[-1] for r in (alone, beside))
     assert next(averages) == pytest.approx(next(averages))

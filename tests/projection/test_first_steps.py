@@ -96,7 +96,7 @@ def news_of(ahead):
 
 def test_later_quarters_keep_half_of_the_news_at_home_and_abroad(ahead):
     news, record = news_of(ahead), ahead.record
-    scale = pd.Series(record.latest(record.scale)[0], ahead.plan.panel.countries)
+    scale = pd.Series(record.latest(record.scale)[0], ahead.panel.countries)
     surprise = pd.Series({"USA": news.USA[1], "FRA": news.FRA[1], "DEU": news.DEU[2]}) / scale
     lasting = (surprise + surprise.median()) / 2 * scale
     assert surprise.abs().between(0.01, 3).all()

@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 
 import famar
+from famar.projection import inspection
 from tests.panels import changed, growth_panel, level_panel, with_gaps
 from tests.projection import looks
 
@@ -74,7 +75,7 @@ def test_bands_nest_and_level_bands_widen(ahead):
 
 
 def test_coverage_counts_the_backtests_bands(ahead):
-    rows = ahead.results[0].forecasts.dropna(subset=["lower80", "actual"])
+    rows = inspection.first_backtest(ahead).forecasts.dropna(subset=["lower80", "actual"])
     achieved = ahead.coverage("modelled").set_index(["horizon", "level"]).loc[1, 80]
     assert achieved["n"] == len(rows)
     assert achieved["coverage"] == rows["actual"].between(rows["lower80"], rows["upper80"]).mean()
@@ -120,7 +121,9 @@ def test_a_clipped_shock_says_so(ahead):
 
 def test_a_factor_shock_moves_the_forecast_by_its_impact():
     ahead = look(level_panel(), "starts in a rebound", preset="paper", window=50, horizon=1)
-    impacts = ahead.explanation(1).impacts().groupby("country", sort=False).nth(1)["impact"]
+    impacts = (
+        inspection.explanation(ahead).impacts().groupby("country", sort=False).nth(1)["impact"]
+    )
     assert (impacts.abs() > 0).sum() == 5
     np.testing.assert_allclose(
         ahead.scenario(factor_shocks={(1, 2): -2}).table["change"], -2 * impacts

@@ -6,7 +6,7 @@ import pytest
 
 import famar
 from famar.projection import CAUSES, rounds
-from famar.projection.outlook import run_outlook
+from famar.projection.outlook import run_round
 from famar.reading import NamedBytes
 from famar.report import exports
 from famar.report.rounds import about_country, about_series
@@ -21,7 +21,7 @@ REVISED = changed(LATER, np.s_[61:, 1, 0], 1.02 * LATER.values[61:, 1, 0])
 
 
 def files_of(panel, **settings):
-    ahead = run_outlook(panel, brief(**settings))
+    ahead = run_round(panel, brief(**settings))
     files = exports.csv_files(exports.outlook_tables(ahead), False)
     return files | exports.record_files(ahead.data, ahead.settings, "")
 
@@ -31,7 +31,7 @@ def stored(panel, **settings):
 
 
 def compared(old, new):
-    changes = rounds.compare(old, new, run_outlook)
+    changes = rounds.compare(old, new, run_round)
     table = changes.table
     np.testing.assert_allclose(table[CAUSES].sum(axis=1), table["new"] - table["old"], atol=1e-8)
     return changes
@@ -82,7 +82,7 @@ def test_each_part_equals_the_change_between_two_plain_runs(old):
         row[["revisions", "releases", "settings"]].astype(float), np.diff(years)
     )
     assert "Germany's 2015 is up" in about_country(changes, "DEU") and "window" in " ".join(
-        changes.notes
+        map(str, changes.diagnostics)
     )
     assert "The largest revisions, as modelled: gdp of Germany in 2015Q2" in " ".join(
         about_series(changes)
@@ -117,7 +117,7 @@ def test_new_months_are_releases():
 def test_what_came_went_or_was_rebased_is_named(old):
     fewer = LATER.take(["USA", "DEU", "FRA", "JPN"])
     changes = compared(old, stored(changed(fewer, np.s_[:, 0, 1], 2 * fewer.values[:, 0, 1])))
-    notes = " ".join(changes.notes)
+    notes = " ".join(map(str, changes.diagnostics))
     assert (
         "Gone since the old round: Italy." in notes
         and "as it was: exports of United States" in notes
@@ -131,7 +131,9 @@ def test_another_versions_figure_goes_under_settings(old):
     other = replace(old, years=old.years.assign(forecast=old.years["forecast"] + 0.25))
     changes = compared(other, old)
     np.testing.assert_allclose(changes.table.query("period == '2016'")["settings"], -0.25)
-    assert "up to 0.25 points" in changes.notes[0] and causes_in(changes) == {"settings"}
+    assert "up to 0.25 points" in map(str, changes.diagnostics)[0] and causes_in(changes) == {
+        "settings"
+    }
 
 
 def test_unlike_rounds_are_refused(old):

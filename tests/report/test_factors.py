@@ -8,6 +8,7 @@ import pytest
 import famar
 from famar.forecast.explanation import average_impacts, explain_row
 from famar.forecast.factor_names import named_factors
+from famar.projection import inspection
 from famar.report import report_files
 from famar.report.factors import strongest_impact, unused_names, what_moves_together
 from famar.report.figures.factor_maps import impacts_figure, loadings_figure
@@ -88,7 +89,7 @@ def test_names_reach_the_report_and_its_settings(explained):
     files = report_files(famar.backtest(panel, settings), ahead, "mine")
     assert b"C2: Periphery" in files["report.html"] and b"C2: Periphery" in files["impacts.csv"]
     assert from_toml(files["settings.toml"])[0].factor_names == given
-    assert "“Sunk”" in unused_names(ahead.explanation(1))
+    assert "“Sunk”" in unused_names(inspection.explanation(ahead))
 
 
 def test_the_strongest_impact_is_that_of_the_table_and_only_an_estimate(explained):

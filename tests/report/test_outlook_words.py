@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
+from famar.projection import inspection
 from famar.report import countries
 from famar.report import outlook as summary
 from famar.report.tables import number
@@ -64,7 +65,7 @@ def test_an_empty_band_is_put_down_to_its_own_cause():
         panel, *notes, "Flat is", "Mixed is", groups={"Flat": "DEU:1,FRA:1", "Mixed": "USA:1,DEU:1"}
     )
     empty = ahead.table().loc[lambda rows: rows["lower95"].isna(), "country"]
-    assert ahead.constant == tuple(empty.unique()) == ("DEU", "FRA", "Flat")
+    assert inspection.constant_targets(ahead) == tuple(empty.unique()) == ("DEU", "FRA", "Flat")
     assert "target is constant" in summary.headlines(ahead, 1)[0].details[0]
     assert "too few" not in " ".join(summary.remarks(ahead))
     short = look(panel, *notes, window=110)

@@ -1,7 +1,6 @@
 """Controls for the groups of countries that the outlook adds up."""
 
 from collections.abc import Mapping
-from dataclasses import replace
 
 import streamlit as st
 
@@ -55,7 +54,7 @@ def _own_group(plan: Plan, current: Mapping[str, str]) -> None:
             return
     try:
         groups = {**current, name.strip() or "My group": as_setting(members, weights.split())}
-        groups_of(replace(plan, settings=replace(plan.settings, groups=groups)))
+        groups_of(plan, groups)
     except FamarError as error:
         st.error(literal(error))
     else:

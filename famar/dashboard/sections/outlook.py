@@ -6,6 +6,7 @@ from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
 from famar.dashboard.frame import explained_errors, redrawn_alone
 from famar.dashboard.sections import questions
+from famar.diagnostics import notes_in, warnings_in
 from famar.forecast import Plan
 from famar.panel import Panel, in_one_line
 from famar.projection import Changes, Outlook, steps_for_years, steps_within, why_no_years
@@ -37,7 +38,7 @@ def since_last_round(ahead: Outlook) -> Changes | None:
 
 def warn_about(ahead: Outlook, country: int) -> None:
     display.warn_of(filter(None, [summary.age_of_the_data(ahead, country)]))
-    questions.warn_of(ahead.doubts, ahead.plan.panel.countries[country])
+    questions.warn_of(warnings_in(ahead.diagnostics), ahead.panel.countries[country])
 
 
 @redrawn_alone
@@ -45,11 +46,10 @@ def show_focus(ahead: Outlook, changes: Changes | None) -> None:
     left, right = st.columns([1, 3], vertical_alignment="bottom")
     with left:
         country = controls.focus_country(
-            ahead.plan,
-            among=ahead.countries.tolist(),
+            ahead,
             redraws=("show_focus", "show_all", "past_forecasts", "ways_on"),
         )
-    right.caption(literal(f"Forecasting {in_one_line(ahead.plan)}"))
+    right.caption(literal(f"Forecasting {in_one_line(ahead.prepared)}"))
     st.html(_CSS)
     warn_about(ahead, country)
     cards = summary.headlines(ahead, country, changes)
@@ -65,7 +65,7 @@ def show_focus(ahead: Outlook, changes: Changes | None) -> None:
         display.chart(figure.update_layout(height=350), "fan", alt="The forecast with its bands")
     with right:
         if changes:
-            moved = rounds.about_country(changes, ahead.plan.panel.countries[country])
+            moved = rounds.about_country(changes, ahead.panel.countries[country])
             st.markdown(f"**Since the last round.** {literal(moved)}")
         st.markdown(f"**What drives it.** {literal(summary.drivers(ahead, country))}")
         st.markdown(f"**How far to trust it.** {literal(summary.trust(ahead, country))}")
@@ -73,14 +73,14 @@ def show_focus(ahead: Outlook, changes: Changes | None) -> None:
 
 @redrawn_alone
 def show_all(ahead: Outlook) -> None:
-    panel = ahead.plan.panel
+    panel = ahead.panel
     st.subheader("All countries", anchor=False)
     st.caption(literal(countries.about_all_countries(ahead)))
     if len(ahead.countries) > countries.MANY:
         _many_countries(ahead)
     else:
         st.html(to_html(with_names(countries.all_countries(ahead), panel), formatted=True))
-    for note in ahead.notes[len(ahead.doubts) :]:
+    for note in map(str, notes_in(ahead.diagnostics)):
         st.caption(literal(note))
     target, unit = ahead.settings.target, next(iter(ahead.views.values())).unit
     with st.container(horizontal=True):
@@ -92,8 +92,8 @@ def show_all(ahead: Outlook) -> None:
 
 
 def _many_countries(ahead: Outlook) -> None:
-    panel = ahead.plan.panel
-    focus = panel.countries[controls.country_in_focus(ahead.plan)]
+    panel = ahead.panel
+    focus = panel.countries[controls.country_in_focus(ahead)]
     figure = ranked_countries(*countries.leading_figures(ahead), panel, focus)
     display.chart(
         figure, "ranked", alt="Each country's growth with its band, from the highest down"
@@ -110,9 +110,9 @@ def _many_countries(ahead: Outlook) -> None:
 
 
 def show_changes(changes: Changes) -> None:
-    panel, (table, caption) = changes.new.plan.panel, rounds.change_table(changes)
+    panel, (table, caption) = changes.new.panel, rounds.change_table(changes)
     st.subheader("Since the last round", anchor=False)
-    for sentence in (*rounds.about_series(changes), *changes.notes):
+    for sentence in (*rounds.about_series(changes), *map(str, changes.diagnostics)):
         st.markdown(literal(sentence))
     st.html(to_html(with_names(table, panel), formatted=True))
     st.caption(literal(caption))

@@ -9,9 +9,11 @@ from famar.dashboard import display
 from famar.dashboard.display import literal
 from famar.dashboard.setting_widgets import plain_setting
 from famar.dashboard.state import session
+from famar.diagnostics import Diagnostic
 from famar.errors import FamarError
 from famar.panel import Panel, target_answer
 from famar.reading import counted
+from famar.report.diagnostics import sentence
 from famar.report.figures.timeline import sketch
 from famar.settings import Answer, Doubt, Question
 
@@ -46,7 +48,7 @@ def pick_gdp(panel: Panel, key: str, is_optional: bool = False) -> None:
         st.caption(f"The first {_MOST_MATCHES} of {len(found):,}. Type more to narrow them down.")
 
 
-def warn_of(doubts: Sequence[Doubt], focus: str | None = None) -> None:
+def warn_of(doubts: Sequence[Doubt | Diagnostic], focus: str | None = None) -> None:
     """With a country in `focus`, those about other countries alone are folded."""
     folded = [doubt for doubt in doubts if focus and not doubt.concerns(focus)]
     _warn_of([doubt for doubt in doubts if doubt not in folded], "doubt")
@@ -55,9 +57,9 @@ def warn_of(doubts: Sequence[Doubt], focus: str | None = None) -> None:
             _warn_of(folded, "other-doubt")
 
 
-def _warn_of(doubts: Sequence[Doubt], key: str) -> None:
+def _warn_of(doubts: Sequence[Doubt | Diagnostic], key: str) -> None:
     for k, doubt in enumerate(doubts):
-        st.warning(literal(doubt.text))
+        st.warning(literal(doubt.text if isinstance(doubt, Doubt) else sentence(doubt)))
         _offer(doubt.answers, f"{key}-{k}")
 
 

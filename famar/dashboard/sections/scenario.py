@@ -1,6 +1,7 @@
 """The Forecast page's scenarios: typed paths first, and shocks to the last period below them."""
 
 from collections.abc import Mapping
+from dataclasses import replace
 from math import isnan, nan
 
 import streamlit as st
@@ -12,18 +13,25 @@ from famar.dashboard.frame import explained_errors
 from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.panel import TRANSFORMS
-from famar.projection import SHOCKS, Expected, Outlook, assume
+from famar.projection import (
+    OpenSeries,
+    Outlook,
+    Scenario,
+    inspection,
+    scenarios_in,
+    under,
+    unused_name,
+)
 from famar.report import digits_for, number, to_html, with_names
 from famar.report.figures.fan import fan_chart
 from famar.report.scenarios import (
-    ASSUMED,
     caveats,
     compared,
     effect_table,
     remarks_on,
     scenario_tables,
 )
-from famar.settings import AssumedPath, by_scenario
+from famar.settings import AssumedPath
 
 _FIRST_NAME = "My scenario"
 _MOST_PERIODS = 8
@@ -57,41 +65,41 @@ def offer_the_baseline() -> None:
 
 
 def _set_aside() -> None:
-    paths = session().settings.assume
-    session().update(assume={})
-    _store(_unused("Assumed earlier"), paths)
+    """The data may lack these series by now, so the paths stay as they are written."""
+    settings = session().settings
+    name = unused_name("Assumed earlier", {key.partition("/")[0] for key in settings.scenarios})
+    paths = {f"{name}/{key}": text for key, text in settings.assume.items()}
+    session().update(assume={}, scenarios={**settings.scenarios, **paths})
 
 
 def _paths(ahead: Outlook, country: int) -> str:
     """The controls for one series of one scenario, whose name is returned."""
-    panel = ahead.plan.panel
+    panel = ahead.panel
     first, second, third = st.columns(3)
     with first:
-        name = _chosen_name()
+        name = _chosen_name(ahead)
     with second:
         text = "Whose series to set."
-        where = country_choice(
-            panel, "Assume for", "path-country", panel.countries[country], help=text
-        )
+        own, groups = panel.countries[country], list(ahead.settings.groups)
+        where = country_choice(panel, "Assume for", "path-country", own, groups, help=text)
     with third:
         text = "A scenario can hold paths of several series. Choose one after another."
         what = indicator_choice(panel, "Series", "path-indicator", ahead.settings.target, help=text)
     try:
-        series = ahead.baseline.expectations.of(where, what)
+        series = inspection.open_series(ahead, (where, what))
     except FamarError as error:
         st.info(literal(error))
     else:
-        _values(ahead, name, f"{where}:{what}", series)
+        _values(ahead, name, (where, what), series)
     return name
 
 
-def _chosen_name() -> str:
-    view, stored = session().view, list(_stored())
+def _chosen_name(ahead: Outlook) -> str:
+    view, stored = session().view, list(_stored(ahead))
     current = view.choices.get("scenario") or next(iter(stored), _FIRST_NAME)
 
     def choose(name: str | None) -> None:
-        name = (name or "").replace("/", " ").strip()
-        view.keep("scenario", _unused(name) if name in (SHOCKS, ASSUMED) else name)
+        view.keep("scenario", (name or "").strip())
 
     text = "Type a new name here to start another scenario."
     options = list(dict.fromkeys([*stored, current]))
@@ -108,23 +116,18 @@ def _chosen_name() -> str:
     return current
 
 
-def _values(ahead: Outlook, name: str, key: str, series: Expected) -> None:
-    paths = _stored().get(name, {})
-    typed = series.typed(AssumedPath.parse(paths.get(key, ",")))
+def _values(ahead: Outlook, name: str, key: tuple[str, str], series: OpenSeries) -> None:
+    paths = _stored(ahead).get(name, Scenario()).paths
+    typed = series.typed(paths[key]) if key in paths else {}
     periods, digits = list(series.periods.astype(str)), digits_for(series.baseline)
 
     def store(period: str, value: float | None) -> None:
         values = [{**typed, period: nan if value is None else value}.get(p, nan) for p in periods]
-        path = {} if all(map(isnan, values)) else {key: str(AssumedPath(periods[0], tuple(values)))}
-        try:
-            assume(ahead.baseline.expectations, path)
-        except FamarError as error:
-            session().problem = str(error)
-        else:
-            _store(name, {k: text for k, text in paths.items() if k != key} | path)
+        path = {} if all(map(isnan, values)) else {key: AssumedPath(periods[0], tuple(values))}
+        _store(ahead, name, Scenario({k: own for k, own in paths.items() if k != key} | path))
 
     st.caption(
-        literal(f"{series.name}, {series.unit}. Grey figures are the baseline, and stay free.")
+        literal(f"{series.name}, {series.view.unit}. Grey figures are the baseline, and stay free.")
     )
     with st.container(horizontal=True):
         for period, baseline in zip(periods[:_MOST_PERIODS], series.baseline, strict=False):
@@ -143,19 +146,19 @@ def _values(ahead: Outlook, name: str, key: str, series: Expected) -> None:
 
 
 def _buttons(ahead: Outlook, name: str) -> None:
-    if not (paths := _stored().get(name)):
+    if not (scenario := _stored(ahead).get(name)):
         return
 
     def remove() -> None:
-        _store(name, {})
+        _store(ahead, name, Scenario())
         session().view.forget("scenario")
 
     def adopt() -> None:
-        session().update(assume={**session().settings.assume, **paths})
         remove()
+        session().update(assume={**session().settings.assume, **scenario.as_setting()})
 
     def begin() -> None:
-        session().view.keep("scenario", _unused(_FIRST_NAME))
+        session().view.keep("scenario", unused_name(_FIRST_NAME, _stored(ahead)))
 
     with st.container(horizontal=True):
         st.button("Add another scenario", on_click=begin, help="This one stays, to compare with.")
@@ -167,7 +170,7 @@ def _buttons(ahead: Outlook, name: str) -> None:
 def _results(ahead: Outlook, country: int, view: str) -> None:
     if not (scenarios := compared(ahead)):
         return
-    panel = ahead.plan.panel
+    panel = ahead.panel
     for name, each in scenarios.items():
         said, *doubts = remarks_on(each)
         st.markdown(f"**{literal(name)}.** {literal(said)}")
@@ -191,26 +194,27 @@ def _results(ahead: Outlook, country: int, view: str) -> None:
     display.csv_button(scenario_tables(ahead, view)["scenarios"], "scenarios", panel.simulated)
 
 
-def _stored() -> dict[str, dict[str, str]]:
-    return by_scenario(session().settings.scenarios)
+def _stored(ahead: Outlook) -> Mapping[str, Scenario]:
+    return scenarios_in(session().settings, ahead.panel).named
 
 
-def _store(name: str, paths: Mapping[str, str]) -> None:
-    named = _stored() | {name: dict(paths)}
-    session().update(scenarios={f"{n}/{k}": v for n, own in named.items() for k, v in own.items()})
-
-
-def _unused(name: str) -> str:
-    taken = {*_stored(), SHOCKS, ASSUMED}
-    return next(
-        n for k in range(1, len(taken) + 2) if (n := f"{name} {k}".removesuffix(" 1")) not in taken
-    )
+def _store(ahead: Outlook, name: str, scenario: Scenario) -> None:
+    """Unless the outlook refuses it."""
+    state = session()
+    stored = scenarios_in(state.settings, ahead.panel)
+    named = replace(stored, named={**stored.named, name: scenario}).as_settings()["scenarios"]
+    try:
+        under(ahead.baseline, replace(state.settings, scenarios=named))
+    except FamarError as error:
+        state.problem = str(error)
+    else:
+        state.update(scenarios=named)
 
 
 def _shocks(ahead: Outlook, country: int) -> None:
     st.caption(
-        "A shock runs through FAMAR's own coefficients, which are shrunk for accuracy. Its effects "
-        "are therefore smaller and noisier than those of a path."
+        "A shock revises the last published value. It moves that series' level for good, and the "
+        "periods after it as far as such moves have lasted and spread in the past."
     )
     kinds = {"shocks": "A latest value", "factor_shocks": "A factor"}
     text = "Move one series in the last period, or a whole group along a factor."
@@ -244,21 +248,21 @@ def _shocks(ahead: Outlook, country: int) -> None:
 
 
 def _shocked_value(ahead: Outlook, country: int) -> tuple[str, str]:
-    plan, panel = ahead.plan, ahead.plan.panel
+    panel = ahead.panel
     first, second = st.columns(2)
     with first:
         text = "The country where the surprise happens."
         where = country_choice(panel, "In", "shock-country", panel.countries[country], help=text)
     with second:
         text = "The indicator whose latest value changes."
-        what = indicator_choice(panel, "To", "shock-indicator", plan.settings.target, help=text)
-    unit = "%" if TRANSFORMS[plan.transforms[what]].logs else "the series' own units"
+        what = indicator_choice(panel, "To", "shock-indicator", ahead.settings.target, help=text)
+    unit = "%" if TRANSFORMS[ahead.prepared.transforms[what]].logs else "the series' own units"
     return f"{where}:{what}", unit
 
 
 def _shocked_factor(ahead: Outlook) -> tuple[str, str]:
     pair, text = [], "The Factors page shows who belongs to each."
-    sides = zip(("Country", "Indicator"), ahead.explanation(1).factor_names, strict=True)
+    sides = zip(("Country", "Indicator"), inspection.explanation(ahead).factor_names, strict=True)
     for column, (side, names) in zip(st.columns(2), sides, strict=True):
         with column:
             numbered = dict(enumerate(names, start=1))

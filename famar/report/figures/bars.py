@@ -8,7 +8,7 @@ import plotly.graph_objects as go
 
 from famar.model import Array
 from famar.panel import Panel
-from famar.projection import FROM_MONTHS, FROM_PATHS
+from famar.projection import ADDITIONS
 from famar.report.figures.style import (
     BLUE,
     GREY,
@@ -60,7 +60,7 @@ def signed_bars(
 def contribution_bars(parts: pd.DataFrame, unit: str, simulated: bool) -> go.Figure:
     """One forecast's parts other than its baseline, the smallest of them summed."""
     named, values = parts["part"].to_numpy()[1:], parts["contribution"].to_numpy()[1:]
-    always = np.isin(named, ["Own history", "Idiosyncratic", FROM_MONTHS, FROM_PATHS])
+    always = np.isin(named, ["Own history", "Idiosyncratic", *ADDITIONS])
     order = np.lexsort((-np.abs(values), ~always))
     labels, sizes = list(named[order]), values[order]
     if len(values) > _MOST_PARTS + 1:

@@ -9,7 +9,7 @@ import plotly.graph_objects as go
 
 from famar.evaluation import FEWEST_ERRORS
 from famar.model import Array
-from famar.projection import HISTORY, Outlook, publishers_paths
+from famar.projection import HISTORY, Outlook, inspection, publishers_paths
 from famar.report.figures import style
 from famar.report.figures.timeline import band, line, over_time, subject_of
 from famar.report.tables import is_assumed
@@ -21,12 +21,12 @@ def fan_chart(
     ahead: Outlook, country: int, view: str, others: Mapping[str, pd.DataFrame] | None = None
 ) -> go.Figure:
     """`others` are further paths by name, each with a `country`, `period` and `forecast`."""
-    panel, table = ahead.plan.panel, ahead.table(view)
+    panel, table = ahead.panel, ahead.table(view)
     rows = table[table["country"] == panel.countries[country]]
-    origin = panel.periods[ahead.starts[country]]
+    origin = ahead.origins[country]
     past = pd.period_range(end=origin, periods=HISTORY)
     future = pd.period_range(origin, periods=len(rows) + 1)
-    observed, completed = _history(ahead, country, view)
+    observed, completed = inspection.history(ahead, country, view)
 
     def from_last(column: str) -> Array:
         return np.r_[completed[-1], rows[column]]
@@ -44,7 +44,7 @@ def fan_chart(
     dots = {"size": [0] + [7] * len(rows), "opacity": 1, "line": {"width": 0}}
     forecast = from_last("forecast")
     traces.append(line(future, forecast, "Forecast", style.BLUE, mode="lines+markers", marker=dots))
-    paths = ({"Baseline": ahead.baseline.table(view)} if ahead.effect else {}) | dict(others or {})
+    paths = ({"Baseline": ahead.baseline.table(view)} if ahead.assumed else {}) | dict(others or {})
     theirs = publishers_paths(ahead).query("view == @view")
     paths |= {f"{name}'s projection": own for name, own in theirs.groupby("publisher")}
     typed = [rows]
@@ -57,7 +57,7 @@ def fan_chart(
         points = _periods(assumed, origin), assumed["forecast"].to_numpy()
         traces.append(line(*points, "Assumed", style.GREY, mode="markers", marker=diamond))
     figure = over_time(traces, ahead.views[view].unit, panel.simulated, 380)
-    style.about(figure, subject=subject_of(ahead.plan, [country]), note=f"From data to {origin}.")
+    style.about(figure, subject=subject_of(ahead, [country]), note=f"From data to {origin}.")
     return figure.update_yaxes(zeroline=True, zerolinecolor=style.GREY, zerolinewidth=1)
 
 
@@ -75,17 +75,3 @@ def _other_path(
 
 def _periods(rows: pd.DataFrame, origin: pd.Period) -> pd.PeriodIndex:
     return pd.PeriodIndex(rows["period"], freq=origin.freq)
-
-
-def _history(ahead: Outlook, country: int, name: str) -> tuple[Array, Array]:
-    """Up to the origin: as observed, and with the gaps filled."""
-    view = ahead.views[name]
-    paths = ahead.record.paths(view.source)
-    ends = range(paths.now + 2 - HISTORY, paths.now + 2)
-    observed, completed = (
-        view.display(
-            np.array([view.measure(path[:n, paths.start[country], country]) for n in ends])
-        )
-        for path in (paths.actual, paths.forecast)
-    )
-    return observed, completed

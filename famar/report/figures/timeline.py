@@ -11,6 +11,7 @@ from famar.forecast.explanation import Explanation
 from famar.model import Array, Indices, Mask
 from famar.panel.wording import short_names
 from famar.periods import PERIODS_PER_YEAR
+from famar.projection import Outlook
 from famar.report.figures import style
 from famar.report.figures.style import about, finished, plain, translucent
 from famar.settings import MODELS
@@ -116,7 +117,7 @@ def forecast_against_actual(
 
     inside = np.flatnonzero(dates)
     span = slice(inside[0], inside[-1] + 1)
-    periods, tracks, traces = result.periods[span], result.run.tracks, []
+    periods, traces = result.periods[span], []
     lower, upper = map(shown, result.bands(models[0]).bounds(80))
     if not np.isnan(lower).all():
         traces.append(band(periods, lower, upper, 80))
@@ -131,18 +132,18 @@ def forecast_against_actual(
         )
     )
     traces += [
-        line(periods, shown(tracks[m].forecast), MODELS[m], MODEL_COLOURS[m]) for m in models
+        line(periods, shown(result.track(m).forecast), MODELS[m], MODEL_COLOURS[m]) for m in models
     ]
     figure = over_time(traces, result.plan.unit, result.plan.panel.simulated)
     return about(figure, subject=subject_of(result.plan, [country]))
 
 
-def subject_of(plan: Plan, countries: Sequence[int] | Indices) -> str:
+def subject_of(run: Plan | Outlook, countries: Sequence[int] | Indices) -> str:
     """Whose target a chart shows."""
-    panel = plan.panel
+    panel = run.panel
     first = panel.country_name(panel.countries[countries[0]])
     whose = first if len(countries) == 1 else f"average of {len(countries)} countries"
-    return f"{short_names(panel)[plan.settings.target]}, {whose}"
+    return f"{short_names(panel)[run.settings.target]}, {whose}"
 
 
 def gain_curve(errors: Array, baseline_errors: Array) -> Array:

@@ -1,0 +1,194 @@
+"""The diagnostics of an outlook, its scenarios and a comparison of rounds."""
+
+from collections.abc import Mapping, Sequence
+
+from famar.errors import listed
+from famar.panel import wording
+from famar.periods import PERIOD_NOUNS
+from famar.report.tables import digits_for, signed
+from famar.settings import DECLARED, MODELS
+
+Names = Sequence[str]
+_MOST_PATHS = 6
+_NO_YEARS = {
+    "rate": "the target is a rate, and has no level that grows.",
+    "no_level_logged": "the transform takes the logarithm of something that is not a level.",
+    "not_positive": "the target is not always above zero, so it has no growth rate.",
+    "relative": "the target is an index on an earlier period. Use the level.",
+    "averaged_growth": "the target is growth that was averaged over finer periods.",
+    "yearly_growth": "growth on a year earlier does not tell the level within a year. Use the "
+    "level, or growth on the period before.",
+    "unknown_span": "the file does not say what span the target's growth is over. Say which it is.",
+    "unknown_form": "the file does not say whether the target is a level. Say what it is.",
+}
+
+
+def doubt(text: str) -> str:
+    return text
+
+
+def stale_target(last_values: Mapping[str, str | None]) -> str:
+    dated = [
+        f"{name} ({f'last value in {last}' if last else 'no values'})"
+        for name, last in last_values.items()
+    ]
+    return f"No forecast for {listed(dated, 6)}: the target has no recent value."
+
+
+def short_sample(names: Names) -> str:
+    return (
+        f"The sample is too short for the furthest forecasts of {listed(names)}. Shorten the "
+        "window."
+    )
+
+
+def thin_window(names: Names) -> str:
+    return f"No forecast for {listed(names)}: the latest window holds too few values of the target."
+
+
+def failed_fit(names: Names, model: str, why: str) -> str:
+    return f"A fit of {MODELS[model]} failed for {listed(names)}. {why}"
+
+
+def constant_target(names: Names) -> str:
+    return wording.constant_target(names)
+
+
+def far_forecast(far: Sequence[tuple[str, float, float, float]]) -> str:
+    cases = [f"{name} ({v:,.4g}, against {low:,.4g} to {high:,.4g})" for name, v, low, high in far]
+    return wording.far_outside_the_past("forecast", cases)
+
+
+def from_nowcast(quarters: Names, month: str, without: Names) -> str:
+    span = " and ".join(quarters) if len(quarters) < 3 else f"{quarters[0]} to {quarters[-1]}"
+    return (
+        f"The outlook starts from FAMAR's nowcast of {span}, which uses monthly data up to "
+        f"{month}{f', except for {listed(without, 4)}' * bool(without)}. To use quarterly data "
+        "alone, ignore the monthly data."
+    )
+
+
+def no_nowcast(cause: str) -> str:
+    return f"There is no nowcast, so the outlook rests on quarterly data alone. {cause}"
+
+
+def later_releases(indicators: Names, moves: Mapping[str, float], unit: str) -> str:
+    digits = digits_for(list(moves.values()))
+    moved = [f"{name} ({signed(size, digits)})" for name, size in moves.items()]
+    return (
+        f"Some values of {listed(indicators, 3)} are already out for periods that are forecast. "
+        f"They move the first forecast, in {unit}, for {listed(moved, 4)}."
+    )
+
+
+def no_years(reason: str) -> str:
+    return f"There are no calendar-year figures, because {_NO_YEARS[reason]}"
+
+
+def beyond_the_model(steps: int, frequency: str) -> str:
+    return (
+        f"The model reaches {steps} {PERIOD_NOUNS[frequency]}{'s' * (steps > 1)} ahead here. "
+        "Beyond that, the calendar-year figures assume the window's mean growth."
+    )
+
+
+def gaps_in_years(gaps: Mapping[str, Names]) -> str:
+    named = [f"{name} ({listed(dates, 3)})" for name, dates in gaps.items()]
+    return (
+        f"The target has no value for {listed(named, 4)}, so the calendar-year figures and the "
+        "carry-over there rest on an estimate of it."
+    )
+
+
+def group(name: str, members: Names, by_gdp: bool, absent: Names) -> str:
+    weights = "their GDP" if by_gdp else "the weights that you gave"
+    lacking = f" It lacks {listed(absent)}." if absent else ""
+    return f"{name} is {listed(members, 7)}, weighted by {weights}.{lacking}"
+
+
+def follows_members(names: Names) -> str:
+    return (
+        f"The forecast of {listed(names)} is that of its members added up, with the weights that "
+        "its past shows."
+    )
+
+
+def assumed_paths(paths: Sequence[tuple[str, Mapping[str, float], str]]) -> str:
+    said = []
+    for name, values, unit in paths[:_MOST_PATHS]:
+        dated = (f"{v:,.10g} in {period}".replace("-", "−", v < 0) for period, v in values.items())
+        said.append(f"{name} is {', '.join(dated)} ({unit})")
+    more = f"; and {len(paths) - _MOST_PATHS} more paths" * (len(paths) > _MOST_PATHS)
+    return f"Assumed: {'; '.join(said) or 'nothing'}{more}."
+
+
+def shocks(
+    shocks: Mapping[tuple[str, str], float],
+    factor_shocks: Mapping[tuple[int, int], float],
+    idle: Names,
+) -> str:
+    moves = [f"{':'.join(key)} by {size:g}" for key, size in shocks.items()]
+    moves += [
+        f"factor {row},{column} by {size:g} standard deviations"
+        for (row, column), size in factor_shocks.items()
+    ]
+    no_effect = f" {listed(idle)} is constant or missing in the window, and so moves nothing else."
+    return f"Moved in the last published period: {listed(moves)}.{no_effect * bool(idle)}"
+
+
+def associations() -> str:
+    return (
+        "The effects show how these series moved together in the past. They are associations, not "
+        "causes: assuming a lower policy rate, say, may lower growth, since rates fell in "
+        "recessions."
+    )
+
+
+def already_published(name: str, periods: Names, first: str) -> str:
+    return (
+        f"{name} is already published for {listed(periods)}, so what was assumed for it there is "
+        f"left out. Its path can start in {first}."
+    )
+
+
+def extrapolated(
+    name: str, value: float, period: str, modelled: float, low: float, high: float
+) -> str:
+    return (
+        f"{value:,.4g} in {period} lies far outside the past of {name}. As modelled it is "
+        f"{modelled:,.3g}, against a range of {low:,.3g} to {high:,.3g}. Its effects are "
+        "extrapolated, and may be far off."
+    )
+
+
+def series_gone(names: Names) -> str:
+    return f"Gone since the old round: {listed(names)}."
+
+
+def series_new(names: Names) -> str:
+    return f"New since the old round: {listed(names)}."
+
+
+def rounds_reversed(old_end: str, new_end: str) -> str:
+    return (
+        f"The new round's data end in {new_end}, before the old round's {old_end}. The rounds may "
+        "be in the wrong order."
+    )
+
+
+def rebased(names: Names) -> str:
+    return f"On a new base, which leaves growth as it was: {listed(names, 4)}."
+
+
+def round_moved(name: str, gap: float, was_edited: bool) -> str:
+    cause = (
+        "Its data were edited after it was stored" if was_edited else "An earlier FAMAR stored it"
+    )
+    return (
+        f"Run again today, {name} gives figures up to {gap:.2g} points from its stored ones. "
+        f"{cause}, and the difference counts under settings."
+    )
+
+
+def settings_differ(names: Names) -> str:
+    return f"Settings that differ: {listed([DECLARED[name].label.lower() for name in names])}."
