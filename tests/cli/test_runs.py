@@ -69,7 +69,7 @@ def test_forecast_looks_past_the_end_and_takes_shocks(run):
     shocks = "--shock USA:exports=-3% --factor-shock 1,2=1"
     status, out, notes = run(f"famar forecast data.csv {QUICK} --horizon 2 {shocks} --out a")
     assert status == 0 and "Scenario" in out
-    assert "Filled in for 2014Q3, 2014Q4" in notes and "not causal" in notes
+    assert "Filled in for 2014Q3, 2014Q4" in notes and "not causes" in notes
     assert set(pd.read_csv("a/forecasts.csv")["period"]) == {"2014Q4", "2015Q1", "2015Q2"}
     settings = famar.Settings(window=40, rank=(2, 2), models=["famar", "mean"], horizon=2)
     ahead = famar.outlook(famar.read_panel("data.csv"), settings)

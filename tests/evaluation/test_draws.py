@@ -24,6 +24,17 @@ def test_two_steps_agree_with_the_bivariate_t(correlation):
     assert low_together(ranks, (0, 0), (1, 0)) == pytest.approx(bivariate_t(correlation), abs=0.015)
 
 
+def test_uncorrelated_steps_still_have_their_large_errors_together():
+    """This is what tells Student's copula from the Gaussian one, which would give 0.01."""
+    errors = 0.5 * np.random.default_rng(1).normal(size=(2, 3000, 2))
+    ranks = joint_ranks(errors, np.array([2999, 2999]), 0, BOTH, DRAWS)
+    in_a_tail = np.abs(ranks[:, 0] / DRAWS - 0.5) > 0.45
+    corner = stats.multivariate_t(shape=np.eye(2), df=2, seed=0).cdf([stats.t.ppf(0.05, 2)] * 2)
+    assert 4 * corner > 0.03 and in_a_tail.all(axis=0).mean() == pytest.approx(
+        4 * corner, abs=0.012
+    )
+
+
 def test_countries_with_different_origins_err_together_in_the_same_period():
     rng = np.random.default_rng(0)
     common = 0.5 * rng.normal(size=(60, 1))

@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 
 import famar
+from famar.projection import run_round
 from famar.reading.publishers.facts import Facts
 from tests.panels import level_panel
 from tests.warned import warned_of
@@ -20,6 +21,23 @@ def look(panel, *notes, **settings):
     """`notes` are patterns for all that the outlook must warn of."""
     with warned_of(*notes):
         return famar.outlook(panel, brief(**settings))
+
+
+def quietly(panel, **settings):
+    """As `look`, for tests that read the diagnostics by their codes."""
+    return run_round(panel, brief(**settings))
+
+
+def codes(ahead):
+    return [each.code for each in ahead.diagnostics]
+
+
+def together(periods=80, seed=0, countries=5):
+    """Simulated levels whose growth has one persistent common part."""
+    rng, panel = np.random.default_rng(seed), level_panel(periods=periods, countries=countries)
+    common = np.convolve(rng.normal(size=periods + 2), [0.4, 0.3, 0.2], "valid")
+    growth = 0.6 + common[:, None, None] + 0.3 * rng.normal(size=panel.values.shape)
+    return replace(panel, values=100 * np.exp(growth.cumsum(axis=0) / 100))
 
 
 def rows_of(table, country="USA"):

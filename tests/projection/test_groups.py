@@ -6,7 +6,7 @@ import pytest
 import famar
 from famar.projection.groups import as_setting, offered_groups
 from tests.panels import changed, level_panel
-from tests.projection.looks import look, rows_of, with_target, yearly_growth
+from tests.projection.looks import look, quietly, rows_of, with_target, yearly_growth
 
 EIGHT = level_panel(countries=8)
 DOLLARS = with_target(EIGHT.values[:, :, 0] * np.arange(8, 0, -1), EIGHT, currency="USD")
@@ -22,7 +22,7 @@ def levels_of(ahead, panel, country):
 @pytest.mark.parametrize(("behind", "years"), [(0, [2015, 2016]), (1, [2014, 2015])])
 def test_a_group_in_one_currency_is_the_sum_of_its_members(behind, years):
     panel = changed(DOLLARS, np.s_[60 - behind :, 1, 0], np.nan)
-    ahead = look(panel, "G7 is USA", horizon=8, groups={"G7": "G7"})
+    ahead = quietly(panel, horizon=8, groups={"G7": "G7"})
     total = sum(levels_of(ahead, panel, c)[: 68 - behind] for c in panel.countries if c != "ESP")
     by_hand = yearly_growth(total, panel.periods)[years]
     np.testing.assert_allclose(rows_of(ahead.annual, "G7")["forecast"], by_hand)
@@ -57,8 +57,8 @@ def test_a_group_of_one_is_its_member():
 
 def test_the_g7_is_offered_only_in_one_currency():
     national = replace(DOLLARS, facts={"gdp": replace(DOLLARS.facts["gdp"], currency="national")})
-    assert offered_groups(look(DOLLARS).plan) == {"G7": "G7"}
-    assert offered_groups(look(national).plan) == {}
+    assert offered_groups(look(DOLLARS).prepared) == {"G7": "G7"}
+    assert offered_groups(look(national).prepared) == {}
     euro = look(national, "Euro is DEU, FRA", groups={"Euro": "DEU,FRA"})
     assert len(rows_of(euro.annual, "Euro")) == 2
     with pytest.raises(famar.FamarError, match="one currency"):

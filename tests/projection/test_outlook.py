@@ -1,10 +1,12 @@
 import numpy as np
+import pandas as pd
 import pytest
 
 import famar
 from famar.projection import inspection
 from tests.panels import changed, growth_panel, level_panel, with_gaps
 from tests.projection import looks
+from tests.projection.looks import quietly, with_target
 
 
 def look(panel, *notes, **settings):
@@ -31,7 +33,7 @@ def ahead():
     ],
 )
 def test_contributions_add_up(by, settings):
-    notes = ["starts in a rebound"] if settings.get("window") == 50 else []
+    notes = ["already out", *["starts in a rebound"] * (settings.get("window") == 50)]
     ahead = look(with_gaps(level_panel()), *notes, **{"horizon": 2} | settings)
     totals = ahead.contributions(by).groupby(["horizon", "country"], sort=False)["contribution"]
     np.testing.assert_allclose(totals.sum(), ahead.forecasts["forecast"], rtol=0, atol=1e-12)
@@ -102,29 +104,32 @@ def test_a_view_that_the_transform_lacks_is_refused():
         look(growth_panel(), "--target-form", transform="none").table("level")
 
 
-def test_a_shock_equals_forecasting_from_changed_data(ahead):
-    panel = level_panel()
-    moved = look(changed(panel, np.s_[-1, 0, 1], 0.99 * panel.values[-1, 0, 1]))
-    scenario = ahead.scenario({("United States", "exports"): -1})
-    assert scenario.table["change"].abs().min() > 1e-6
-    np.testing.assert_allclose(scenario.table["shocked"], moved.forecasts["forecast"], atol=1e-9)
-    assert len(scenario.notes) == 1 and "not causal" in scenario.notes[0]
-
-
-def test_a_clipped_shock_says_so(ahead):
-    large, larger = (ahead.scenario({("USA", "exports"): size}) for size in (-60, -90))
-    assert "clipping limits the shock to exports of USA" in large.notes[0]
-    assert large.table.equals(larger.table)
+def test_a_shock_must_leave_something(ahead):
     with pytest.raises(famar.FamarError, match="above −100%"):
         ahead.scenario({("USA", "exports"): -100})
 
 
-def test_a_factor_shock_moves_the_forecast_by_its_impact():
-    ahead = look(level_panel(), "starts in a rebound", preset="paper", window=50, horizon=1)
-    impacts = (
-        inspection.explanation(ahead).impacts().groupby("country", sort=False).nth(1)["impact"]
+@pytest.mark.parametrize("view", ["growth", "yoy", "level", "modelled"])
+def test_the_public_draws_give_the_tables_bands(ahead, view):
+    draws = ahead.draws(view).groupby(["country", "period"], sort=False)["value"]
+    bands = draws.quantile([0.1, 0.9], interpolation="nearest").unstack().to_numpy()
+    table = ahead.table(view)
+    width = (table["upper80"] - table["lower80"]).to_numpy()[:, None]
+    assert (draws.size() == 1999).all()
+    assert (np.abs(bands - table[["lower80", "upper80"]].to_numpy()) < 0.02 * width).all()
+
+
+def test_a_draw_is_one_future_of_every_period(ahead):
+    growth, level = (
+        ahead.draws(view)
+        .query("country == 'USA'")
+        .pivot(index="draw", columns="horizon", values="value")
+        for view in ("growth", "level")
     )
-    assert (impacts.abs() > 0).sum() == 5
-    np.testing.assert_allclose(
-        ahead.scenario(factor_shocks={(1, 2): -2}).table["change"], -2 * impacts
-    )
+    np.testing.assert_allclose(level[3] / level[2], 1 + growth[3] / 100)
+
+
+def test_an_undifferenced_rate_has_a_level():
+    rate = with_target(5 + growth_panel().values[:, :, 0], form="rate")
+    ahead = quietly(rate, transforms={"gdp": "none"})
+    pd.testing.assert_frame_equal(ahead.table("level"), ahead.table("modelled"))

@@ -5,15 +5,14 @@ import pandas as pd
 import pytest
 
 import famar
-from famar.projection import CAUSES, rounds
-from famar.projection.outlook import run_round
+from famar.projection import CAUSES, rounds, run_round
 from famar.reading import NamedBytes
 from famar.report import exports
 from famar.report.rounds import about_country, about_series
 from famar.runs import open_round
 from tests.nowcasting.economies import economies
 from tests.panels import changed, level_panel
-from tests.projection.looks import brief, look
+from tests.projection.looks import brief, look, with_target
 
 LATER = level_panel(periods=63)
 EARLIER = LATER.take(periods=slice(62))
@@ -131,9 +130,7 @@ def test_another_versions_figure_goes_under_settings(old):
     other = replace(old, years=old.years.assign(forecast=old.years["forecast"] + 0.25))
     changes = compared(other, old)
     np.testing.assert_allclose(changes.table.query("period == '2016'")["settings"], -0.25)
-    assert "up to 0.25 points" in map(str, changes.diagnostics)[0] and causes_in(changes) == {
-        "settings"
-    }
+    assert "up to 0.25 points" in str(changes.diagnostics[0]) and causes_in(changes) == {"settings"}
 
 
 def test_unlike_rounds_are_refused(old):
@@ -156,3 +153,32 @@ def test_two_months_of_one_file_of_vintages_give_the_split_of_two_downloads(old)
         each.table.set_index(["country", "period"]).sort_index()[CAUSES] for each in (ours, plain)
     )
     pd.testing.assert_frame_equal(*tables)
+
+
+def test_the_causes_add_up_to_what_the_two_rounds_stored():
+    old, new = stored(EARLIER), stored(REVISED, window=30, assume={"USA:gdp": "2015Q4:-1"})
+    causes = compared(old, new).table.set_index(["country", "period"])[CAUSES].sum(axis=1)
+    change = (new.figures("growth") - old.figures("growth")).dropna()
+    assert len(change) == 20
+    np.testing.assert_allclose(causes[change.index], change, atol=1e-8)
+
+
+def test_a_rate_is_compared_by_its_level():
+    rates = [with_target(np.log(p.values[:, :, 0]) * 10, p, form="rate") for p in (LATER, REVISED)]
+    old, new = (stored(panel, transforms={"gdp": "diff"}) for panel in rates)
+    changes = compared(old, new)
+    moved = (new.figures("level") - old.figures("level"))["DEU", "2015Q4"]
+    row = changes.table.set_index(["country", "period"]).loc["DEU", "2015Q4"]
+    assert changes.view == "level" and moved > 0.1 and row["revisions"] == pytest.approx(moved)
+
+
+def test_an_assumption_that_comes_true_is_no_news():
+    exports = 100 * (LATER.values[62, :, 1] / LATER.values[61, :, 1] - 1)
+    paths = {
+        f"{country}:exports": [value]
+        for country, value in zip(LATER.countries, exports, strict=True)
+    }
+    out = changed(LATER, np.s_[62, :, [0, 2, 3]], np.nan)
+    then = stored(EARLIER, assume=paths)
+    table = compared(then, stored(out, assume=then.settings.assume)).table
+    np.testing.assert_allclose(table["new"], table["old"], atol=1e-6)

@@ -6,6 +6,7 @@ import pytest
 
 from famar.evaluation.bands import coverage
 from famar.projection.paths import average_growth
+from famar.projection.sample_paths import past_sample_paths
 from tests.panels import changed, level_panel
 from tests.projection.looks import look, rows_of, with_target, yearly_growth
 
@@ -98,10 +99,11 @@ def test_a_target_without_a_level_gets_a_sentence(facts, notes, words, has_falls
 
 def test_a_years_band_holds_its_share_of_past_years():
     ahead = look(level_panel(periods=240, start="1950Q1"), window=40, horizon=1)
-    record, year = ahead.record, average_growth(4)
-    bands = [record.past_futures("published", row).figure(year, 8, None) for row in range(199)]
+    estimates, year = ahead.estimates, average_growth(4)
+    samples = (past_sample_paths(estimates, "published", row) for row in estimates.plan.origins)
+    bands = [sample.figure(year, 8, None) for sample in samples]
     bounds = (np.array([each[end] for each in bands]) for end in ("lower80", "upper80"))
-    outcomes = record.levels.published.outcomes(year, 8)
+    outcomes = year(estimates.paths.actual["published"][: estimates.paths.now + 9])
     assert coverage(outcomes, *bounds)[0] == pytest.approx(0.8, abs=0.08)
 
 
@@ -110,7 +112,7 @@ def test_no_later_value_moves_a_past_year():
     then = look(panel, "starts in a rebound", end="2016Q2", horizon=8)
     broken = changed(panel, np.s_[66:], 1.5 * panel.values[66:])
     later = look(broken, "has a break", horizon=8)
-    futures = [each.record.past_futures("published", 65 - 1 - 24).paths for each in (then, later)]
+    futures = [past_sample_paths(each.estimates, "published", 64).values for each in (then, later)]
     assert np.isfinite(futures[0]).all()
     np.testing.assert_allclose(*futures)
 
@@ -146,3 +148,15 @@ def test_a_gap_in_the_base_year_is_named(back, is_noted):
 def test_only_the_notes_say_that_a_target_has_no_years():
     ahead = look(with_target(400 * (GROWTH - 1), form="growth", span="year"))
     assert ahead.annual.empty and "no calendar-year figures" in " ".join(ahead.notes)
+
+
+def test_two_falls_count_only_where_one_follows_the_other():
+    ahead = look(level_panel(), horizon=4)
+    draws = ahead.draws().pivot(index=["country", "draw"], columns="horizon", values="value") < 0
+    signs = draws.apply(lambda falls: "".join("-+"[not fall] for fall in falls), axis=1)
+    running, any_two = (
+        found.groupby("country").mean()[ahead.risks["country"]]
+        for found in (signs.str.contains("--"), signs.str.count("-") >= 2)
+    )
+    np.testing.assert_allclose(ahead.risks["two_falls"], running)
+    assert (any_two > running + 0.01).all()

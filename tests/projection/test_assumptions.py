@@ -5,20 +5,21 @@ import pandas as pd
 import pytest
 
 import famar
+from famar.projection import inspection, under
 from famar.report.exports import outlook_tables
-from famar.report.scenarios import effect_table
-from tests.panels import changed, level_panel
-from tests.projection.looks import look, rows_of, with_target, yearly_growth
+from famar.report.scenarios import compared, effect_table
+from tests.panels import changed
+from tests.projection.looks import (
+    codes,
+    look,
+    quietly,
+    rows_of,
+    together,
+    with_target,
+    yearly_growth,
+)
 
 RECESSION = {("USA", "gdp"): [0, -0.5, 0.2]}
-
-
-def together(periods=80, seed=0):
-    """Simulated levels whose growth has one persistent common part."""
-    rng, panel = np.random.default_rng(seed), level_panel(periods=periods)
-    common = np.convolve(rng.normal(size=periods + 2), [0.4, 0.3, 0.2], "valid")
-    growth = 0.6 + common[:, None, None] + 0.3 * rng.normal(size=panel.values.shape)
-    return replace(panel, values=100 * np.exp(growth.cumsum(axis=0) / 100))
 
 
 @pytest.fixture(scope="module")
@@ -57,7 +58,7 @@ def test_everything_else_responds_and_bands_narrow(ahead):
     assert (after.eval("upper80 - lower80") < 0.9 * before.eval("upper80 - lower80")).all()
     assert (given.annual["forecast"] < given.annual["baseline"]).all()
     assert (given.risks["two_falls"] > ahead.risks["two_falls"])[1:5].all()
-    assert "baseline" not in ahead.table() and "associations" in " ".join(given.notes)
+    assert "baseline" not in ahead.table() and "associations" in codes(given)
 
 
 def test_the_years_and_the_contributions_add_up_to_the_conditional_path(ahead):
@@ -72,7 +73,7 @@ def test_the_years_and_the_contributions_add_up_to_the_conditional_path(ahead):
 @pytest.mark.parametrize("transform", ["log_diff", "diff", "yoy", "none"])
 def test_assuming_the_baseline_moves_nothing_and_less_lowers_growth(transform):
     ahead = look(together(), window=40, transforms={"exports": transform})
-    series = ahead.expectations.of("DEU", "exports")
+    series = inspection.open_series(ahead, ("DEU", "exports"))
     same = ahead.given({("DEU", "exports"): series.baseline[:3]}).table()
     np.testing.assert_allclose(same["forecast"], same["baseline"], atol=1e-9)
     if transform != "none":
@@ -82,10 +83,11 @@ def test_assuming_the_baseline_moves_nothing_and_less_lowers_growth(transform):
         assert series.baseline[0] == pytest.approx(together().values[-1, 1, 1], rel=0.02)
 
 
-def test_a_path_does_not_move_the_periods_before_it_is_unknown():
+def test_a_path_hardly_moves_a_late_countrys_earlier_periods():
     ragged = changed(together(), np.s_[-2:, 1, 0], np.nan)
-    rows = rows_of(look(ragged, window=40).given(RECESSION).table(), "DEU")
-    assert list((rows["forecast"] - rows["baseline"]).abs() > 1e-6) == [False, False, True]
+    rows = rows_of(quietly(ragged, window=40).given(RECESSION).table(), "DEU")
+    before, _, during = (rows["forecast"] - rows["baseline"]).abs()
+    assert before < 0.1 * during
 
 
 def test_later_data_do_not_reach_an_outlook_that_ends_earlier():
@@ -125,8 +127,8 @@ def test_a_published_period_and_an_unheard_of_value_are_warned_of(ahead):
 
 def test_named_scenarios_and_shocks_stand_beside_the_baseline(ahead):
     named = {"Slump/USA:gdp": "0,-0.5,0.2", "Boom/United States:exports": [2]}
-    both = ahead.under(replace(ahead.settings, scenarios=named, shocks={"USA:exports": -1}))
-    assert both.stored_scenarios["scenarios"] == {
+    both = under(ahead, replace(ahead.settings, scenarios=named, shocks={"USA:exports": -1}))
+    assert both.settings.scenarios == {
         "Slump/USA:gdp": "2020Q1:0,-0.5,0.2",
         "Boom/USA:exports": "2020Q1:2",
     }
@@ -142,3 +144,67 @@ def test_named_scenarios_and_shocks_stand_beside_the_baseline(ahead):
         shocked["effect"], ahead.scenario({("USA", "exports"): -1}).table["change"], atol=1e-9
     )
     assert rows_of(effect_table(both, both.scenarios)[0])["“Slump”"].iloc[0].endswith("assumed")
+
+
+def test_a_series_has_one_forecast_as_the_target_and_in_a_scenario(ahead):
+    as_target = look(together(), horizon=8, window=40, target="exports")
+    np.testing.assert_allclose(
+        inspection.open_series(ahead, ("DEU", "exports")).baseline,
+        rows_of(as_target.table("growth"), "DEU")["forecast"],
+    )
+
+
+@pytest.mark.parametrize("name", ["Shocks", "Assumed", "2025/26 slump", "Risk: a/b"])
+def test_no_name_of_a_scenario_is_reserved(ahead, name):
+    work = {"scenarios": {f"{name}/USA:gdp": "-1"}, "assume": {"DEU:gdp": "0"}}
+    found = compared(under(ahead, replace(ahead.settings, shocks={"USA:cpi": 1}, **work)))
+    assert len(found) == 3 and rows_of(found[name].table())["forecast"].iloc[0] == -1
+
+
+def test_a_slash_in_a_countrys_name_is_not_taken_for_the_scenarios():
+    panel = replace(together(), countries=("Macao/China", "China", "FRA", "JPN", "ITA"))
+    ahead = quietly(panel, window=40, scenarios={"Boom/Macao/China:gdp": "1"})
+    assert list(ahead.scenarios["Boom"].assumed.table["country"]) == ["Macao/China"]
+
+
+def test_a_shock_moves_the_level_for_good(ahead):
+    shocked = under(ahead, replace(ahead.settings, shocks={"USA:gdp": -1})).scenarios["Shocks"]
+    panel, growth = together(), rows_of(shocked.table())["forecast"].to_numpy()
+    last = 0.99 * panel.values[-1, 0, 0]
+    levels = np.r_[panel.values[:-1, 0, 0], last, last * np.cumprod(1 + growth / 100)]
+    np.testing.assert_allclose(rows_of(shocked.table("level"))["forecast"], levels[-8:])
+    flat = np.r_[levels[:80], [last] * 8]
+    for column, path in (("forecast", levels), ("carry_over", flat)):
+        by_hand = yearly_growth(path, panel.periods)[[2020, 2021]]
+        np.testing.assert_allclose(rows_of(shocked.annual)[column], by_hand, atol=1e-9)
+
+
+def test_a_factor_shock_revises_each_series_by_its_loadings(ahead):
+    explained, work = inspection.explanation(ahead), {"factor_shocks": {"1,2": -2}}
+    shocked = under(ahead, replace(ahead.settings, **work)).scenarios["Shocks"]
+    first = [each.table("level").query("horizon == 1")["forecast"] for each in (shocked, ahead)]
+    growth = [each.table("modelled").query("horizon == 1")["forecast"] for each in (shocked, ahead)]
+    revision = 100 * np.log(first[0] / first[1]) - (growth[0] - growth[1])
+    loadings = explained.rotated.R[:, 0] * explained.rotated.C[0, 1]
+    expected = -2 * explained.factor_sd[0, 1] * loadings * explained.window.x_scale[:, 0]
+    assert np.abs(expected).max() > 1e-3
+    np.testing.assert_allclose(revision, expected, atol=1e-7)
+
+
+def test_a_group_follows_its_path_in_its_centre_and_its_draws(ahead):
+    given = ahead.given({("Two", "gdp"): [-1, None, 0.5]})
+    rows = rows_of(given.table(), "Two").iloc[[0, 2]]
+    assert list(rows["forecast"]) == [-1, 0.5] and rows["assumed"].all()
+    assert (rows.eval("upper80 - lower80") < 0.01).all()
+    members = given.table().query("horizon == 1 and country in ('USA', 'DEU')")
+    assert members["forecast"].between(-1.3, -0.5).all()
+    assert (members.eval("upper80 - lower80") > 0.05).all()
+
+
+def test_a_group_and_all_its_members_must_agree(ahead):
+    members = {("USA", "gdp"): [0], ("DEU", "gdp"): [0]}
+    assert rows_of(ahead.given(members | {("Two", "gdp"): [0]}).table(), "Two")["assumed"].any()
+    with pytest.raises(famar.FamarError, match="contradict"):
+        ahead.given(members | {("Two", "gdp"): [-1]})
+    with pytest.raises(famar.FamarError, match="only its target"):
+        ahead.given({("Two", "exports"): [1]})

@@ -7,6 +7,9 @@ import pytest
 import famar
 from famar.errors import FamarNote
 from famar.evaluation.bands import BAND_COLUMNS
+from famar.panel import TRANSFORMS
+from famar.projection import inspection, run_round, under
+from famar.projection.months import completed_quarters
 from famar.reading import NamedBytes
 from famar.report.exports import record_files
 from famar.report.outlook import as_shown, drivers
@@ -18,7 +21,7 @@ from tests.warned import warned_of
 
 SETTINGS = famar.Settings(horizon=6, models=["famar", "ar1"], lambda_ratio=1)
 SHOCKED = "driven by jumps", "far outside"
-ASSUMED = "Assumed: sales", "associations, not causes"
+ASSUMED = "Assumed: sales", "associations, not causes", "already out"
 
 
 def from_nowcast(panel, *warnings, settings=SETTINGS):
@@ -55,6 +58,7 @@ def test_the_first_steps_are_the_nowcast_with_its_bands(panel, ahead):
     keys, columns = ["country", "period"], ["forecast", *BAND_COLUMNS]
     nowcasts = famar.nowcast(panel).nowcasts.set_index(keys)[columns]
     assert len(nowcasts) == 4 and nowcasts.notna().all(axis=None)
+    nowcasts = nowcasts.query("country != 'DEU'")  # whose neighbours have published more
     ours = ahead.forecasts.query("model == 'famar'").set_index(keys).loc[nowcasts.index, columns]
     np.testing.assert_allclose(ours[columns[:-1]], nowcasts[columns[:-1]], atol=1e-7)
     np.testing.assert_allclose(ours["below_zero"], nowcasts["below_zero"], atol=1e-3)
@@ -72,7 +76,7 @@ def test_the_years_start_from_it_and_are_surer_for_it(panel, ahead):
         np.r_[published, rows_of(ahead.table("level"))["forecast"]], panel.periods
     )
     assert rows_of(ahead.annual)["forecast"].iloc[0] == pytest.approx(by_hand[2019])
-    quarterly = famar.outlook(panel, replace(SETTINGS, monthly_data="ignore"))
+    quarterly = run_round(panel, replace(SETTINGS, monthly_data="ignore"))
     with_months, without = (
         o.annual.query("year == 2019").eval("upper80 - lower80") for o in (ahead, quarterly)
     )
@@ -95,8 +99,10 @@ def news_of(ahead):
 
 
 def test_later_quarters_keep_half_of_the_news_at_home_and_abroad(ahead):
-    news, record = news_of(ahead), ahead.record
-    scale = pd.Series(record.latest(record.scale)[0], ahead.panel.countries)
+    news, rows = news_of(ahead), ahead.estimates.paths.start
+    scale = pd.Series(
+        inspection.first_backtest(ahead).scale[rows, [0, 1, 2]], ahead.panel.countries
+    )
     surprise = pd.Series({"USA": news.USA[1], "FRA": news.FRA[1], "DEU": news.DEU[2]}) / scale
     lasting = (surprise + surprise.median()) / 2 * scale
     assert surprise.abs().between(0.01, 3).all()
@@ -125,8 +131,8 @@ def test_the_outlook_repeats_the_nowcasts_warning_of_a_break_for_its_country(pan
     months = panel.monthly.values.copy()
     months[-2:, 2] *= 0.8
     broken = replace(panel, monthly=replace(panel.monthly, values=months))
-    (jumps,) = (d for d in from_nowcast(broken, *SHOCKED).doubts if "driven by" in d.text)
-    assert jumps.countries[0] == "FRA"
+    (jumps,) = (d for d in from_nowcast(broken, *SHOCKED).diagnostics if "driven by" in str(d))
+    assert jumps.series[0][0] == "FRA"
 
 
 def test_no_later_month_moves_a_past_outlook(panel, ahead):
@@ -134,8 +140,8 @@ def test_no_later_month_moves_a_past_outlook(panel, ahead):
     quarters[69:] *= 1.1  # from 2017Q2, for which an outlook from 2017Q1 knows two months
     months[3 * 69 + 2 :] *= 0.8
     later = replace(panel, values=quarters, monthly=replace(panel.monthly, values=months))
-    row = list(ahead.plan.origin_periods.astype(str)).index("2017Q1")
-    ours, theirs = (o.record.forecast[:, :, 0] for o in (ahead, from_nowcast(later)))
+    row = list(inspection.first_backtest(ahead).plan.origin_periods.astype(str)).index("2017Q1")
+    ours, theirs = (o.estimates.forecast.points[:, :, 0] for o in (ahead, from_nowcast(later)))
     np.testing.assert_allclose(ours[:, row], theirs[:, row])
     assert not np.allclose(ours[:, row + 1], theirs[:, row + 1])
 
@@ -171,16 +177,16 @@ def test_a_stored_run_reopens_with_it(ahead):
 
 
 def test_months_after_the_end_that_was_asked_for_are_not_used(panel):
-    assert famar.outlook(panel, replace(SETTINGS, horizon=1, end="2018Q4")).first is None
+    assert famar.outlook(panel, replace(SETTINGS, horizon=1, end="2018Q4")).data.monthly is None
 
 
 def test_it_says_why_short_monthly_series_give_no_nowcast(panel, ahead):
     months = panel.monthly.values.copy()
     months[:-30] = np.nan
     short = replace(panel, monthly=replace(panel.monthly, values=months))
-    with pytest.warns(FamarNote, match="no nowcast.*too short. One needs 48 values.*overdue.$"):
+    with warned_of("no nowcast.*too short. One needs 48 values.*overdue.$", "already out"):
         without = famar.outlook(short, SETTINGS)
-    ignored = famar.outlook(short, replace(SETTINGS, monthly_data="ignore"))
+    ignored = run_round(short, replace(SETTINGS, monthly_data="ignore"))
     pd.testing.assert_frame_equal(without.forecasts, ignored.forecasts)
     assert "no nowcast" not in " ".join(ahead.notes + ignored.notes)
 
@@ -201,3 +207,58 @@ def test_a_stored_forecast_gives_the_nowcast_that_it_started_from():
     stored = from_toml(record_files(ahead.data, ahead.settings, "")["settings.toml"])[0]
     made = famar.nowcast(panel, stored).nowcasts.groupby("country")["forecast"].first()
     np.testing.assert_allclose(made, ahead.table("modelled")["forecast"])
+
+
+def test_a_path_that_repeats_the_months_adds_nothing(panel):
+    months = panel.monthly.values.copy()
+    months[-2:] *= 0.98
+    ahead = run_round(replace(panel, monthly=replace(panel.monthly, values=months)), SETTINGS)
+    production = months[:, 0, panel.monthly.indicators.index("production")]
+    so_far = 100 * (production[-2:].mean() / production[-5:-2].mean() - 1)
+    assert so_far < -1
+    given = under(ahead, replace(SETTINGS, assume={"USA:production": [so_far + 0.1]}))
+    row = given.table().iloc[0]
+    assert row["baseline"] < -0.7 and abs(row["forecast"] - row["baseline"]) < 0.15
+
+
+def test_a_series_without_months_agrees_with_the_nowcast(panel):
+    months, j = panel.monthly.values.copy(), panel.monthly.indicators.index("production")
+    baselines = []
+    for share in (1, 0.99):
+        months[-2:] = share * panel.monthly.values[-2:]
+        monthly = replace(panel.monthly, values=months).take(
+            indicators=[panel.monthly.indicators[j]]
+        )
+        ahead = run_round(replace(panel, monthly=monthly), SETTINGS)
+        baselines.append(
+            (
+                inspection.open_series(ahead, ("USA", "sales")).baseline[0],
+                ahead.table()["forecast"][0],
+            )
+        )
+    sales, gdp = np.diff(baselines, axis=0)[0]
+    assert gdp < -0.3 and sales == pytest.approx(gdp, rel=0.3)
+
+
+def test_a_neighbours_surprise_reaches_a_late_countrys_nowcast():
+    whole = economies(years=16)
+    values = whole.values.copy()
+    last = np.flatnonzero(~np.isnan(values[:, 0, 0]))[-1]
+    values[last, 1, 0], firsts = np.nan, []
+    for share in (1, 0.99):
+        moved = values.copy()
+        moved[last, :, 0] *= share
+        table = run_round(replace(whole, values=moved), SETTINGS).table()
+        firsts.append(rows_of(table, whole.countries[1])["forecast"].iloc[0])
+    assert -1 < firsts[1] - firsts[0] < -0.02
+
+
+@pytest.mark.parametrize(
+    ("aggregate", "months"), [("mean", 1), ("mean", 2), ("last", 2), ("sum", 1)]
+)
+def test_a_quarter_under_way_is_completed_at_the_recent_pace_with_its_seasons(aggregate, months):
+    noise = np.random.default_rng(0).normal(0, 0.01, 120)
+    levels = np.exp((0.3 * np.arange(120) + 5 * np.sin(np.arange(120) * np.pi / 6) + noise) / 100)
+    quarters = getattr(pd.Series(levels).groupby(np.arange(120) // 3), aggregate)()
+    found = completed_quarters(levels[: 117 + months, None], TRANSFORMS["log_diff"], aggregate)
+    np.testing.assert_allclose(found[1:, 0], 100 * np.diff(np.log(quarters)), atol=0.3)

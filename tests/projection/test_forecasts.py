@@ -14,16 +14,18 @@ RAGGED = changed(changed(level_panel(), np.s_[-2:, 1, 0], np.nan), np.s_[-20:, 3
 
 @pytest.fixture(scope="module")
 def ahead():
-    return look(RAGGED, "No forecast for JPN")
+    return look(RAGGED, "No forecast for JPN", "already out")
 
 
 def test_each_country_starts_after_its_own_last_value(ahead):
     first = ahead.table().query("horizon == 1").set_index("country")["period"]
     assert first.to_dict() == {"USA": "2015Q1", "DEU": "2014Q3", "FRA": "2015Q1", "ITA": "2015Q1"}
     then = look(RAGGED, "No forecast for JPN", end="2014Q2")
-    for table in ("forecasts", "annual"):
-        ours, theirs = (rows_of(getattr(o, table), "DEU") for o in (ahead, then))
-        pd.testing.assert_frame_equal(ours.reset_index(drop=True), theirs.reset_index(drop=True))
+    regression = [
+        rows_of(each.contributions(), "DEU").query("part != 'Later releases'")["contribution"]
+        for each in (ahead, then)
+    ]
+    np.testing.assert_allclose(*(parts.sum() for parts in regression))
 
 
 def test_a_stale_country_gets_a_note_with_its_last_date(ahead):
@@ -37,7 +39,7 @@ def test_a_scenario_starts_from_the_same_forecasts(ahead):
     scenario = ahead.scenario({("USA", "exports"): -1})
     columns = ["country", "period", "forecast"]
     pd.testing.assert_frame_equal(scenario.table[columns], ahead.forecasts[columns])
-    assert "different periods (2014Q4, 2014Q2)" in scenario.notes[0]
+    assert (scenario.table["change"] != 0).all()
 
 
 def test_a_run_stored_in_format_1_starts_from_the_last_period_and_is_not_shrunk():
