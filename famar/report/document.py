@@ -125,7 +125,10 @@ def figures_html(explained: Explanation, average: Impacts, credit: str) -> str:
 
 
 def _page(title: str, parts: Iterable[Part], credit: str) -> str:
-    body = "".join(part if isinstance(part, str) else _figure(part, credit) for part in parts)
+    body = "".join(
+        part if isinstance(part, str) else _figure(part, credit, f"figure-{k}")
+        for k, part in enumerate(parts)
+    )
     return (
         f'<!doctype html><html lang="en"><head><meta charset="utf-8"><title>{title}</title>'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'
@@ -304,11 +307,16 @@ def _list(items: Iterable[str]) -> str:
     return f"<ul>{lines}</ul>" if lines else ""
 
 
-def _figure(chart: Chart, credit: str) -> str:
+def _figure(chart: Chart, credit: str, name: str) -> str:
+    """Plotly would pick a random `name`, and the same run would not give the same file."""
     figure = saving.ready_to_save(chart.figure, chart.title, credit)
     figure.update_layout(template="plotly_white")
     width = f"{PRINT_WIDTH}px" if saving.has_own_title(figure) else "100%"
     drawn = figure.to_html(
-        full_html=False, include_plotlyjs=False, config=saving.CONFIG, default_width=width
+        full_html=False,
+        include_plotlyjs=False,
+        config=saving.CONFIG,
+        default_width=width,
+        div_id=name,
     )
     return f"<figure>{drawn}{saving.buttons(chart.title or figure.layout.meta['title'])}</figure>"

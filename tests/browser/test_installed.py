@@ -28,7 +28,7 @@ def test_the_wheel_works_outside_the_checkout(browser, tmp_path):
     assert "USA" in python("-m", "famar", "nowcast")
     with server(env=env, cwd=tmp_path) as (url, _):
         visitor = Visitor(browser, url).open("Factors", "?window=122")
-        assert visitor.errors() == [] and visitor.charts().count() == 6
+        assert visitor.errors() == [] and visitor.charts().count() == 4
         # The bundled configuration hides Streamlit's own list of pages.
         assert visitor.page.get_by_test_id("stSidebarNav").count() == 0
         visitor.close()

@@ -82,7 +82,9 @@ def test_explain_gives_standard_errors(run):
     assert run(f"famar explain data.csv {QUICK} --origin 2013Q1 --out a")[0] == 0
     settings = famar.Settings(window=40, rank=(2, 2), models=["famar"])
     result = famar.backtest(famar.read_panel("data.csv"), settings)
-    expected = famar.explain(result, "2013Q1").impacts(errors=True)
+    explained = famar.explain(result, "2013Q1")
+    expected = explained.impacts(errors=True).assign(**explained.own_impacts.covers)
+    assert set(expected["window_to"]) == {"2013Q1"}
     assert len(expected) == 20 and (expected["standard_error"] > 0).all()
     pd.testing.assert_frame_equal(pd.read_csv("a/impacts.csv"), expected)
 
