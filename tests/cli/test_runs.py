@@ -72,7 +72,8 @@ def test_forecast_looks_past_the_end_and_takes_shocks(run):
     assert "Filled in for 2014Q3, 2014Q4" in notes and "not causes" in notes
     assert set(pd.read_csv("a/forecasts.csv")["period"]) == {"2014Q4", "2015Q1", "2015Q2"}
     settings = famar.Settings(window=40, rank=(2, 2), models=["famar", "mean"], horizon=2)
-    ahead = famar.outlook(famar.read_panel("data.csv"), settings)
+    with warned_of("already out"):
+        ahead = famar.outlook(famar.read_panel("data.csv"), settings)
     expected = ahead.scenario({("USA", "exports"): -3}, {(1, 2): 1}).table
     assert len(expected) == 10 and (expected["change"].abs() > 0).all()
     pd.testing.assert_frame_equal(pd.read_csv("a/scenario.csv"), expected)
@@ -152,7 +153,7 @@ def test_a_sweep_scores_its_grid_on_the_longest_windows_dates(run):
 def test_forecast_prints_and_writes_the_years_with_a_group(run):
     status, out, _ = run(f"famar forecast data.csv {QUICK} --group Two=USA:2,DEU:1 --out a")
     settings = famar.Settings(window=40, rank=(2, 2), groups={"Two": "USA:2,DEU:1"})
-    with warned_of("Two is United States, Germany"):
+    with warned_of("Two is United States, Germany", "already out"):
         expected = famar.outlook(famar.read_panel("data.csv"), settings).annual
     assert status == 0 and "Calendar years" in out and "Two" in set(expected["country"])
     pd.testing.assert_frame_equal(pd.read_csv("a/annual.csv"), expected)
