@@ -3,6 +3,7 @@ from dataclasses import replace
 import numpy as np
 import pytest
 
+from tests.panels import changed
 from tests.projection.looks import codes, quietly, rows_of, together
 
 SIZES = np.array([20, 4, 3, 5, 2, 0, 3, 2])  # Spain is no member
@@ -45,3 +46,11 @@ def test_it_follows_its_members_paths_and_they_follow_its_own(ahead):
 
 def test_one_that_its_members_do_not_add_up_to_keeps_its_own_forecast():
     assert "follows_members" not in codes(quietly(with_g7(noise=0.004), window=40))
+
+
+def test_a_sum_that_is_published_late_is_known_from_its_members():
+    whole = with_g7()
+    rows = rows_of(quietly(changed(whole, np.s_[-1, 8], np.nan), window=40).table(), "G7")
+    first, second = rows.eval("upper80 - lower80").iloc[:2]
+    growth = 100 * (whole.values[-1, 8, 0] / whole.values[-2, 8, 0] - 1)
+    assert rows["forecast"].iloc[0] == pytest.approx(growth, abs=0.01) and first == 0 < second

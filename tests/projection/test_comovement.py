@@ -74,3 +74,10 @@ def test_one_countrys_responses_are_those_of_statsmodels_var():
     ours = covariance[:, 0].reshape(2, STEPS).T / covariance[0, 0]
     innovation = theirs.sigma_u[0] / theirs.sigma_u[0, 0]
     np.testing.assert_allclose(ours, responses[:STEPS] @ innovation, atol=0.07)
+
+
+def test_many_unrelated_indicators_do_not_pin_the_target_down():
+    z = np.random.default_rng(0).normal(size=(30, 1, 31))
+    first = np.eye(STEPS)[[0] * 30]
+    given = Terms(np.arange(30), np.zeros(30, int), np.arange(1, 31), first)
+    assert fitted(z).update(given, np.zeros(30), cells(np.array([0])), IN_FULL)[1] > 0.6

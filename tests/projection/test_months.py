@@ -262,3 +262,43 @@ def test_a_quarter_under_way_is_completed_at_the_recent_pace_with_its_seasons(ag
     quarters = getattr(pd.Series(levels).groupby(np.arange(120) // 3), aggregate)()
     found = completed_quarters(levels[: 117 + months, None], TRANSFORMS["log_diff"], aggregate)
     np.testing.assert_allclose(found[1:, 0], 100 * np.diff(np.log(quarters)), atol=0.3)
+
+
+def with_gdp_until(panel, last_rows):
+    values, j = panel.values.copy(), panel.indicators.index("gdp")
+    for country, last in enumerate(last_rows):
+        values[last + 1 :, country, j] = np.nan
+    return replace(panel, values=values)
+
+
+def test_a_quarter_of_months_that_the_nowcast_has_seen_is_not_counted_again(panel):
+    early = with_gdp_until(panel, [75] * 3)
+    with warned_of("far outside"):
+        nowcasts = famar.nowcast(early).nowcasts.set_index(["country", "period"])["forecast"]
+    ours = run_round(early, SETTINGS).table("modelled").set_index(["country", "period"])["forecast"]
+    np.testing.assert_allclose(ours[nowcasts.index], nowcasts)
+
+
+def test_a_neighbours_fall_is_no_news_where_its_last_month_has_shown_it(panel):
+    months, values = panel.monthly.values.copy(), panel.values.copy()
+    months[-3:] *= 0.94  # from March, which an outlook made at today's stage had not seen
+    values[76:] *= 0.98
+    slump = replace(panel, values=values, monthly=replace(panel.monthly, values=months))
+    ahead = run_round(slump, SETTINGS)
+    expected = ahead.joint.prior.expected_from(
+        ahead.joint.prior.starts.min(), ahead.prepared.target
+    )
+    published = ahead.joint.prior.published[..., ahead.prepared.target]
+    row = ahead.joint.prior.starts.max()
+    assert (published[row, [0, 2]] < -0.7).all()
+    np.testing.assert_allclose(expected[row, [0, 2]], published[row, [0, 2]], atol=0.6)
+
+
+def test_a_path_abroad_spills_over_less_once_the_quarters_months_are_out():
+    panel, path = economies(years=16), {"assume": {"Simulated 0:gdp": [-0.5]}}
+    shares = []
+    for monthly_data in ("nowcast", "ignore"):
+        table = run_round(panel, replace(SETTINGS, monthly_data=monthly_data, **path)).table()
+        effects = table.query("horizon == 1").eval("forecast - baseline").to_numpy()
+        shares.append(effects[1:].mean() / effects[0])
+    assert 0 < shares[0] < 0.8 * shares[1]
