@@ -42,7 +42,7 @@ from famar.progress import Progress
 from famar.projection import Changes, Outlook, changes_since, plan_round, run_round
 from famar.reading import NamedBytes
 from famar.runs import open_round
-from famar.settings import Settings, command_line, without_scenarios
+from famar.settings import Settings, command_line, for_fit, without_scenarios
 
 MOST_SECONDS = 90
 _DEADLINE = 4 * MOST_SECONDS  # in case the estimate was wrong
@@ -101,11 +101,6 @@ def _today(settings: Settings) -> Settings:
     return replace(settings, as_of=None, since=None)
 
 
-def _unnamed(settings: Settings) -> Settings:
-    """The factors' names change no fit."""
-    return replace(settings, factor_names={})
-
-
 def cached_backtest(plan: Plan, report: Progress | None = None) -> Backtest:
     return each_backtest([plan], report, RESULTS)[0]
 
@@ -154,7 +149,7 @@ def cached_changes(file: NamedBytes, ahead: Outlook, report: Progress | None = N
 
 def nowcast(panel: Panel, settings: Settings) -> Nowcast:
     """Past nowcasts do not depend on the month that is looked at, so all months share them."""
-    settings = replace(_unnamed(without_scenarios(settings)), replay_models=None)
+    settings = replace(for_fit(settings), replay_models=None)
     refusal = too_large("nowcast", settings)
 
     def build() -> Nowcast:
@@ -170,7 +165,7 @@ def nowcast(panel: Panel, settings: Settings) -> Nowcast:
 
 def _history(plan: NowcastPlan, size: int) -> History:
     """The earliest nowcasts use all the data there were, so they serve other windows too."""
-    fixed = replace(plan.settings, as_of=None, since=None, countries=None, window=None)
+    fixed = replace(Settings.of(plan.settings), as_of=None, since=None, countries=None, window=None)
     hides = plan.calendar.strict and bool(plan.settings.delays)
     start = plan.replay and plan.replay.start
     key = "history", plan.levels.digest, fixed, hides, plan.first_scored, start
@@ -197,7 +192,7 @@ def explanation(result: Backtest, row: int, with_errors: bool) -> Explanation:
     plan, last = result.plan, len(result.plan.origins) - 1
     reference = None if row == last else explanation(result, last, False).rotated
     explained = RESULTS.get(
-        (row, *_key("explanation", plan)),
+        (row, "explanation", plan.levels.digest, plan.settings),  # it holds the factors' names
         lambda: explain_row(result, row, reference),
         2 * backtest_bytes(plan),
     )
@@ -214,7 +209,7 @@ def average(result: Backtest) -> Impacts:
     plan = result.plan
     latest = explanation(result, len(plan.origins) - 1, False)
     with progress("Averaging over the windows", too_large("explain", session().settings)) as report:
-        key = "average", plan.levels.digest, replace(plan.settings, factor_names={})
+        key = _key("average", plan)
         found = RESULTS.get(
             key, lambda: average_impacts(result, latest, report), 2 * backtest_bytes(plan)
         )
@@ -230,4 +225,4 @@ def selected(result: Backtest) -> pd.DataFrame:
 
 
 def _key(kind: str, plan: Plan) -> tuple[str, str, Settings]:
-    return kind, plan.levels.digest, plan.settings
+    return kind, plan.levels.digest, Settings.of(for_fit(plan.settings))

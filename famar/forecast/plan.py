@@ -22,13 +22,14 @@ from famar.settings import (
     WINDOW,
     Preset,
     Settings,
+    Unrecorded,
     Weights,
     default_pretrain,
     default_window,
+    for_fit,
     for_model,
     resolved,
     window_within,
-    without_scenarios,
 )
 
 # The share of a forecast's distance from the mean that is kept, one, two and more steps ahead.
@@ -207,18 +208,16 @@ def _prepared(panel: Panel, settings: Settings, cache: Cache) -> Data:
     """Plans that differ in horizon and models share it. Today decides which periods have ended."""
     if not isinstance(panel, Panel):
         return prepare(panel, settings)  # which says what is wrong
-    shared = replace(
-        without_scenarios(settings), horizon=1, models=("famar",), groups={}, factor_names={}
-    )
+    shared = replace(Settings.of(for_fit(settings)), horizon=1, models=("famar",))
     key = "data", panel.digest, shared, date.today()
     return cache.get(key, lambda: prepare(panel, settings), 2 * panel.values.nbytes)
 
 
 def with_request(panel: Panel, settings: Settings) -> Settings:
     """Migrates a run of format 1 or 2: what equals its default is taken to have been left open."""
-    if settings.resolution is None or settings.resolution.by != "unrecorded":
+    if not isinstance(settings, Unrecorded):
         return settings
-    settings = replace(settings, resolution=None)
+    settings = Settings.of(settings)
     data = prepare(panel, replace(settings, transforms={}))
     window = default_window(len(data.levels.periods), settings.preset)
     sizes = int(data.members.sum()), len(data.panel.indicators)

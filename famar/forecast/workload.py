@@ -11,7 +11,7 @@ from famar.forecast.loop import gains_from_threads, samples_countries
 from famar.forecast.plan import Plan
 from famar.parallel import results_in_turn
 from famar.progress import Progress, part_of
-from famar.settings import Settings
+from famar.settings import Settings, for_fit
 
 # In fits at the first λ below λmax. FAMAR's search seldom goes further, but the others' often do.
 _SEARCH, _FAMARS_SEARCH, _CROSS_VALIDATION, _SMALLEST_LAMBDA = 3, 1.2, 25, 10
@@ -75,7 +75,8 @@ def backtest_bytes(plan: Plan) -> int:
 
 
 def _family(plan: Plan) -> tuple[str, str, Settings]:
-    fitted = replace(plan.settings, models=("famar",), groups={}, factor_names={})
+    """A plan leaves nothing open, so its fits are the same whatever was asked for."""
+    fitted = replace(Settings.of(for_fit(plan.settings)), models=("famar",))
     return "backtest", plan.levels.digest, fitted
 
 

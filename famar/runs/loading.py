@@ -81,7 +81,7 @@ def reading_options(settings: Settings, stored: StoredData | None) -> ReadOption
     """A stored run's options were for its original files, and would misread their tidy copy."""
     if stored:
         return ReadOptions(include_projections=True)  # whatever is there was data to the run
-    return ReadOptions(**{name: getattr(settings, name) for name in vars(ReadOptions())})
+    return ReadOptions.of(settings)
 
 
 def read_series(

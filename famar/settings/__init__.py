@@ -34,25 +34,24 @@ from famar.settings.declaration import (
     Whole,
 )
 from famar.settings.flags_in_text import without_flags
+from famar.settings.model import ModelSettings
 from famar.settings.paths import AssumedPath
 from famar.settings.questions import Answer, Basis, Doubt, Question, answers_for
 from famar.settings.reference import default_in_words, meaning
-from famar.settings.resolution import as_asked, for_model, resolved
+from famar.settings.resolution import Resolved, Unrecorded, as_asked, for_model, overruled, resolved
 from famar.settings.settings import (
     DECLARED,
-    LONGEST_FACTOR_NAME,
-    ROLES,
-    ReadOptions,
     Settings,
     flag_of,
+    for_fit,
     is_for_nowcasts,
     labels_of,
-    overruled,
     scenario_part,
     without_scenarios,
 )
 from famar.settings.text_form import command_line, parse_value, parse_weights, to_texts
 from famar.settings.toml_file import StoredData, from_toml, settings_from, to_toml
+from famar.settings.work import LONGEST_FACTOR_NAME, ROLES, ReadOptions, Work
 
 __all__ = [
     "AUTOMATIC",
@@ -77,6 +76,7 @@ __all__ = [
     "Choice",
     "Doubt",
     "Kind",
+    "ModelSettings",
     "Names",
     "Number",
     "Preset",
@@ -84,14 +84,17 @@ __all__ = [
     "Ranges",
     "Rank",
     "ReadOptions",
+    "Resolved",
     "Section",
     "Settings",
     "StoredData",
     "Switch",
     "Table",
+    "Unrecorded",
     "WeightRows",
     "Weights",
     "Whole",
+    "Work",
     "answers_for",
     "as_asked",
     "column_letters",
@@ -100,6 +103,7 @@ __all__ = [
     "default_pretrain",
     "default_window",
     "flag_of",
+    "for_fit",
     "for_model",
     "from_toml",
     "is_for_nowcasts",

@@ -8,7 +8,7 @@ from dataclasses import dataclass, field, fields
 from enum import StrEnum
 from functools import cache
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Self
 
 from famar.errors import FamarError
 from famar.settings.cell_range import CellRange
@@ -270,6 +270,8 @@ class Declaration:
     unless_told: str = ""  # what happens then, in words
     flag: str = ""  # where it is not the name with hyphens
     in_sidebar: bool = False  # gets a plain widget under "More settings"
+    in_fit: bool = True  # False for what is applied to a finished fit
+    default_by_model: bool = False  # the forecast and the nowcast each fill it in their own way
     resets: tuple[str, ...] = ()  # settings that were derived from this one, and go when it changes
     # The format of `settings.toml` that brought this setting, and what earlier runs did.
     before_format: tuple[int, Any] | None = None
@@ -301,3 +303,8 @@ class Declared:
             value = getattr(self, name)
             if value is not None or declared.default is not None or declared.holds_table:
                 object.__setattr__(self, name, declared.kind.check(name, value))
+
+    @classmethod
+    def of(cls, settings: "Declared") -> Self:
+        """The values of `settings` that this class declares."""
+        return cls(**{name: getattr(settings, name) for name in declarations(cls)})  # type: ignore[arg-type]

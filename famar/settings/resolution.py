@@ -1,39 +1,75 @@
-"""What was asked for, kept apart from what a run filled in.
+"""`Settings` are a request. A run answers with `Resolved` ones, with every default written out.
 
-A run writes every default out, so that it can be repeated exactly on its own data. Other data, or
-the other model, need defaults of their own, and so start again from the request.
+Those repeat the run exactly on its own data. Other data, or the other model, need defaults of their
+own, and so start again from the request.
 """
 
-from collections.abc import Collection
-from dataclasses import replace
-from typing import Any, Literal
+from collections.abc import Mapping
+from dataclasses import dataclass, replace
+from typing import Any, Literal, NamedTuple
 
-from famar.settings.settings import DECLARED, Resolution, Settings
+from famar.settings.declaration import FrozenDict
+from famar.settings.settings import DECLARED, Settings
 
-
-def resolved(settings: Settings, by: Literal["forecast", "nowcast"], **values: Any) -> Settings:
-    """With `values` written out, and a record of the request that they stand for."""
-    request, result = as_asked(settings), replace(settings, **values)
-    names = [name for name in DECLARED if getattr(request, name) != getattr(result, name)]
-    asked, used = ({name: getattr(each, name) for name in names} for each in (request, result))
-    return replace(result, resolution=Resolution(by, asked, used))
+Model = Literal["forecast", "nowcast"]
 
 
-def as_asked(settings: Settings, names: Collection[str] = DECLARED) -> Settings:
-    """With what a run filled in among `names` left open again. A later change to it stands."""
-    if settings.resolution is None:
+class FilledIn(NamedTuple):
+    asked: Any
+    used: Any
+
+
+@dataclass(frozen=True, kw_only=True)
+class Resolved(Settings):
+    """Equal only to settings that the same model resolved alike from the same request.
+
+    A value that is changed with `dataclasses.replace` is the user's, and leaves `filled_in`.
+    """
+
+    by: Model
+    filled_in: Mapping[str, FilledIn]
+
+    __hash__ = Settings.__hash__
+
+    def __post_init__(self) -> None:
+        super().__post_init__()
+        kept = {}
+        for name, (asked, used) in self.filled_in.items():
+            now = getattr(self, name)
+            if name == "transforms" and now:  # each indicator's is a choice of its own
+                asked, used = FrozenDict({**asked, **dict(now.items() - used.items())}), now
+            if now == used != asked:
+                kept[name] = FilledIn(asked, used)
+        object.__setattr__(self, "filled_in", FrozenDict(kept))
+
+
+class Unrecorded(Settings):
+    """A forecast's settings from format 1 or 2, which wrote defaults out and kept no request."""
+
+
+def resolved(settings: Settings, by: Model, **values: Any) -> Resolved:
+    """With `values` written out."""
+    asked, used = vars(as_asked(settings)), vars(replace(Settings.of(settings), **values))
+    return Resolved(**used, by=by, filled_in={n: FilledIn(asked[n], used[n]) for n in DECLARED})
+
+
+def as_asked(settings: Settings) -> Settings:
+    filled_in = settings.filled_in if isinstance(settings, Resolved) else {}
+    return replace(Settings.of(settings), **{name: each.asked for name, each in filled_in.items()})
+
+
+def for_model(settings: Settings, model: Model) -> Settings:
+    """Leaves open again what the other model filled in, where this one has its own default."""
+    if not isinstance(settings, Resolved) or settings.by == model:
         return settings
-    by, asked, used = settings.resolution
-    reopened = {n: asked[n] for n in used if n in names and getattr(settings, n) == used[n]}
-    if "transforms" in used and "transforms" in names and settings.transforms:
-        changed = dict(settings.transforms.items() - used["transforms"].items())
-        reopened["transforms"] = {**asked["transforms"], **changed}
-    left = {name: value for name, value in used.items() if name not in names}
-    return replace(settings, **reopened, resolution=Resolution(by, asked, left) if left else None)
+    own = {n: each.asked for n, each in settings.filled_in.items() if DECLARED[n].default_by_model}
+    return replace(settings, **own)
 
 
-def for_model(settings: Settings, model: Literal["forecast", "nowcast"]) -> Settings:
-    """The forecast and the nowcast each have their own defaults for these settings."""
-    if settings.resolution is None or settings.resolution.by in (model, "unrecorded"):
-        return settings
-    return as_asked(settings, ("window", "rank", "transforms", "end", "delays", "seasons"))
+def overruled(settings: Settings, changes: Mapping[str, Any]) -> Settings:
+    """With these changes, and without what had been derived from their old values."""
+    defaults = Settings()
+    derived = {name: getattr(defaults, name) for key in changes for name in DECLARED[key].resets}
+    # By way of its default, a value becomes the user's even where a run had filled in the same.
+    cleared = {name: getattr(defaults, name) for name in changes if name != "transforms"}
+    return replace(replace(settings, **(derived | cleared)), **changes)

@@ -9,7 +9,8 @@ from typing import Any
 import tomli_w
 
 from famar.errors import FamarError
-from famar.settings.settings import DECLARED, Resolution, Settings
+from famar.settings.resolution import FilledIn, Resolved, Unrecorded
+from famar.settings.settings import DECLARED, Settings
 
 FORMAT_VERSION = 4
 
@@ -40,11 +41,15 @@ class StoredData:
 def to_toml(settings: Settings, data: StoredData | None = None) -> str:
     stored: dict[str, Any] = {"format_version": FORMAT_VERSION}
     stored |= _given({name: getattr(settings, name) for name in DECLARED})
-    if (record := settings.resolution) is not None:
-        asked = {n: record.asked[n] for n in record.used if record.asked[n] != DECLARED[n].default}
-        stored |= _given(
-            {"resolved_by": record.by, "asked": _given(asked), "filled_in": _given(record.used)}
+    if isinstance(settings, Resolved):
+        filled_in = settings.filled_in.items()
+        asked = _given(
+            {n: each.asked for n, each in filled_in if each.asked != DECLARED[n].default}
         )
+        used = _given({name: each.used for name, each in filled_in})
+        stored |= _given({"resolved_by": settings.by, "asked": asked, "filled_in": used})
+    elif isinstance(settings, Unrecorded):
+        stored["resolved_by"] = "unrecorded"
     if data:
         stored["data"] = {name: v for name, v in vars(data).items() if name != "format_version"}
     return tomli_w.dumps(stored)
@@ -70,8 +75,7 @@ def from_toml(content: bytes, source: str = "settings.toml") -> tuple[Settings, 
         )
     try:
         data = _stored_data(stored.pop("data", None))
-        data, record = data and replace(data, format_version=version), _resolution(stored, version)
-        return replace(settings_from(_migrated(stored, version)), resolution=record), data
+        return _settings_in(stored, version), data and replace(data, format_version=version)
     except FamarError as error:
         raise FamarError(f"In {source}: {error}") from None
 
@@ -88,17 +92,19 @@ def _migrated(stored: dict[str, Any], version: int) -> dict[str, Any]:
     return earlier | stored
 
 
-def _resolution(stored: dict[str, Any], version: int) -> Resolution | None:
-    """Takes the record of the request out of `stored`."""
-    if version < 3:  # only a forecast's run wrote its pre-training out
-        return Resolution("unrecorded", {}, {}) if "pretrain" in stored else None
+def _settings_in(stored: dict[str, Any], version: int) -> Settings:
     by, asked, used = (stored.pop(key, {}) for key in ("resolved_by", "asked", "filled_in"))
+    settings = settings_from(_migrated(stored, version))
+    # Before format 3, only a forecast's run wrote its pre-training out.
+    if by == "unrecorded" or (version < 3 and "pretrain" in stored):
+        return Unrecorded.of(settings)
     if not (by or asked or used):
-        return None
-    if by not in ("forecast", "nowcast", "unrecorded") or {type(asked), type(used)} != {dict}:
+        return settings
+    if by not in ("forecast", "nowcast") or {type(asked), type(used)} != {dict}:
         raise FamarError("resolved_by, [asked] or [filled_in] is damaged. Remove all three.")
-    request, result = settings_from(asked), settings_from(used)
-    return Resolution(by, *({n: getattr(each, n) for n in used} for each in (request, result)))
+    request, result = vars(settings_from(asked)), vars(settings_from(used))
+    filled_in = {name: FilledIn(request[name], result[name]) for name in used | asked}
+    return Resolved(**vars(settings), by=by, filled_in=filled_in)
 
 
 def settings_from(values: Mapping[str, Any]) -> Settings:
