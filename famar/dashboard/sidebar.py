@@ -18,6 +18,7 @@ from famar.settings import (
     PRESETS,
     SHORTEST_WINDOW,
     WINDOW,
+    as_asked,
     default_pretrain,
     default_window,
 )
@@ -79,8 +80,14 @@ def draw_for_nowcast(whole: Panel) -> None:
 
 
 def _reset_button() -> None:
-    text = "Back to the defaults. An upload stays."
-    st.button("Reset settings", on_click=session().reset, help=text)
+    state = session()
+    text = "The model's settings go back to their defaults. Your data and your work stay."
+    st.button("Reset settings", on_click=state.reset, help=text)
+    given, bare = vars(as_asked(state.settings)), vars(state.bare_work)
+    if labels := [f"“{DECLARED[name].label}”" for name in bare if given[name] != bare[name]]:
+        with st.popover("Clear my work"):
+            st.write(f"This clears {', '.join(labels)}. It cannot be undone.")
+            st.button("Clear them", on_click=state.clear_work)
 
 
 def window_slider(panel: Panel, key: str) -> int:

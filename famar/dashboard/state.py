@@ -16,7 +16,16 @@ from famar.panel import MONTHLY, Panel, bundled_panel, sources
 from famar.projection import carried_over
 from famar.reading import NamedBytes
 from famar.runs import is_stored_data, open_round
-from famar.settings import Answer, ReadOptions, Settings, StoredData, as_asked, overruled
+from famar.settings import (
+    Answer,
+    ModelSettings,
+    ReadOptions,
+    Settings,
+    StoredData,
+    Work,
+    as_asked,
+    overruled,
+)
 
 if TYPE_CHECKING:
     from famar.download.oecd import Download
@@ -34,7 +43,8 @@ def _new_ticket() -> str:
 @dataclass
 class Session:
     source: str = "oecd"
-    settings: Settings = field(default_factory=Settings)
+    work: Work = field(default_factory=Work)
+    model: ModelSettings = field(default_factory=ModelSettings)
     upload: Upload | None = None
     view: View = field(default_factory=View)
     problem: str = ""  # shown once, on the next page drawn
@@ -44,6 +54,20 @@ class Session:
     uploader: str = field(default_factory=_new_ticket)  # a new key empties the uploader
     set_aside: str = ""  # the bundled panel to go back to on leaving the Nowcast page
     _by_source: dict[str, tuple[Settings, View]] = field(default_factory=dict)
+    # The two as they were last joined. Those of a stored run also tell what that run filled in.
+    _joined: Settings = field(default_factory=Settings)
+
+    @property
+    def settings(self) -> Settings:
+        parts = vars(self.work) | vars(self.model)
+        if not parts.items() <= vars(self._joined).items():
+            self._joined = replace(self._joined, **parts)
+        return self._joined
+
+    @settings.setter
+    def settings(self, settings: Settings) -> None:
+        self.work, self.model = Work.of(settings), ModelSettings.of(settings)
+        self._joined = settings
 
     def update(self, **changes: Any) -> None:
         try:
@@ -181,9 +205,15 @@ class Session:
         return self.upload.earlier if self.upload and self.source == UPLOAD else None
 
     def reset(self) -> None:
-        """Back to the defaults, but files stay read as they were."""
-        kept = *vars(ReadOptions()), "factor_names"
-        self.settings = Settings(**{name: getattr(self.settings, name) for name in kept})
+        self.model = ModelSettings()
+
+    @property
+    def bare_work(self) -> Work:
+        """No more than it takes to read the files as they are read now."""
+        return Work(**vars(ReadOptions.of(self.work)))
+
+    def clear_work(self) -> None:
+        self.work = self.bare_work
 
     def panel(self) -> Panel:
         """The whole panel, before any setting cuts it."""

@@ -34,7 +34,7 @@ def test_resolved_settings_are_settings_that_reproduce_themselves(stored):
     assert len({stored, again, pickle.loads(pickle.dumps(stored))}) == 1
 
 
-@pytest.mark.filterwarnings("ignore::famar.FamarWarning", "ignore::famar.FamarNote")
+@pytest.mark.filterwarnings("ignore::famar.FamarWarning")
 def test_settings_that_compare_equal_give_equal_numbers():
     """A nowcast takes a window that was typed, and passes over one that a forecast filled in."""
     panel = famar.bundled_panel("us")
@@ -48,8 +48,8 @@ def test_settings_that_compare_equal_give_equal_numbers():
     assert first == third and filled_in == reopened
 
 
-def test_the_order_of_changes_leaves_no_trace(stored):
-    assert replace(replace(stored, window=30), window=26) == overruled(stored, {"window": 26})
+def test_a_default_that_is_changed_and_changed_back_is_the_users(stored):
+    assert as_asked(replace(replace(stored, window=30), window=26)) == replace(ASKED, window=26)
     assert replace(replace(stored, horizon=3), horizon=1) == stored
 
 

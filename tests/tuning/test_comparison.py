@@ -55,7 +55,8 @@ def test_an_applied_cell_is_the_run_that_was_scored_and_keeps_the_sweep():
     # The shortest window alone would take second differences of prices.
     assert applied[0, 0].transforms == {"cpi": "log_diff"} and not applied[0, 5].transforms
     for cell, plan in grid.waiting().items():
-        assert make_plan(panel, applied[cell]).settings == plan.settings
+        used = make_plan(panel, applied[cell]).settings
+        assert famar.Settings.of(used) == famar.Settings.of(plan.settings)
         assert sweep.plan_sweep(panel, applied[cell], "window").shared == grid.shared
 
 
