@@ -22,7 +22,15 @@ from famar.projection import revisions
 from famar.projection.outlook import Outlook
 from famar.projection.scenarios import find_series
 from famar.runs import Round
-from famar.settings import DECLARED, Section, Settings, as_asked, scenario_part, without_scenarios
+from famar.settings import (
+    DECLARED,
+    Section,
+    Settings,
+    Unrecorded,
+    as_asked,
+    scenario_part,
+    without_scenarios,
+)
 
 CAUSES = ["releases", "revisions", "settings"]
 Run = Callable[[Panel, Settings], Outlook]
@@ -53,7 +61,7 @@ class Changes:
 def carried_over(old: Round) -> Settings:
     """Its settings for newer data: defaults are chosen afresh, and the sample runs to its end."""
     settings = as_asked(with_request(old.panel, old.settings))
-    if old.settings.resolution and old.settings.resolution.by == "unrecorded":
+    if isinstance(old.settings, Unrecorded):
         # Formats 1 and 2 wrote these out whether or not they were asked for.
         settings = replace(settings, panel_countries=None, panel_indicators=None, start=None)
     return replace(settings, end=None, as_of=None)

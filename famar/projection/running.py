@@ -19,7 +19,7 @@ from famar.projection.months import months_of
 from famar.projection.outlook import Outlook, under
 from famar.projection.releases import baseline_of, with_later_values
 from famar.projection.tables import steps_left
-from famar.settings import MAX_HORIZON, AssumedPath, Settings, without_scenarios
+from famar.settings import MAX_HORIZON, AssumedPath, Settings, for_fit, without_scenarios
 
 
 def run_round(
@@ -72,7 +72,7 @@ def _fit(panel: Panel, plans: list[Plan], progress: Progress | None, cache: Cach
     months, refusals = None, []
     try:
         months = cache.get(
-            ("months", panel.digest, replace(plan.settings, models=("famar",), factor_names={})),
+            ("months", panel.digest, replace(for_fit(plan.settings), models=("famar",))),
             lambda: months_of(panel, plan, part_of(progress, 0, parts)),
             4 * backtest_bytes(plan),
         )
