@@ -1,48 +1,47 @@
-"""When each value is published, as the file's ragged end and the user tell."""
+"""When each value is published, as the file's ragged end, its vintages and the user tell."""
 
-from dataclasses import dataclass
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
-from famar.model import Array, Indices, Mask
+from famar.model import Array, Indices
 from famar.nowcasting.monthly_target import MonthlyTarget
-from famar.panel import Panel, last_observed
-from famar.panel.delays import inferred_delays
+from famar.panel import Panel, Releases, last_observed
+from famar.panel.delays import inferred_delays, vintage_months
 
 _LONGEST_HOLE = 2
-
-
-@dataclass(frozen=True, eq=False)
-class Calendar:
-    """`delays` is (countries, 1 + indicators), with the target first. `given` marks the user's."""
-
-    today: int  # the month in which the file was made
-    delays: Indices
-    given: Mask
-    strict: bool  # whether given delays also hide what the file holds today
-
-    def reach(self, dates: int | Indices) -> Indices:
-        """(…, countries, 1 + indicators): each series' last month that is known at a date's end."""
-        ends = np.asarray(dates)[..., None, None]
-        return np.asarray(ends - self.delays * ((ends < self.today) | (self.given & self.strict)))
+_LONGEST_PAUSE = 4  # months between two vintages; after a longer one the data of the day are lost
 
 
 def quarter_name(quarter: int) -> str:
     return str(pd.Period(ordinal=quarter, freq="Q"))
 
 
-def infer_calendar(
-    target: Panel, monthly: Panel, today: int, given: Array, strict: bool, own: MonthlyTarget | None
-) -> Calendar:
+def infer_releases(panel: Panel, today: int, given: Array, strict: bool) -> Releases:
     """`given` holds the user's delays, and NaN elsewhere."""
-    inferred = np.column_stack([inferred_delays(panel, today) for panel in (target, monthly)])
-    stated = ~np.isnan(given)
-    delays = np.where(stated, given, inferred).astype(np.intp)
-    if own:  # its quarter is known with its last month, and stays on show in that month
-        made = ~np.isnan(own.weights[:, 0])
-        delays[made, 0] = np.maximum(delays[made, 1 + own.column], 1)
-    return Calendar(today, delays, stated, strict)
+    delays = np.where(np.isnan(given), inferred_delays(panel, today), given)
+    return Releases(panel, today, delays.astype(np.intp), ~np.isnan(given), strict)
+
+
+def with_last_month(target: Releases, monthly: Releases, own: MonthlyTarget | None) -> Releases:
+    """A monthly target's quarter is known with its last month, and stays on show in that month."""
+    if own is None:
+        return target
+    of_months = np.maximum(monthly.delays[:, [own.column]], 1)
+    return replace(target, delays=np.where(np.isnan(own.weights[:, :1]), target.delays, of_months))
+
+
+def run_of_vintages(target: Panel, monthly: Panel, as_of: int) -> tuple[int, int] | None:
+    """The first and last month of the unbroken run that `as_of` lies in or follows."""
+    months = np.array(vintage_months(target, monthly))
+    if len(months) == 0:
+        return None
+    opening = max(own[0] for own in map(vintage_months, (target, monthly)) if own)
+    months = months[months >= opening]
+    runs = np.split(months, np.flatnonzero(np.diff(months) > _LONGEST_PAUSE) + 1)
+    run = next((run for run in reversed(runs) if run[0] <= as_of), runs[0])
+    return int(run[0]), int(run[-1])
 
 
 def last_dates(panel: Panel) -> Array:

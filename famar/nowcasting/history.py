@@ -9,10 +9,10 @@ import numpy as np
 
 from famar.evaluation import Predictive, forecast_errors, predictive
 from famar.model import Array, Indices, Mask, blas_threads_for
+from famar.nowcasting.design import DesignMatrix, design_at, in_batches
 from famar.nowcasting.model import fit_model
 from famar.nowcasting.plan import NowcastPlan
 from famar.nowcasting.rivals import Rival, rival
-from famar.nowcasting.vintage import Vintage, in_batches, vintage_at
 from famar.progress import Progress, Tally
 
 _WRITING = threading.Lock()
@@ -63,7 +63,7 @@ class Stage:
         data, forecast, scale = self.plan.data, self.forecast, self.scale
         if len(forecast) == 0:
             return Predictive(forecast, forecast, forecast)
-        waits = np.maximum(1, -((self.month - 3 - self.plan.calendar.delays[:, 0]) // 3))
+        waits = np.maximum(1, -((self.month - 3 - self.plan.target_releases.delays[:, 0]) // 3))
         horizon = int(waits.min())
         errors = forecast_errors(self._by_row(self.plan.first_releases), forecast)
         sizes = errors / np.where(scale > 0, scale, np.nan)
@@ -83,10 +83,10 @@ class Stage:
 
     def _quarters_until_release(self) -> Indices | int:
         """Vintages show where a quarter came out later than is usual."""
-        if (replay := self.plan.replay) is None:
+        if (start := self.plan.vintages_from) is None:
             return 0
-        out = self._by_row(replay.target.first_published[..., 0])
-        months = np.where(np.isfinite(out) & (out > replay.start), out - self._dates[:, None], 0)
+        out = self._by_row(self.plan.target_releases.first_published[..., 0])
+        months = np.where(np.isfinite(out) & (out > start), out - self._dates[:, None], 0)
         return np.asarray(np.ceil(months / 3).astype(np.intp))
 
 
@@ -112,18 +112,19 @@ class History:
         plan, made = self._plan, other._made
         cut = plan.first_quarter + min(plan.data.window, other._plan.data.window)
         dates = np.array(list({date for _, date in made}), dtype=np.intp)
-        if replay := plan.replay:
-            plan, dates = plan.on(replay.start), dates[dates <= replay.start]
+        if (start := plan.vintages_from) is not None:
+            plan, dates = plan.downloaded_in(start), dates[dates <= start]
         early = set(dates[plan.last_quarters(dates) < cut].tolist())
         self._keep({(m, d): made[m, d] for m, d in made if d in early and m != "dfm"})
 
     def with_delays_to_the_end(self) -> "History":
         """In which the delays that were given apply in the data's last month too."""
-        calendar = self._plan.calendar
-        if calendar.strict or not calendar.given.any():
+        plan = self._plan
+        if plan.monthly_releases.strict or not plan.given.any():
             return self
-        strict = History(replace(self._plan, calendar=replace(calendar, strict=True)))
-        strict._made = {key: made for key, made in self._made.items() if key[1] < calendar.today}
+        target, monthly = (replace(each, strict=True) for each in plan.releases)
+        strict = History(replace(plan, target_releases=target, monthly_releases=monthly))
+        strict._made = {key: made for key, made in self._made.items() if key[1] < plan.today}
         return strict
 
     def dates_of(self, month: int, until: int) -> range:
@@ -159,7 +160,7 @@ class History:
         """Whether there were enough data for a nowcast."""
         if ("famar", date) in self._made:
             return self._made["famar", date] is not None
-        return bool(vintage_at(self._plan, [date]).possible)
+        return bool(design_at(self._plan, [date]).possible)
 
     def open_months(self, date: int) -> list[int]:
         """How far each unpublished quarter had come at this date, the earliest quarter first."""
@@ -184,26 +185,26 @@ def _made_at(
     plan: NowcastPlan, dates: Indices, models: Sequence[str], rivals: dict[str, Rival]
 ) -> _Made:
     made: _Made = {(name, date): None for name in models for date in dates.tolist()}
-    vintage = vintage_at(plan, dates)
-    if not vintage.possible.any():
+    design = design_at(plan, dates)
+    if not design.possible.any():
         return made
-    if not vintage.possible.all():
-        vintage = vintage[vintage.possible]
-    season = vintage.season[: len(vintage.published)] * (not vintage.differenced)
-    starts = list(zip(vintage.date.tolist(), vintage.first_open.tolist(), strict=True))
+    if not design.possible.all():
+        design = design[design.possible]
+    season = design.season[: len(design.published)] * (not design.differenced)
+    starts = list(zip(design.date.tolist(), design.first_open.tolist(), strict=True))
     for name in models:
-        forecast, scale = _forecast_and_scale(plan, vintage, rivals.get(name))
+        forecast, scale = _forecast_and_scale(plan, design, rivals.get(name))
         rows = np.stack([forecast, season, scale])
         made |= {(name, date): rows[:, start:, k].copy() for k, (date, start) in enumerate(starts)}
     return made
 
 
 def _forecast_and_scale(
-    plan: NowcastPlan, vintage: Vintage, other: Rival | None
+    plan: NowcastPlan, design: DesignMatrix, other: Rival | None
 ) -> tuple[Array, Array]:
     if other:
-        return other(plan, vintage), np.broadcast_to(vintage.y.scale, vintage.published.shape)
-    model = fit_model(plan, vintage)
+        return other(plan, design), np.broadcast_to(design.y.scale, design.published.shape)
+    model = fit_model(plan, design)
     return model.nowcasts(), model.error_scale
 
 

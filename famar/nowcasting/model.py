@@ -11,6 +11,7 @@ import numpy as np
 from famar.forecast import treatments
 from famar.forecast.treatments import scaled
 from famar.model import Array, Mask, Spectrum, alpha_pca, flat, project
+from famar.nowcasting.design import CLIP, DesignMatrix, robustly_standardised
 from famar.nowcasting.monthly_target import continued_levels
 from famar.nowcasting.plan import RANK, NowcastPlan
 from famar.nowcasting.ragged_end import (
@@ -21,7 +22,6 @@ from famar.nowcasting.ragged_end import (
     smoothed_now,
     to_quarters,
 )
-from famar.nowcasting.vintage import CLIP, Vintage, robustly_standardised
 
 # The prior variance of each block's slopes together, against a noise of 1: shared, and a country's
 # deviation. The target and the regressors are standardised.
@@ -71,7 +71,7 @@ class Regressors:
 @dataclass(frozen=True)
 class Model:
     plan: NowcastPlan
-    vintage: Vintage
+    design: DesignMatrix
     dynamics: Dynamics
     regressors: Regressors
     slopes: Array  # (dates, countries, regressors), in the order of `PRIORS`
@@ -79,7 +79,7 @@ class Model:
     centre: Array
     scale: Array
     error_scale: Array  # the typical miss, larger after large moves
-    quarters: Array  # what `to_quarters` makes of the vintage
+    quarters: Array  # what `to_quarters` makes of its months
 
     def to_quarters(self, months: Array, seen: Mask) -> Array:
         return _filled_quarters(self.plan, self.dynamics, months, seen)
@@ -92,7 +92,7 @@ class Model:
         quarters = self.quarters if quarters is None else quarters
         targets = self.past_targets if targets is None else targets
         unknown = np.isnan(targets)
-        trailing = np.logical_and.accumulate(unknown[::-1])[::-1] & self.vintage.usable
+        trailing = np.logical_and.accumulate(unknown[::-1])[::-1] & self.design.usable
         start = max(1, int(trailing.any(axis=(1, 2)).argmax()))
         history = np.where(unknown, 0, np.broadcast_to(targets, quarters.shape[:-1]))
 
@@ -104,7 +104,7 @@ class Model:
             own = on_past * smoothed_now(history[:q])
             fitted[q] = from_indicators[q - start] + own + constant
             history[q] = np.where(trailing[q], _winsorised(fitted[q]), history[q])
-        nowcasts = self.vintage.in_units(self.centre + self.scale * fitted)
+        nowcasts = self.design.in_units(self.centre + self.scale * fitted)
         if self.plan.monthly_target is None:
             return nowcasts
         own = self.plan.monthly_target.quarters(
@@ -114,45 +114,45 @@ class Model:
 
     def _own_levels(self, quarters: Array) -> Array:
         """A monthly target's months, moved as far as `quarters` differ from the model's own."""
-        vintage, transform = self.vintage, self.plan.data.target_transform
+        design, transform = self.design, self.plan.data.target_transform
         ours, theirs = (
-            np.concatenate(np.moveaxis(part[..., -3:], -1, 1)) * vintage.own_scale
+            np.concatenate(np.moveaxis(part[..., -3:], -1, 1)) * design.own_scale
             for part in (self.quarters, quarters)
         )
-        start, rows = 3 * vintage.first_open.min(), np.arange(len(ours))[:, None, None]
-        usual = vintage.own_usual[: len(ours)]
-        levels = continued_levels(transform, vintage.own_levels, usual + ours, start)
-        published = np.where(rows // 3 <= vintage.last, 0, np.nan)
+        start, rows = 3 * design.first_open.min(), np.arange(len(ours))[:, None, None]
+        usual = design.own_usual[: len(ours)]
+        levels = continued_levels(transform, design.own_levels, usual + ours, start)
+        published = np.where(rows // 3 <= design.last, 0, np.nan)
         moved = continued_levels(transform, published, theirs - ours, start)
-        return np.where(np.isnan(vintage.own_scale), np.nan, levels + moved)
+        return np.where(np.isnan(design.own_scale), np.nan, levels + moved)
 
     def continued(self, stop: int) -> "Model":
         """One date's fit, with empty quarters up to the one before `stop`, which it forecasts."""
-        vintage = self.vintage
-        more = stop - vintage.first.item() - len(vintage.published)
+        design = self.design
+        more = stop - design.first.item() - len(design.published)
 
         def padded(values: np.ndarray, rows: int, fill: float) -> np.ndarray:
             return np.concatenate([values, np.full((rows, *values.shape[1:]), fill, values.dtype)])
 
-        months, seen = padded(vintage.months, 3 * more, 0), padded(vintage.seen, 3 * more, 0)
-        published = padded(vintage.published, more, np.nan)
+        months, seen = padded(design.months, 3 * more, 0), padded(design.seen, 3 * more, 0)
+        published = padded(design.published, more, np.nan)
         return replace(
             self,
-            vintage=replace(vintage, months=months, seen=seen, published=published),
+            design=replace(design, months=months, seen=seen, published=published),
             past_targets=padded(self.past_targets, more, np.nan),
             quarters=self.to_quarters(months, seen),
         )
 
 
-def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
-    members, n = plan.data.members, vintage.training
-    dynamics = fit_dynamics(vintage.months, vintage.seen, members)
-    filled = _filled_quarters(plan, dynamics, vintage.months, vintage.seen)
+def fit_model(plan: NowcastPlan, design: DesignMatrix) -> Model:
+    members, n = plan.data.members, design.training
+    dynamics = fit_dynamics(design.months, design.seen, members)
+    filled = _filled_quarters(plan, dynamics, design.months, design.seen)
     quarters = filled[..., : len(plan.monthly.indicators)]
 
-    gaps = np.isnan(vintage.target)
-    y, centre, scale = vintage.y.values, vintage.y.centre, vintage.y.scale
-    pool = members & vintage.usable & (scale > 0)
+    gaps = np.isnan(design.target)
+    y, centre, scale = design.y.values, design.y.centre, design.y.scale
+    pool = members & design.usable & (scale > 0)
     period_weights = treatments.outlier_weights(y, gaps | ~pool)
     regressors = _fit_regressors(
         quarters, y[:n] * pool, period_weights[:n], dynamics.informing, plan.settings.rank
@@ -174,7 +174,7 @@ def fit_model(plan: NowcastPlan, vintage: Vintage) -> Model:
     miss = (misses * weights).sum(axis=0) / np.maximum(weights.sum(axis=0), 1e-9)
     return Model(
         plan=plan,
-        vintage=vintage,
+        design=design,
         dynamics=dynamics,
         regressors=regressors,
         slopes=slopes,

@@ -54,13 +54,13 @@ def monthly_path(result: Nowcast, country: int, quarter: int) -> MonthlyPath:
 
 def published_lately(result: Nowcast, country: int) -> pd.DataFrame:
     """The target and each series in use, by month, in standard deviations; NaN if not yet out."""
-    plan, vintage, count = result.plan, result.vintage, 3 * _MAPPED_QUARTERS
-    gaps = np.isnan(vintage.target)
-    target = np.full(len(vintage.months), np.nan)
-    target[2::3] = np.where(gaps, np.nan, vintage.y.values)[:, country]
-    live = np.flatnonzero(vintage.live[country])
-    months = np.where(vintage.seen, vintage.months, np.nan)[:, country, live]
-    stop = 3 * int(vintage.first) + len(months)
+    plan, design, count = result.plan, result.design, 3 * _MAPPED_QUARTERS
+    gaps = np.isnan(design.target)
+    target = np.full(len(design.months), np.nan)
+    target[2::3] = np.where(gaps, np.nan, design.y.values)[:, country]
+    live = np.flatnonzero(design.live[country])
+    months = np.where(design.seen, design.months, np.nan)[:, country, live]
+    stop = 3 * int(design.first) + len(months)
     table = pd.DataFrame(
         np.column_stack([target, months])[-count:].T,
         [plan.data.chosen.label, *(plan.monthly.indicators[j] for j in live)],

@@ -10,16 +10,16 @@ from dataclasses import dataclass, replace
 import numpy as np
 
 from famar.model import Array, Mask
-from famar.nowcasting.model import Model, fit_model
-from famar.nowcasting.plan import NowcastPlan
-from famar.nowcasting.repairs import average_new_year
-from famar.nowcasting.vintage import (
+from famar.nowcasting.design import (
     batch_size,
+    design_at,
     known_levels,
     known_months,
     known_targets,
-    vintage_at,
 )
+from famar.nowcasting.model import Model, fit_model
+from famar.nowcasting.plan import NowcastPlan
+from famar.nowcasting.repairs import average_new_year
 from famar.panel import last_observed
 
 REESTIMATION = "re-estimation"
@@ -55,45 +55,45 @@ class Fits:
 
     def at(self, date: int) -> Model | None:
         if date not in self._models:
-            vintage, stop = vintage_at(self.plan, [date]), self.plan.as_of // 3 + 1
-            model = fit_model(self.plan, vintage).continued(stop) if vintage.possible else None
+            design, stop = design_at(self.plan, [date]), self.plan.as_of // 3 + 1
+            model = fit_model(self.plan, design).continued(stop) if design.possible else None
             self._models = {d: m for d, m in self._models.items() if d > date - 2} | {date: model}
         return self._models[date]
 
 
 def news_between(fits: Fits, since: int, date: int) -> News:
     """For the quarters that have begun at the plan's date. One that had not is forecast."""
-    plan, earlier, model = fits.plan.on(since), fits.at(since), fits.at(date)
+    plan, earlier, model = fits.plan.downloaded_in(since), fits.at(since), fits.at(date)
     assert model is not None
-    vintage = model.vintage
-    start = vintage.first_open.item()
-    then = np.array([since]), vintage.first + np.arange(len(vintage.published))[:, None]
+    design = model.design
+    start = design.first_open.item()
+    then = np.array([since]), design.first + np.arange(len(design.published))[:, None]
     old_months = known_months(plan, *then)
-    average_new_year(old_months, 3 * vintage.first, plan.in_changes, vintage.paired)
-    was_seen = vintage.seen & ~np.isnan(old_months)
-    released = vintage.seen & ~was_seen
-    expected = model.dynamics.filled(vintage.months, was_seen)
+    average_new_year(old_months, 3 * design.first, plan.in_changes, design.paired)
+    was_seen = design.seen & ~np.isnan(old_months)
+    released = design.seen & ~was_seen
+    expected = model.dynamics.filled(design.months, was_seen)
 
-    quarters = model.to_quarters(expected, vintage.seen)
+    quarters = model.to_quarters(expected, design.seen)
     unsurprised = model.nowcasts(quarters)[start:, 0]
     sources = [(c, j) for c, j in np.argwhere(released.any(axis=(0, 1))).tolist()]
-    surprises = (vintage.months - expected) * released
+    surprises = (design.months - expected) * released
     impacts = impacts_of(model, quarters, surprises, sources)[:, start:]
 
     old_targets, old_levels = known_targets(plan, *then), known_levels(plan, *then)
     last = last_observed(old_targets)
-    unaware = replace(model, vintage=replace(vintage, last=last, level=old_levels))
+    unaware = replace(model, design=replace(design, last=last, level=old_levels))
     past_targets = np.where(np.isnan(old_targets), np.nan, model.past_targets)
     without_target = unaware.nowcasts(quarters, past_targets)[start:, 0]
-    level_released = last_observed(old_levels) < last_observed(vintage.level)
+    level_released = last_observed(old_levels) < last_observed(design.level)
     return News(
-        first=vintage.first.item() + start,
+        first=design.first.item() + start,
         before=_as_it_stood(earlier, unsurprised.shape),
         after=model.nowcasts()[start:, 0],
         sources=sources,
         impacts=impacts,
         of_target=np.nan_to_num(unsurprised - without_target),
-        target_released=((last < vintage.last) | level_released)[0],
+        target_released=((last < design.last) | level_released)[0],
     )
 
 
@@ -117,7 +117,7 @@ def _with_each_surprise(
     Filling is linear, so only the months from the first surprise on are filled again.
     """
     first = int(surprises.any(axis=(1, 2, 3)).argmax()) // 3
-    surprises, seen = surprises[3 * first :, 0], model.vintage.seen[3 * first :]
+    surprises, seen = surprises[3 * first :, 0], model.design.seen[3 * first :]
     size = batch_size(quarters.size)
     for start in range(0, len(sources), _AT_ONCE):
         c, j = np.transpose(sources[start : start + _AT_ONCE])

@@ -9,15 +9,15 @@ import pandas as pd
 from famar.errors import FamarError
 from famar.forecast import with_request
 from famar.model import Array, Indices, Mask
-from famar.nowcasting.calendar import Calendar, bridged, infer_calendar
+from famar.nowcasting.calendar import bridged, infer_releases, run_of_vintages, with_last_month
 from famar.nowcasting.monthly_target import MonthlyTarget, find_monthly_target
-from famar.nowcasting.real_time import Replay, replay_of
 from famar.nowcasting.repairs import own_values, year_starts
 from famar.panel import (
     TRANSFORMS,
     Data,
     Meaning,
     Panel,
+    Releases,
     apply_each,
     choose_part,
     find_countries,
@@ -42,65 +42,83 @@ from famar.settings import WINDOW, Settings, default_window, for_model, resolved
 FEWEST_QUARTERS, FEWEST_MONTHS = 16, 48  # before a series is used
 RANK = (3, 3)
 LONGEST_COMPARISON = 24  # months
+_SHORTEST_RUN = 36  # months of vintages: fewer could neither be scored nor size a band
 
 
 @dataclass(frozen=True, eq=False)
 class NowcastPlan:
-    """`data` holds the quarterly target alone. `monthly` starts with its first quarter."""
+    """`data` holds the quarterly target alone. `monthly` starts with its first quarter.
+
+    From the month `vintages_from` on, each date sees the data as they stood. Earlier dates see that
+    month's vintage through its delays. They size the first bands, and are scored only where the
+    vintages are too few for a replay to be `in_real_time`.
+    """
 
     data: Data
-    monthly: Panel  # as published, for the same countries
+    target_releases: Releases
+    monthly_releases: Releases
     year_starts: Indices  # (countries, indicators): of the sums over the year to date, or −1
     monthly_target: MonthlyTarget | None
     quarterly: tuple[str, ...]  # the names of the indicators that are left out as not monthly
-    calendar: Calendar
     settings: Settings  # reproduces the run
     as_of: int
     since: int | None
-    replay: Replay | None = None  # where there are vintages
+    vintages_from: int | None
+    in_real_time: bool
 
-    def on(self, date: int) -> "NowcastPlan":
+    def downloaded_in(self, date: int) -> "NowcastPlan":
         """With the vintage that this date sees in place of the latest, and with no other."""
-        if self.replay is None:
+        if self.vintages_from is None:
             return self
-        return self._earliest if date <= self.replay.start else self._in_vintage(date)
+        return self._earliest if date <= self.vintages_from else self._in_vintage(date)
 
     @cached_property
     def _earliest(self) -> "NowcastPlan":
-        assert self.replay is not None
-        return self._in_vintage(self.replay.start)
+        assert self.vintages_from is not None
+        return self._in_vintage(self.vintages_from)
 
     def _in_vintage(self, month: int) -> "NowcastPlan":
-        replay, calendar = self.replay, self.calendar
-        assert replay is not None
-        today = min(month, calendar.today)
-        levels, monthly = (
-            replace(each.panel, values=each.at(month), vintages=None)
-            if month < calendar.today
-            else replace(each.panel, vintages=None)
-            for each in (replay.target, replay.monthly)
+        target, monthly = (each.downloaded_in(month) for each in self.releases)
+        ready = transformed(target.panel, [self.data.target_transform])
+        return replace(
+            self,
+            data=replace(self.data, levels=target.panel, panel=ready),
+            target_releases=with_last_month(target, monthly, self.monthly_target),
+            monthly_releases=monthly,
+            vintages_from=None,
+            in_real_time=False,
         )
-        undated = np.where(replay.dated, np.nan, calendar.delays)
-        then = infer_calendar(levels, monthly, today, undated, False, self.monthly_target)
-        then = replace(then, given=calendar.given, strict=calendar.strict)
-        data = replace(
-            self.data, levels=levels, panel=transformed(levels, [self.data.target_transform])
-        )
-        return replace(self, data=data, monthly=monthly, calendar=then, replay=None)
+
+    @property
+    def releases(self) -> tuple[Releases, Releases]:
+        return self.target_releases, self.monthly_releases
+
+    @property
+    def monthly(self) -> Panel:
+        """As published, for the target's countries."""
+        return self.monthly_releases.panel
+
+    @property
+    def today(self) -> int:
+        return self.monthly_releases.today
+
+    @property
+    def given(self) -> Mask:
+        """(countries, 1 + indicators), with the target first: the delays that the user gave."""
+        return np.column_stack([each.given for each in self.releases])
 
     @property
     def first_scored(self) -> int:
         """The first date of a replay."""
-        if self.replay and self.replay.in_real_time:
-            return max(self.replay.start, self.first_date)
+        if self.vintages_from is not None and self.in_real_time:
+            return max(self.vintages_from, self.first_date)
         return self.first_date
 
     @cached_property
     def first_releases(self) -> Array:
         """`target` as each quarter first came out, as far as vintages tell."""
-        if self.replay is None:
-            return self.target
-        return self.replay.target.first_releases(self.data.chosen.label, self.data.target_transform)
+        data = self.data
+        return self.target_releases.first_releases(data.chosen.label, data.target_transform)
 
     @property
     def countries(self) -> tuple[str, ...]:
@@ -171,7 +189,7 @@ class NowcastPlan:
 
     def last_quarters(self, dates: Indices) -> Indices:
         """At each date, the last quarter whose target some country has published."""
-        ended = (self.calendar.reach(dates)[..., 0] + 1) // 3 - self.first_quarter
+        ended = (self.target_releases.reach(dates)[..., 0] + 1) // 3 - self.first_quarter
         rows = np.take_along_axis(self._last_rows, ended.clip(0, len(self.target)), axis=0)
         return np.asarray(self.first_quarter + rows.max(axis=1))
 
@@ -190,10 +208,10 @@ class NowcastPlan:
     @cached_property
     def first_date(self) -> int:
         """The first month in which some country has enough quarters."""
-        if self.replay:
+        if self.vintages_from is not None:
             return self._earliest.first_date
-        first = (self.target_ready + self.calendar.delays[:, 0]).min()
-        return int(min(first, self.calendar.today))
+        first = (self.target_ready + self.target_releases.delays[:, 0]).min()
+        return int(min(first, self.today))
 
     @property
     def earliest_comparison(self) -> int:
@@ -248,23 +266,24 @@ def make_nowcast_plan(panel: Panel, settings: Settings) -> NowcastPlan:
     today = download_month(levels, monthly, given[:, 1:] == 0)
     if not settings.end:
         today = max([today, *vintage_months(levels, monthly)])
-    calendar = infer_calendar(
-        levels, monthly, today, given, settings.as_of is not None, monthly_target
-    )
+    strict = settings.as_of is not None
+    months = infer_releases(monthly, today, given[:, 1:], strict)
+    target = infer_releases(levels, today, given[:, :1], strict)
+    target = with_last_month(target, months, monthly_target)
     as_of = today if settings.as_of is None else _month(settings.as_of)
+    if run := run_of_vintages(levels, monthly, as_of):
+        target, months = target.with_usual_delays(run[0]), months.with_usual_delays(run[0])
 
     # Later vintages must not decide what a series is.
-    first_levels, first_months = levels, monthly
-    if replay := replay_of(levels, monthly, calendar.delays, as_of):
-        first_levels, first_months = replay.target.first_vintages(), replay.monthly.first_vintages()
-        calendar = replay.with_usual_delays(calendar)
+    first_target = replace(target, panel=target.first_vintages()).within_reach(as_of)
+    first_months = months.first_vintages()
     starts = year_starts(first_months.values, FEWEST_MONTHS)
     starts[:, np.array(monthly.indicators) == chosen.label] = -1  # its quarters are as published
     own = replace(monthly, values=own_values(first_months.values, starts)[0])
     judged = {
-        label: _judge_indicator(own, label, calendar.delays[:, 1 + j], settings)
+        label: _judge_indicator(own, label, months.delays[:, j], settings)
         for j, label in enumerate(monthly.indicators)
-    } | {chosen.label: _judge_target(first_levels, calendar.reach(as_of)[:, 0], settings)}
+    } | {chosen.label: _judge_target(first_target, settings)}
     overruled = {find_indicators(panel, [k])[0]: name for k, name in settings.transforms.items()}
     transforms = {
         label: overruled.get(label, auto if settings.transform == "auto" else settings.transform)
@@ -283,11 +302,18 @@ def make_nowcast_plan(panel: Panel, settings: Settings) -> NowcastPlan:
         omissions=tuple(omission for omission in omissions if omission.kind != "Dates"),
         window=settings.window or WINDOW,
     )
-    since = None if settings.since is None else _month(settings.since)
-    quarterly = tuple(part.indicator_name(k) for k in part.indicators if k not in judged)
-    recorded = _recorded(settings, data, monthly, given)
     plan = NowcastPlan(
-        data, monthly, starts, monthly_target, quarterly, calendar, recorded, as_of, since, replay
+        data=data,
+        target_releases=target,
+        monthly_releases=months,
+        year_starts=starts,
+        monthly_target=monthly_target,
+        quarterly=tuple(part.indicator_name(k) for k in part.indicators if k not in judged),
+        since=None if settings.since is None else _month(settings.since),
+        settings=_recorded(settings, data, monthly, given),
+        as_of=as_of,
+        vintages_from=run[0] if run else None,
+        in_real_time=bool(run and run[0] <= as_of and run[1] - run[0] >= _SHORTEST_RUN),
     )
     _require_possible_dates(plan)
     return plan
@@ -349,12 +375,10 @@ def _judge_indicator(
     return judge(known, label, False, len(one.periods), settings)
 
 
-def _judge_target(levels: Panel, reach: Indices, settings: Settings) -> tuple[Meaning, str]:
-    """As a forecast does, on its first window, but without what was not yet out."""
-    out = 3 * levels.periods.asi8[:, None] + 2 <= reach
-    known = replace(levels, values=np.where(out[..., None], levels.values, np.nan))
+def _judge_target(levels: Panel, settings: Settings) -> tuple[Meaning, str]:
+    """As a forecast does, on its first window."""
     window = settings.window or default_window(len(levels.periods), settings.preset)
-    return judge(known, levels.indicators[0], True, window, settings)
+    return judge(levels, levels.indicators[0], True, window, settings)
 
 
 def _recorded(settings: Settings, data: Data, monthly: Panel, given: Array) -> Settings:
@@ -387,7 +411,7 @@ def _require_possible_dates(plan: NowcastPlan) -> None:
             f"no country has more than {(~np.isnan(plan.target)).sum(axis=0).max()}. Use a longer "
             "sample."
         )
-    first, last = plan.first_date, plan.calendar.today
+    first, last = plan.first_date, plan.today
     for flag, date in (("--as-of", plan.as_of), ("--since", plan.since)):
         if date is not None and not first <= date <= last:
             raise FamarError(

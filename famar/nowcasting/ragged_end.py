@@ -12,7 +12,7 @@ import numpy as np
 
 from famar.forecast.treatments import smoothed
 from famar.model import Array, Indices, Mask
-from famar.nowcasting.vintage import CLIP
+from famar.nowcasting.design import CLIP
 
 LAGS = 3
 _MEMORY = 12  # months that the smoothed past draws on

@@ -1,122 +1,52 @@
-"""The data as they stood at past dates: by their vintages, and without those by their delays."""
+"""The months in which a backtest and `--as-of` look at the data, and the delays that they use."""
 
 from collections.abc import Mapping
-from dataclasses import dataclass, replace
-from functools import cached_property
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 
 from famar.errors import FamarError
-from famar.model import Array, Indices, Mask
+from famar.model import Array, Mask
 from famar.panel.delays import (
     download_month,
     given_delays,
     inferred_delays,
-    last_months,
     month_name,
     vintage_months,
 )
 from famar.panel.panel import Panel, no_projections
+from famar.panel.releases import Releases
 from famar.panel.selection import last_observed, select, up_to_date
 from famar.panel.target import choose_target
-from famar.panel.transforms import Transform
-from famar.panel.vintages import Archive
 from famar.periods import parse_period
 from famar.settings import Settings, as_asked
 
 FEWEST_ORIGINS = 12  # with a vintage of their own: fewer could neither be scored nor size a band
 
 
-@dataclass(frozen=True, eq=False)
-class Releases:
-    """When a panel's values came out. `delays`, as (countries, indicators), serve the series
-    without vintages.
-    """
-
-    panel: Panel
-    delays: Array
-
-    @cached_property
-    def _archive(self) -> Archive | None:
-        panel, vintages = self.panel, self.panel.vintages
-        if vintages is None:
-            return None
-        return Archive(vintages, panel.periods, panel.countries, panel.indicators)
-
-    @property
-    def dated(self) -> Mask:
-        """The series that have vintages."""
-        return self._archive.dated if self._archive else np.zeros(self.delays.shape, bool)
-
-    @cached_property
-    def first_published(self) -> Array:
-        """The month for each cell, and infinity where there never was a value."""
-        due = last_months(self.panel)[:, None, None] + self.delays
-        months = np.where(np.isnan(self.panel.values), np.inf, due)
-        archive = self._archive
-        return np.where(archive.dated, archive.first_published, months) if archive else months
-
-    def at(self, month: int, rows: slice = slice(None)) -> Array:
-        """These rows of the panel's values at the end of a month."""
-        values = np.where(self.first_published[rows] <= month, self.panel.values[rows], np.nan)
-        if self._archive is None:
-            return values
-        is_latest = month >= self._archive.last
-        dated = self.panel.values[rows] if is_latest else self._archive.at(month, rows)
-        return np.where(self.dated, dated, values)
-
-    def first_vintages(self) -> Panel:
-        """With each series as its own first vintage has it."""
-        if self._archive is None:
-            return self.panel
-        first = self._archive.at(self.first_published.min(axis=0))
-        return replace(self.panel, values=np.where(self.dated, first, self.panel.values))
-
-    def first_releases(self, indicator: str, transform: Transform) -> Array:
-        """(periods, countries): each transformed value, from the vintage that first had it."""
-        j = self.panel.indicators.index(indicator)
-        own = Releases(self.panel.take(indicators=[indicator]), self.delays[:, [j]])
-        months, per_year = own.first_published[..., 0], self.panel.per_year
-        values = transform.apply(own.panel.values[..., 0], per_year)
-        is_dated = own.dated[:, 0]
-        for month in np.unique(months[np.isfinite(months) & is_dated]):
-            new = (months == month) & is_dated
-            values[new] = transform.apply(own.at(month)[..., 0], per_year)[new]
-        return values
-
-
-@dataclass(frozen=True, eq=False)
-class RealTime:
-    """The vintage that each period has as the origin of a forecast. Arrays are by period.
-
-    That is the month by which the period's target was out for every country that published it
-    before any published the next. Such an origin `is_true`. Any other, as before the first vintage,
-    gets the earliest vintage that holds it: its errors inform λ and the bands, and are not scored.
-    The outlook starts from `latest` or later, and so those origins see today's data.
-    """
-
-    releases: Releases
-    months: Indices
-    is_true: Mask
-    latest: int
-
-    def levels_at(self, origin: int, first: int) -> Array:
-        rows = slice(first, origin + 1)
-        if origin >= self.latest:
-            return self.releases.panel.values[rows]
-        return self.releases.at(int(self.months[origin]), rows)
-
-
 def real_time_of(
     levels: Panel, whole: Panel, target: str, window: int, delays: Mapping[str, int]
-) -> RealTime | None:
-    """For a part of `whole`. None where the vintages are too few for a test."""
+) -> Releases | None:
+    """For a backtest on a part of `whole`. None where the vintages are too few for a test."""
     if levels.vintages is None:
         return None
-    given = given_delays(delays, whole, target, levels.countries, levels.indicators)
-    inferred = _inferred(levels, whole, target, _today(whole, target, delays))
-    releases = Releases(levels, np.where(np.isnan(given), inferred, given))
+    releases = _releases(levels, whole, target, _today(whole, target, delays), delays)
+    # A stored run has every delay as given, and must give the same numbers.
+    releases = replace(releases, given=np.ones_like(releases.given))
+    _, is_true = origin_months(releases, target)
+    return releases if is_true[window:].sum() >= FEWEST_ORIGINS else None
+
+
+def origin_months(releases: Releases, target: str) -> tuple[Array, Mask]:
+    """The month whose data each period sees as a forecast's origin, and whether that is true.
+
+    A true one is the month by which the period's target was out for every country that published
+    it before any published the next. Any other origin, as before the first vintage, gets the
+    earliest vintage that holds it: its errors inform λ and the bands, and are not scored. Those
+    from which the outlook starts get infinity, and so see today's data.
+    """
+    levels = releases.panel
     out = releases.first_published[:, :, levels.indicators.index(target)]
     earliest = np.minimum.accumulate(out.min(axis=1)[::-1])[::-1]
     in_time = out < np.append(earliest[1:], np.inf)[:, None]
@@ -124,13 +54,11 @@ def real_time_of(
         in_time.any(axis=1), out.max(axis=1, where=in_time, initial=-np.inf), earliest
     )
 
-    first, last = levels.vintages.months[0], last_observed(levels.series(target))
-    latest = int(last[up_to_date(last, levels.per_year)].min())
-    is_true = in_time.any(axis=1) & (months >= first) & (np.arange(len(months)) < latest)
-    if is_true[window:].sum() < FEWEST_ORIGINS:
-        return None
-    months = months.clip(first, max(first, out[np.isfinite(out)].max()))
-    return RealTime(releases, months.astype(np.intp), is_true, latest)
+    first, last = vintage_months(levels)[0], last_observed(levels.series(target))
+    is_past = np.arange(len(months)) < last[up_to_date(last, levels.per_year)].min()
+    is_true = in_time.any(axis=1) & (months >= first) & is_past
+    months = months.clip(first, out.max(where=np.isfinite(out), initial=first))
+    return np.where(is_past, months, np.inf), is_true
 
 
 def _today(whole: Panel, target: str, delays: Mapping[str, int]) -> int:
@@ -140,8 +68,11 @@ def _today(whole: Panel, target: str, delays: Mapping[str, int]) -> int:
     return max([by_ends, *vintage_months(whole, whole.monthly)])
 
 
-def _inferred(part: Panel, whole: Panel, target: str, today: int) -> Array:
-    """The delays of a part's series. A quarter made of months comes out with its last month."""
+def _releases(
+    part: Panel, whole: Panel, target: str, today: int, delays: Mapping[str, int]
+) -> Releases:
+    """Of a part of `whole`. A quarter made of months comes out with its last month."""
+    given = given_delays(delays, whole, target, part.countries, part.indicators)
     tables = [
         pd.DataFrame(inferred_delays(panel, today), panel.countries, panel.indicators)
         .where(~np.isnan(panel.values).all(axis=0))
@@ -151,7 +82,8 @@ def _inferred(part: Panel, whole: Panel, target: str, today: int) -> Array:
     ]
     if part.per_year == whole.per_year:
         tables[0][target] = tables[-1][target]
-    return np.asarray(tables[0].fillna(tables[-1]).fillna(0).to_numpy())
+    used = np.where(np.isnan(given), tables[0].fillna(tables[-1]).fillna(0), given)
+    return Releases(part, today, used.astype(np.intp), ~np.isnan(given), strict=True)
 
 
 def as_it_stood(panel: Panel, settings: Settings) -> Panel:
@@ -165,11 +97,7 @@ def as_it_stood(panel: Panel, settings: Settings) -> Panel:
 
     def cut(part: Panel) -> Panel | None:
         part = _with_withdrawn(part)
-        labels = part.countries, part.indicators
-        given = given_delays(delays, panel, target, *labels)
-        # What the files hold was out when they were made, unless the user says otherwise.
-        inferred = _inferred(part, panel, target, today) if month < today else -np.inf
-        values = Releases(part, np.where(np.isnan(given), inferred, given)).at(month)
+        values = _releases(part, panel, target, today, delays).at(month)
         if np.isnan(values).all():
             return None
         vintages = part.vintages and part.vintages.until(month)
@@ -179,7 +107,7 @@ def as_it_stood(panel: Panel, settings: Settings) -> Panel:
     then = cut(panel)
     if then is None or target not in then.indicators:
         own = panel.take(indicators=[target])
-        first = Releases(own, _inferred(own, panel, target, today)).first_published.min()
+        first = _releases(own, panel, target, today, {}).first_published.min()
         raise FamarError(
             f"At the end of {month_name(month)} no value of {panel.indicator_name(target)} was "
             f"out: these data first have one in {month_name(int(first))}. Choose that month or a "

@@ -9,7 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
-from famar.model import Array, Mask
+from famar.model import Array, Indices, Mask
 
 
 @dataclass(frozen=True, eq=False)
@@ -64,48 +64,25 @@ class Vintages:
         dated[self.places("country", countries), self.places("indicator", indicators)] = True
         return dated[:-1, :-1]
 
-
-class Archive:
-    """Looks up the values of a block of periods and series as they stood in any month."""
-
-    def __init__(
-        self,
-        vintages: Vintages,
-        periods: pd.PeriodIndex,
-        countries: Sequence[str],
-        indicators: Sequence[str],
-    ) -> None:
-        rows, shape = vintages.changes, (len(periods), len(countries), len(indicators))
+    def spells(
+        self, periods: pd.PeriodIndex, countries: Sequence[str], indicators: Sequence[str]
+    ) -> tuple[Indices, Array, Array, Array]:
+        """For each value stated in this block: its flat cell, the month from which it held, the
+        month that replaced it or infinity, and the value.
+        """
+        rows, shape = self.changes, (len(periods), len(countries), len(indicators))
         places = np.array(
             [
                 rows["period"].to_numpy() - periods.asi8[0],
-                vintages.places("country", countries),
-                vintages.places("indicator", indicators),
+                self.places("country", countries),
+                self.places("indicator", indicators),
             ]
         )
         inside = (places >= 0).all(axis=0) & (places[0] < len(periods))
         cells = np.ravel_multi_index(tuple(places[:, inside]), shape)
-        months, values = rows["vintage"].to_numpy()[inside], rows["value"].to_numpy()[inside]
-
-        # Each cell has a stretch of keys, which opens with the months before any vintage.
-        self._before, self.last = int(vintages.months[0]) - 1, int(vintages.months[-1])
-        self._span = self.last - self._before + 1
-        keys = cells * self._span + months - self._before
-        order = np.argsort(keys)
-        self._keys, self._values = np.r_[-1, keys[order]], np.r_[np.nan, values[order]]
-
-        self.dated = vintages.cover(countries, indicators)
-        self.first_published: Array = np.full(shape, np.inf)  # the month, for each cell
+        since, values = rows["vintage"].to_numpy(float)[inside], rows["value"].to_numpy()[inside]
+        order = np.lexsort((since, cells))
+        cells, since, values = cells[order], since[order], values[order]
+        until = np.where(np.diff(cells, append=-1) == 0, np.roll(since, -1), np.inf)
         stated = ~np.isnan(values)
-        np.minimum.at(self.first_published.reshape(-1), cells[stated], months[stated])
-
-    def at(self, month: int | Array, rows: slice = slice(None)) -> Array:
-        """At the end of a month, which may differ by series. NaN for series without vintages."""
-        periods, series = np.arange(len(self.first_published))[rows], np.flatnonzero(self.dated)
-        months = np.broadcast_to(month, self.dated.shape)[self.dated]
-        starts = (periods[:, None] * self.dated.size + series) * self._span
-        offsets = months.clip(self._before, self.last).astype(np.int64) - self._before
-        found = np.searchsorted(self._keys, starts + offsets, "right") - 1
-        values = np.full((len(periods), *self.dated.shape), np.nan)
-        values[:, self.dated] = np.where(self._keys[found] >= starts, self._values[found], np.nan)
-        return values
+        return cells[stated], since[stated], until[stated], values[stated]

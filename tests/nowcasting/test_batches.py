@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from famar import Settings
-from famar.nowcasting import Nowcast, make_nowcast_plan, vintage
+from famar.nowcasting import Nowcast, design, make_nowcast_plan
 from tests.nowcasting.economies import DELAYS, economies, edited
 
 LATE = {"Simulated 0:gdp": 4, "Simulated 0:retail": 3}
@@ -36,7 +36,7 @@ def replay(panel, choices):
 def test_a_batch_gives_each_date_what_it_would_get_alone(countries, choices, monkeypatch):
     panel = edited(economies(countries, years=14), spoil)
     together = replay(panel, choices)
-    monkeypatch.setattr(vintage, "_BATCH_CELLS", 1)
+    monkeypatch.setattr(design, "_BATCH_CELLS", 1)
     pd.testing.assert_frame_equal(together, replay(panel, choices), rtol=1e-12, atol=1e-12)
 
 
@@ -70,8 +70,8 @@ def test_later_data_change_no_earlier_nowcast_or_band_of_any_model(countries, ch
 def test_batches_hold_each_date_once_and_stay_small():
     plan = make_nowcast_plan(economies(years=60), Settings(window=40))
     dates = range(plan.first_date, plan.as_of + 1)
-    batches = vintage.in_batches(plan, dates)
+    batches = design.in_batches(plan, dates)
     assert sorted(np.concatenate(batches)) == list(dates)
     largest = max(batches, key=len)
     assert len(largest) > 10
-    assert vintage.vintage_at(plan, largest).months.size <= vintage._BATCH_CELLS
+    assert design.design_at(plan, largest).months.size <= design._BATCH_CELLS

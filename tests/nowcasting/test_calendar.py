@@ -1,4 +1,5 @@
 from dataclasses import replace
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -11,7 +12,9 @@ from tests.nowcasting.economies import economies, edited
 
 
 def calendar(panel, **settings):
-    return make_nowcast_plan(panel, Settings(**settings)).calendar
+    plan = make_nowcast_plan(panel, Settings(**settings))
+    delays = np.column_stack([each.delays for each in plan.releases])
+    return SimpleNamespace(today=plan.today, delays=delays)
 
 
 @pytest.mark.parametrize("end", ["2019-07", "2019-08", "2019-09"])

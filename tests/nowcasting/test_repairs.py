@@ -68,8 +68,8 @@ def test_a_moving_new_year_is_no_news(as_of, transform):
     assert moved.nowcasts["forecast"].to_numpy() == pytest.approx(
         plain.nowcasts["forecast"], abs=0.35
     )
-    assert moved.vintage.paired.tolist() == [[True, True, False], [False] * 3]
-    assert not plain.vintage.paired.any() and moved.doubts == ()
+    assert moved.design.paired.tolist() == [[True, True, False], [False] * 3]
+    assert not plain.design.paired.any() and moved.doubts == ()
 
 
 def test_january_is_news_only_with_its_february():

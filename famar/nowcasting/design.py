@@ -1,4 +1,4 @@
-"""What was published at the end of a month. Nothing else in a nowcast reads the data.
+"""The arrays that a model is fitted on at a date. Nothing else in a nowcast reads the data.
 
 Dates are fitted in batches, because on small panels the interpreter costs more than the arithmetic.
 Their axis follows that of time, as in (months, dates, countries, indicators), and is never summed.
@@ -51,7 +51,7 @@ CLIP = 3.0  # robust standard deviations, for whatever is estimated
 
 
 @dataclass(frozen=True)
-class Vintage:
+class DesignMatrix:
     """The window's quarters and those begun since, with three months for each.
 
     `months` is standardised, less its seasons, and zero where it is not `seen`. `target` is what
@@ -80,7 +80,7 @@ class Vintage:
     own_usual: Array  # its mean and season, for some months more
     own_scale: Array  # (dates, countries): NaN where the target's months do not serve
 
-    def __getitem__(self, dates: int | slice | Mask) -> "Vintage":
+    def __getitem__(self, dates: int | slice | Mask) -> "DesignMatrix":
         """A number gives one date without the axis of dates, to be described and not fitted."""
         by_time = {name: getattr(self, name)[:, dates] for name in _BY_TIME}
         return replace(self, **by_time, **{name: getattr(self, name)[dates] for name in _BY_DATE})
@@ -130,9 +130,8 @@ class Vintage:
 
 def in_batches(plan: NowcastPlan, dates: Sequence[int]) -> list[Indices]:
     """The dates of a batch have as many quarters as each other, and as many published ones."""
-    if plan.replay:  # each later date has data of its own
-        start = plan.replay.start
-        early = in_batches(plan.on(start), [date for date in dates if date <= start])
+    if (start := plan.vintages_from) is not None:  # each later date has data of its own
+        early = in_batches(plan.downloaded_in(start), [date for date in dates if date <= start])
         return [*early, *(np.array([date]) for date in dates if date > start)]
     every = np.array(dates, dtype=np.intp)
     first, alike = plan.first_quarters(every), defaultdict(list)
@@ -151,16 +150,17 @@ def batch_size(cells: int) -> int:
     return max(1, _BATCH_CELLS // cells)
 
 
-def vintage_at(plan: NowcastPlan, dates: Sequence[int] | Indices) -> Vintage:
+def design_at(plan: NowcastPlan, dates: Sequence[int] | Indices) -> DesignMatrix:
     """For one date, or for one of the batches of `in_batches`."""
-    date, plan = np.array(dates), plan.on(int(dates[0]))
-    reach, first = plan.calendar.reach(date), plan.first_quarters(date)
+    date, plan = np.array(dates), plan.downloaded_in(int(dates[0]))
+    first = plan.first_quarters(date)
     quarters = first + np.arange(date[0] // 3 + 1 - first[0])[:, None]
 
     published = known_targets(plan, date, quarters)
     last, count = last_observed(published), (~np.isnan(published)).sum(axis=0)
     current = _up_to_date(last)
-    usable = current & (plan.target_ready <= reach[..., 0]) & (3 * count > last.max())
+    is_long = plan.target_ready <= plan.target_releases.reach(date)[..., 0]
+    usable = current & is_long & (3 * count > last.max())
     differenced = plan.span(plan.data.chosen.label) != "period"
     target = np.diff(published, axis=0, prepend=np.nan) if differenced else published.copy()
     removes, robust = plan.settings.removes_seasons, plan.settings.season_test == "robust"
@@ -169,10 +169,10 @@ def vintage_at(plan: NowcastPlan, dates: Sequence[int] | Indices) -> Vintage:
     months = known_months(plan, date, quarters)
     paired = new_year_moves(months, 3 * first, plan.in_changes) & plan.may_pair
     average_new_year(months, 3 * first, plan.in_changes, paired)
-    gaps, ready = np.isnan(months), plan.ready <= reach[..., 1:]
+    gaps, ready = np.isnan(months), plan.ready <= plan.monthly_releases.reach(date)
     short = (2 * (~gaps).sum(axis=0) < 3 * (last.max() + 1)) | ~ready
     age = (date - 3 * first)[:, None, None] - last_observed(months)
-    stopped = (age - plan.calendar.delays[:, 1:] > _OVERDUE) & ready
+    stopped = (age - plan.monthly_releases.delays > _OVERDUE) & ready
     gaps |= short | stopped
     months[gaps] = np.nan
     ahead = 3 * _QUARTERS_AHEAD if plan.monthly_target else 0
@@ -182,7 +182,7 @@ def vintage_at(plan: NowcastPlan, dates: Sequence[int] | Indices) -> Vintage:
     own_levels = known_own_months(plan, date, quarters)
     serves = ~(np.isnan(own_levels).all(axis=0) | (short | stopped)[..., j])
     outliers = _winsorise_outliers(months, gaps)
-    return Vintage(
+    return DesignMatrix(
         date=date,
         first=first,
         months=months,
@@ -227,7 +227,7 @@ def known_levels(plan: NowcastPlan, dates: Indices, quarters: Indices) -> Array:
 
 def known_months(plan: NowcastPlan, dates: Indices, quarters: Indices) -> Array:
     """The same for the transformed monthly series."""
-    return _months_out(plan, *plan.changes, plan.calendar.reach(dates)[..., 1:], quarters)
+    return _months_out(plan, *plan.changes, plan.monthly_releases.reach(dates), quarters)
 
 
 def known_own_months(plan: NowcastPlan, dates: Indices, quarters: Indices) -> Array:
@@ -236,7 +236,7 @@ def known_own_months(plan: NowcastPlan, dates: Indices, quarters: Indices) -> Ar
         return np.empty((0, len(dates), len(plan.countries)))
     levels, needed = plan.monthly_levels
     levels = np.where(np.isnan(own.weights[:, 0]), np.nan, levels[..., own.column])
-    reach = plan.calendar.reach(dates)[..., 1 + own.column]
+    reach = plan.monthly_releases.reach(dates)[..., own.column]
     return plan.data.target_transform.working_level(
         _months_out(plan, levels, needed[..., own.column], reach, quarters)
     )
@@ -244,7 +244,7 @@ def known_own_months(plan: NowcastPlan, dates: Indices, quarters: Indices) -> Ar
 
 def _quarters_out(plan: NowcastPlan, values: Array, dates: Indices, quarters: Indices) -> Array:
     values = _rows(values, quarters - plan.first_quarter)
-    values[3 * quarters[..., None] + 2 > plan.calendar.reach(dates)[..., 0]] = np.nan
+    values[3 * quarters[..., None] + 2 > plan.target_releases.reach(dates)[..., 0]] = np.nan
     return values
 
 
