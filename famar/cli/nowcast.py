@@ -79,12 +79,12 @@ def _print_nowcasts(result: "Nowcast") -> None:
         f"{table['as_of'].iloc[0]}, {result.plan.unit}"
     )
     print(_text(result.plan.in_unit(table[_PRINTED])))
-    if result.plan.data.is_growth and result.vintage.season[:, result.plan.shown].any():
+    if result.plan.data.is_growth and result.design.season[:, result.plan.shown].any():
         note(
             "The nowcast includes the target's seasonal swing, as the published figure will. "
             "below_zero is the chance of a fall once that swing is taken out."
         )
-    if lack_errors(table, constant_targets(result.plan, result.vintage)):
+    if lack_errors(table, constant_targets(result.plan, result.design)):
         note(ERRORS_NEEDED)
 
 

@@ -171,8 +171,8 @@ def nowcast(panel: Panel, settings: Settings) -> Nowcast:
 def _history(plan: NowcastPlan, size: int) -> History:
     """The earliest nowcasts use all the data there were, so they serve other windows too."""
     fixed = replace(plan.settings, as_of=None, since=None, countries=None, window=None)
-    hides = plan.calendar.strict and bool(plan.settings.delays)
-    start = plan.replay and plan.replay.start
+    hides = plan.monthly_releases.strict and bool(plan.settings.delays)
+    start = plan.vintages_from
     key = "history", plan.levels.digest, fixed, hides, plan.first_scored, start
 
     def build() -> History:

@@ -147,7 +147,8 @@ class Plan(Data):
         """In real time, only those that have a vintage of their own."""
         if self.real_time is None:
             return np.ones(len(self.origins), bool)
-        return self.real_time.is_true[self.periods_lost + self.origins.start :]
+        _, is_true = self.origin_months
+        return is_true[self.periods_lost + self.origins.start :]
 
     def window_at(self, origin: int) -> Window:
         return build_window(self.window_rules, self.history(origin))

@@ -5,8 +5,8 @@ import pandas as pd
 
 from famar.errors import listed
 from famar.nowcasting.calendar import last_dates
+from famar.nowcasting.design import DesignMatrix
 from famar.nowcasting.plan import NowcastPlan
-from famar.nowcasting.vintage import Vintage
 from famar.panel import Assumption
 from famar.panel import assumptions as of_forecasts
 from famar.panel.assumptions import ON_REVISED_DATA, in_real_time
@@ -23,7 +23,7 @@ from famar.panel.wording import (
 _SHARED_TOPICS = ("Target", "Transform", "Left out", "Groups")
 
 
-def assumptions(plan: NowcastPlan, vintage: Vintage, series: pd.DataFrame) -> list[Assumption]:
+def assumptions(plan: NowcastPlan, vintage: DesignMatrix, series: pd.DataFrame) -> list[Assumption]:
     shared = of_forecasts.assumptions(plan.data, plan.settings)
     monthly = series[series["frequency"] == "M"]
     lines = [
@@ -44,14 +44,15 @@ def assumptions(plan: NowcastPlan, vintage: Vintage, series: pd.DataFrame) -> li
 
 def kind_of_replay(plan: NowcastPlan) -> str:
     """Whether past nowcasts and the bands rest on the data of the day or on revised data."""
-    replay = plan.replay
     if plan.monthly.simulated:
         return ""
-    if replay is None or not replay.in_real_time:
-        return ON_REVISED_DATA.format(", for lack of three years of vintages" if replay else "")
+    if not plan.in_real_time:
+        too_few = ", for lack of three years of vintages"
+        return ON_REVISED_DATA.format("" if plan.vintages_from is None else too_few)
     names = [name_of(plan, label) for label in (plan.data.chosen.label, *plan.monthly.indicators)]
     held = np.column_stack([last_dates(plan.data.levels), last_dates(plan.monthly)])
-    undated = cut_short(with_countries(plan.monthly, names, ~replay.dated & ~np.isnan(held)))
+    dated = np.column_stack([each.dated for each in plan.releases])
+    undated = cut_short(with_countries(plan.monthly, names, ~dated & ~np.isnan(held)))
     nowcasts = f"each nowcast from {month_name(plan.first_scored)} on"
     return in_real_time(nowcasts, undated, plan.settings.scored_against)
 
@@ -69,11 +70,12 @@ def _once(series: pd.DataFrame) -> pd.DataFrame:
 def _date(plan: NowcastPlan) -> str:
     date = f"the end of {month_name(plan.as_of)}"
     vintages = [m for m in vintage_months(plan.data.levels, plan.monthly) if m <= plan.as_of]
-    if plan.replay and plan.replay.start <= plan.as_of and not plan.settings.end:
+    start = plan.vintages_from
+    if start is not None and start <= plan.as_of and not plan.settings.end:
         return f"{date}, in the vintage of {month_name(vintages[-1])}."
-    if plan.as_of < plan.calendar.today:
+    if plan.as_of < plan.today:
         return f"{date}, by replaying the delays on revised data, not on a true vintage."
-    if (plan.calendar.given & plan.calendar.strict).any():
+    if plan.monthly_releases.strict and plan.given.any():
         return f"{date}, with the delays that you gave."
     if plan.as_of > np.nanmax(last_dates(plan.monthly)):
         return f"{date}, the first by which all these data can have been published."
@@ -96,7 +98,7 @@ def _delays(plan: NowcastPlan, series: pd.DataFrame) -> str:
         f"{delay} for {cut_short([name_of(plan, label) for label in labels.index])}"
         for delay, labels in usual.groupby(usual)
     ]
-    given = plan.calendar.given
+    given = plan.given
     source = "as you gave them" if given.all() else "from where each series ends"
     source += ", unless you gave one" * bool(given.any() and not given.all())
     varies = " Some countries differ." * bool(
@@ -123,7 +125,7 @@ def _quarterly(plan: NowcastPlan) -> str:
     return names and f"{names}: left out, since only monthly series inform a nowcast."
 
 
-def _outliers(plan: NowcastPlan, vintage: Vintage) -> str:
+def _outliers(plan: NowcastPlan, vintage: DesignMatrix) -> str:
     """Those from the last published quarter on, which bear on the nowcast."""
     start = 3 * (vintage.training - 1)
     names = [
@@ -140,7 +142,7 @@ def _sums(plan: NowcastPlan) -> str:
     return names and f"{names}: summed over the year to date, so each month's own part is used."
 
 
-def _new_year(plan: NowcastPlan, vintage: Vintage) -> str:
+def _new_year(plan: NowcastPlan, vintage: DesignMatrix) -> str:
     names = _series_named(plan, vintage.paired & vintage.live)
     return names and (
         f"January and February trade places in {names}, as with a lunar New Year. They count as "
@@ -148,7 +150,7 @@ def _new_year(plan: NowcastPlan, vintage: Vintage) -> str:
     )
 
 
-def _own_months(plan: NowcastPlan, vintage: Vintage) -> str:
+def _own_months(plan: NowcastPlan, vintage: DesignMatrix) -> str:
     if not (vintage.own_scale[plan.shown] >= 0).any():
         return ""
     return "the target is monthly. Its published months stand, and only the rest is estimated."
@@ -159,7 +161,7 @@ def _series_named(plan: NowcastPlan, chosen: np.ndarray) -> str:
     return cut_short(with_countries(plan.monthly, indicators, chosen))
 
 
-def _seasons(plan: NowcastPlan, vintage: Vintage) -> str:
+def _seasons(plan: NowcastPlan, vintage: DesignMatrix) -> str:
     indicators = [name_of(plan, k) for k in (plan.data.chosen.label, *plan.monthly.indicators)]
     seasonal = np.column_stack([vintage.season.any(axis=0), vintage.seasonal])
     names = with_countries(plan.monthly, indicators, seasonal)

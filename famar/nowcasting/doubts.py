@@ -9,10 +9,10 @@ from famar.forecast.treatments import scaled
 from famar.model import Array, Mask
 from famar.nowcasting.assumptions import countries_named, indicators_named, name_of
 from famar.nowcasting.calendar import last_dates, quarter_name
+from famar.nowcasting.design import JUMP, DesignMatrix, known_targets
 from famar.nowcasting.model import Model
 from famar.nowcasting.news import impacts_of
 from famar.nowcasting.plan import NowcastPlan
-from famar.nowcasting.vintage import JUMP, Vintage, known_targets
 from famar.panel import TRANSFORMS, outside_the_past
 from famar.panel.delays import known_in_advance, month_name
 from famar.panel.wording import constant_target, far_outside_the_past
@@ -26,7 +26,7 @@ _LASTING = 0.6  # of a jump, that later months have not undone
 
 def doubts_of(plan: NowcastPlan, model: Model) -> Iterator[Doubt]:
     """`model` is that of the plan's date. Doubts about the target alone are the panel's."""
-    vintage, nowcasts = model.vintage[0], model.nowcasts()[:, 0]
+    vintage, nowcasts = model.design[0], model.nowcasts()[:, 0]
     yield from _possible_breaks(plan, model, nowcasts)
     yield from map(Doubt, _date_from_one_series(plan))
     if (alone := _shown(plan) & vintage.usable & ~vintage.live.any(axis=1)).any():
@@ -50,21 +50,21 @@ def doubts_of(plan: NowcastPlan, model: Model) -> Iterator[Doubt]:
         )
 
 
-def skipped(plan: NowcastPlan, vintage: Vintage) -> Iterator[str]:
+def skipped(plan: NowcastPlan, vintage: DesignMatrix) -> Iterator[str]:
     if plan.settings.countries and (without := _shown(plan) & ~vintage.usable).any():
         names = countries_named(plan, without)
         yield f"There is no nowcast for {names}: the target stops or is short."
-    if (projected := last_dates(plan.monthly) > plan.calendar.today).any():
+    if (projected := last_dates(plan.monthly) > plan.today).any():
         yield (
             f"Values of {indicators_named(plan, projected)} after "
-            f"{month_name(plan.calendar.today)} lie beyond the other series. They are taken for "
+            f"{month_name(plan.today)} lie beyond the other series. They are taken for "
             "projections or a calendar, and are not used."
         )
     if constant := constant_targets(plan, vintage):
         yield constant_target([plan.monthly.country_name(country) for country in constant])
 
 
-def constant_targets(plan: NowcastPlan, vintage: Vintage) -> list[str]:
+def constant_targets(plan: NowcastPlan, vintage: DesignMatrix) -> list[str]:
     """The countries shown that lack bands because their target does not vary."""
     constant = vintage.usable & (vintage.y.scale == 0)
     return [plan.countries[c] for c in plan.shown if constant[c]]
@@ -72,7 +72,7 @@ def constant_targets(plan: NowcastPlan, vintage: Vintage) -> list[str]:
 
 def _possible_breaks(plan: NowcastPlan, model: Model, nowcasts: Array) -> Iterator[Doubt]:
     """A change of base looks just like a collapse, so the jumps count and the user is told."""
-    vintage, monthly, first = model.vintage, plan.monthly, model.vintage.first.item()
+    vintage, monthly, first = model.design, plan.monthly, model.design.first.item()
     jumps = _jumps(plan, vintage[0])
     if not jumps.any():
         return
@@ -107,7 +107,7 @@ def _possible_breaks(plan: NowcastPlan, model: Model, nowcasts: Array) -> Iterat
     )
 
 
-def _jumps(plan: NowcastPlan, vintage: Vintage) -> Array:
+def _jumps(plan: NowcastPlan, vintage: DesignMatrix) -> Array:
     """The indicators' large and lasting steps that bear on a nowcast, and zero elsewhere."""
     months, in_changes = vintage.months, plan.in_changes
     steps = np.where(in_changes, months, np.diff(months, axis=0, prepend=0))
@@ -120,7 +120,7 @@ def _jumps(plan: NowcastPlan, vintage: Vintage) -> Array:
 
 
 def far_from_the_past(plan: NowcastPlan, model: Model) -> Iterator[str]:
-    vintage, nowcasts = model.vintage[0], model.nowcasts()[:, 0]
+    vintage, nowcasts = model.design[0], model.nowcasts()[:, 0]
     quarters = np.arange(plan.first_quarter, plan.as_of // 3 + 1)[:, None]
     past, far = known_targets(plan, np.array([plan.as_of]), quarters)[:, 0], []
     beyond = outside_the_past(nowcasts, past)
@@ -136,10 +136,10 @@ def far_from_the_past(plan: NowcastPlan, model: Model) -> Iterator[str]:
 def _date_from_one_series(plan: NowcastPlan) -> Iterator[str]:
     monthly = plan.monthly
     ends = np.fmax.reduce(last_dates(monthly))
-    ends[known_in_advance(monthly) | (ends > plan.calendar.today)] = -np.inf
+    ends[known_in_advance(monthly) | (ends > plan.today)] = -np.inf
     *others, j = np.argsort(ends)
     lead = ends[j] - ends[others[-1]] if others else 0
-    if _FAR_AHEAD < lead < np.inf and plan.as_of == plan.calendar.today:
+    if _FAR_AHEAD < lead < np.inf and plan.as_of == plan.today:
         yield (
             f"The date rests on {name_of(plan, monthly.indicators[j])} alone, which runs "
             f"{lead:.0f} months beyond every other monthly series. If those values are "

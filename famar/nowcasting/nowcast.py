@@ -13,12 +13,12 @@ from famar.forecast import PANDEMIC_YEARS
 from famar.model import Array, blas_threads_for
 from famar.nowcasting import tables
 from famar.nowcasting.assumptions import assumptions, kind_of_replay
+from famar.nowcasting.design import design_at
 from famar.nowcasting.doubts import doubts_of, far_from_the_past, skipped
 from famar.nowcasting.history import History, Stage
 from famar.nowcasting.model import Model, fit_model
 from famar.nowcasting.news import Fits, News, news_between
 from famar.nowcasting.plan import FEWEST_MONTHS, FEWEST_QUARTERS, NowcastPlan, make_nowcast_plan
-from famar.nowcasting.vintage import vintage_at
 from famar.panel import Assumption, Panel
 from famar.panel.delays import month_name
 from famar.panel.doubts import doubts as doubts_of_target
@@ -41,9 +41,9 @@ class Nowcast:
         self, plan: NowcastPlan, progress: Progress | None = None, history: History | None = None
     ) -> None:
         self.plan, self.settings, self.history = plan, plan.settings, history or History(plan)
-        self.then = plan.on(plan.as_of)
-        self._batch = vintage_at(self.then, [plan.as_of])  # of one date, as a model takes it
-        self.vintage = self._batch[0]
+        self.then = plan.downloaded_in(plan.as_of)
+        self._batch = design_at(self.then, [plan.as_of])  # of one date, as a model takes it
+        self.design = self._batch[0]
         self._require_enough_data()
         months = self.history.open_months(plan.as_of)
         self.history.run(["famar"], self.history.dates_of(plan.as_of % 3 + 1, plan.as_of), progress)
@@ -61,7 +61,7 @@ class Nowcast:
     def _borrow_missing_bands(self) -> bool:
         """A release that is later than ever before has no errors in real time to size its band."""
         plan = self.plan
-        if plan.replay is None or plan.as_of <= plan.replay.start:
+        if plan.vintages_from is None or plan.as_of <= plan.vintages_from:
             return False
         revised, is_replaced = History(self.then), False
 
@@ -97,7 +97,7 @@ class Nowcast:
     @cached_property
     def series(self) -> pd.DataFrame:
         """Each series' delay, its last published period, and whether it was used."""
-        return tables.series_table(self.then, self.vintage)
+        return tables.series_table(self.then, self.design)
 
     @cached_property
     def assumptions(self) -> tuple[str, ...]:
@@ -105,12 +105,12 @@ class Nowcast:
 
     @cached_property
     def assumed(self) -> list[Assumption]:
-        return assumptions(self.plan, self.vintage, self.series)
+        return assumptions(self.plan, self.design, self.series)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
         bands = [_UNPRECEDENTED] * self._unprecedented
-        return (*self.warnings, *skipped(self.then, self.vintage), *bands)
+        return (*self.warnings, *skipped(self.then, self.design), *bands)
 
     @cached_property
     def warnings(self) -> tuple[str, ...]:
@@ -138,7 +138,7 @@ class Nowcast:
         later = np.arange(len(vintage.published))[:, None, None] > row
         level, targets = (np.where(later, np.nan, v) for v in (vintage.level, model.past_targets))
         hidden = replace(vintage, last=np.minimum(vintage.last, row), level=level)
-        return replace(model, vintage=hidden).nowcasts(targets=targets)[row + 1 :, 0]
+        return replace(model, design=hidden).nowcasts(targets=targets)[row + 1 :, 0]
 
     def replay(self, progress: Progress | None = None) -> pd.DataFrame:
         """Every model's nowcast in months 1 to 4 of each past quarter, with the outcome."""
@@ -186,12 +186,12 @@ class Nowcast:
 
     def _require_enough_data(self) -> None:
         date = month_name(self.plan.as_of)
-        if not self.vintage.usable.any():
+        if not self.design.usable.any():
             raise FamarError(
                 f"At the end of {date} no country has the {FEWEST_QUARTERS} published quarters of "
                 "the target that a nowcast needs. Choose a later month (--as-of) or shorter delays."
             )
-        if not self.vintage.live.any():
+        if not self.design.live.any():
             raise FamarError(
                 f"At the end of {date} every monthly series has stopped or is too short. One needs "
                 f"{FEWEST_MONTHS} values, must cover half of the window, and must be at most three "

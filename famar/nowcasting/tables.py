@@ -1,17 +1,15 @@
 """A nowcast's arrays as labelled tables."""
 
-from dataclasses import replace
-
 import numpy as np
 import pandas as pd
 
 from famar.evaluation import average, coverage, forecast_errors, r_squared
 from famar.model import Mask
 from famar.nowcasting.calendar import last_dates, quarter_name
+from famar.nowcasting.design import DesignMatrix
 from famar.nowcasting.history import Stage
 from famar.nowcasting.news import REESTIMATION, News
 from famar.nowcasting.plan import NowcastPlan
-from famar.nowcasting.vintage import Vintage
 from famar.panel.delays import month_name
 
 
@@ -78,13 +76,10 @@ def news_table(plan: NowcastPlan, news: News) -> pd.DataFrame:
     return table[kept.ravel()].reset_index(drop=True)
 
 
-def series_table(plan: NowcastPlan, vintage: Vintage) -> pd.DataFrame:
+def series_table(plan: NowcastPlan, vintage: DesignMatrix) -> pd.DataFrame:
     """Each series' delay, its last value that was out, and whether the nowcast used it."""
-    reach, levels = plan.calendar.reach(vintage.date), plan.data.levels
-    ends = 3 * levels.periods.asi8[:, None, None] + 2
-    target = replace(levels, values=np.where(ends <= reach[:, :1], levels.values, np.nan))
-    out = plan.monthly.periods.asi8[:, None, None] <= reach[:, 1:]
-    monthly = replace(plan.monthly, values=np.where(out, plan.monthly.values, np.nan))
+    target, monthly = (each.within_reach(int(vintage.date)) for each in plan.releases)
+    delays = np.column_stack([each.delays for each in plan.releases])
     last = np.column_stack([last_dates(target), last_dates(monthly)])
     of_target = np.select([vintage.usable, vintage.current], ["used", "too short"], "stopped")
     of_months = np.select([vintage.live, vintage.stopped], ["used", "stopped"], "too short")
@@ -94,7 +89,7 @@ def series_table(plan: NowcastPlan, vintage: Vintage) -> pd.DataFrame:
             "country": plan.countries[c],
             "indicator": labels[j],
             "frequency": "M" if j else "Q",
-            "delay": int(plan.calendar.delays[c, j]),
+            "delay": int(delays[c, j]),
             "last": (month_name if j else quarter_name)(int(last[c, j])),
             "status": str(of_months[c, j - 1] if j else of_target[c]),
         }

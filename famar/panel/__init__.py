@@ -14,7 +14,8 @@ from famar.panel.meaning import Meaning, own_unit, unit_of
 from famar.panel.panel import Panel
 from famar.panel.plausibility import outside_the_past
 from famar.panel.preparation import Data, choose_part, judge, prepare, recorded
-from famar.panel.real_time import Releases, as_it_stood
+from famar.panel.real_time import as_it_stood
+from famar.panel.releases import Releases
 from famar.panel.seasons import are_seasonal, seasonal_pattern
 from famar.panel.selection import (
     find_countries,

@@ -86,8 +86,9 @@ def kind_of_test(data: Data, settings: Settings) -> str:
     if data.real_time is None:
         too_few = f", as fewer than {FEWEST_ORIGINS} origins have a vintage of their own"
         return ON_REVISED_DATA.format(too_few if data.levels.vintages else "")
-    levels, releases = data.levels, data.real_time.releases
-    first = levels.periods[data.real_time.is_true][0]
+    levels, releases = data.levels, data.real_time
+    _, is_true = data.origin_months
+    first = levels.periods[is_true][0]
     undated = ~releases.dated & ~np.isnan(levels.values).all(axis=0)
     return in_real_time(
         f"each forecast from {first} on", series_in_words(data, undated), settings.scored_against

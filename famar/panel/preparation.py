@@ -31,7 +31,8 @@ from famar.panel.meaning import (
     unit_of,
 )
 from famar.panel.panel import Panel
-from famar.panel.real_time import RealTime, real_time_of
+from famar.panel.real_time import origin_months, real_time_of
+from famar.panel.releases import Releases
 from famar.panel.selection import (
     find_countries,
     find_indicators,
@@ -57,18 +58,25 @@ class Data:
     members: Mask  # the countries that inform the others, as groups do not
     omissions: tuple[Omission, ...]
     window: int
-    real_time: RealTime | None = field(default=None, kw_only=True)
+    real_time: Releases | None = field(default=None, kw_only=True)
 
     @property
     def periods_lost(self) -> int:
         """To the transforms."""
         return len(self.levels.periods) - len(self.panel.periods)
 
+    @cached_property
+    def origin_months(self) -> tuple[Array, Mask]:
+        """For each row of `levels`, the month whose data it sees, and whether it is a true one."""
+        assert self.real_time is not None
+        return origin_months(self.real_time, self.chosen.label)
+
     def known_at(self, origin: int, first: int) -> Array:
         """The rows of `panel` from `first` to `origin`, in the vintage of that origin."""
         if self.real_time is None:
             return self.panel.values[first : origin + 1]
-        levels = self.real_time.levels_at(origin + self.periods_lost, first)
+        (months, _), row = self.origin_months, origin + self.periods_lost
+        levels = self.real_time.at(months[row], slice(first, row + 1))
         transforms = [TRANSFORMS[self.transforms[label]] for label in self.panel.indicators]
         return apply_each(transforms, levels, self.per_year)[self.periods_lost :]
 
@@ -77,8 +85,7 @@ class Data:
         """The target in the rows of `panel` as it first came out, as far as vintages tell."""
         if self.real_time is None:
             return self.panel.values[:, :, self.target]
-        releases = self.real_time.releases
-        return releases.first_releases(self.chosen.label, self.target_transform)[
+        return self.real_time.first_releases(self.chosen.label, self.target_transform)[
             self.periods_lost :
         ]
 
@@ -152,7 +159,7 @@ def prepare(panel: Panel, settings: Settings) -> Data:
     window = settings.window or default_window(len(levels.periods), settings.preset)
     overruled = {find_indicators(panel, [k])[0]: name for k, name in settings.transforms.items()}
     real_time = real_time_of(levels, panel, target.label, window, settings.delays)
-    judged = real_time.releases.first_vintages() if real_time else levels
+    judged = real_time.first_vintages() if real_time else levels
     meanings, transforms = {}, {}
     for label in levels.indicators:
         meanings[label], proposed = judge(judged, label, label == target.label, window, settings)
@@ -213,7 +220,7 @@ def recorded(settings: Settings, data: Data) -> Settings:
     """With the target, series, dates and transforms written out, and the delays that were used."""
     delays = settings.delays
     if data.real_time:
-        releases, levels = data.real_time.releases, data.levels
+        releases, levels = data.real_time, data.levels
         used = np.where(releases.dated, np.nan, releases.delays)
         delays = delays_by_name(used, levels.countries, levels.indicators)
     return resolved(

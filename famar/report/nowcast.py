@@ -24,7 +24,7 @@ def headline(result: Nowcast, row: pd.Series) -> tuple[str, str]:
     claim = f"{plan.monthly.country_name(row['country'])}, {row['period']}: {measure}."
     month = pd.Period(row["as_of"]).strftime("%B %Y")
     details = f"{plan.indicator_name(plan.data.chosen.label)}, as it looked at the end of {month}. "
-    if row["country"] in constant_targets(plan, result.vintage):
+    if row["country"] in constant_targets(plan, result.design):
         return claim, details + CONSTANT
     if np.isnan(row["lower80"]):
         return claim, details + "Too few past nowcasts exist to say how sure that is."

@@ -40,7 +40,7 @@ def chosen_nowcast(result: Nowcast) -> pd.Series:
         own = table[table["country"] == country].set_index("period", drop=False)
         text = "The quarters that had begun, and whose GDP was not yet published."
         period = view_choice(st.selectbox, "Quarter", "quarter", [*own.index], help=text, width=140)
-        months = [month_name(m) for m in range(plan.calendar.today, plan.first_date - 1, -1)]
+        months = [month_name(m) for m in range(plan.today, plan.first_date - 1, -1)]
         bound(
             st.selectbox,
             "As of the end of",
@@ -101,7 +101,7 @@ def largest_news(result: Nowcast, row: pd.Series) -> pd.DataFrame:
 
 def all_nowcasts(result: Nowcast) -> None:
     table = result.plan.in_unit(result.nowcasts[_SHOWN])
-    blanks = blank_bands(constant_targets(result.plan, result.vintage))
+    blanks = blank_bands(constant_targets(result.plan, result.design))
     display.table(table, "nowcasts", result.plan.monthly, digits=2, blanks=blanks)
 
 
