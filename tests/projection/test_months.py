@@ -21,6 +21,7 @@ from tests.warned import warned_of
 
 SETTINGS = famar.Settings(horizon=6, models=["famar", "ar1"], lambda_ratio=1)
 SHOCKED = "driven by jumps", "far outside"
+FIGURES = ["forecast", "lower80", "upper80"]
 ASSUMED = "Assumed: sales", "associations, not causes", "already out"
 
 
@@ -274,9 +275,9 @@ def with_gdp_until(panel, last_rows):
 def test_a_quarter_of_months_that_the_nowcast_has_seen_is_not_counted_again(panel):
     early = with_gdp_until(panel, [75] * 3)
     with warned_of("far outside"):
-        nowcasts = famar.nowcast(early).nowcasts.set_index(["country", "period"])["forecast"]
-    ours = run_round(early, SETTINGS).table("modelled").set_index(["country", "period"])["forecast"]
-    np.testing.assert_allclose(ours[nowcasts.index], nowcasts)
+        nowcasts = famar.nowcast(early).nowcasts.set_index(["country", "period"])[FIGURES]
+    ours = run_round(early, SETTINGS).table("modelled").set_index(["country", "period"])
+    np.testing.assert_allclose(ours.loc[nowcasts.index, FIGURES], nowcasts)
 
 
 def test_a_neighbours_fall_is_no_news_where_its_last_month_has_shown_it(panel):
