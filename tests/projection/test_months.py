@@ -5,7 +5,6 @@ import pandas as pd
 import pytest
 
 import famar
-from famar.errors import FamarNote
 from famar.evaluation.bands import BAND_COLUMNS
 from famar.panel import TRANSFORMS
 from famar.projection import inspection, run_round, under
