@@ -4,15 +4,17 @@ import warnings
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, field
 from enum import StrEnum
+from functools import partial
 from typing import Any
 
-from famar.errors import FamarNote, FamarWarning
-from famar.settings import Answer
+from famar.errors import FamarError, FamarNote, FamarWarning
+from famar.settings import Answer, Basis, Question, StoredData
 
 
 class Severity(StrEnum):
     WARNING = "warning"  # the numbers may mislead
     NOTE = "note"  # something was done or skipped
+    ASSUMPTION = "assumption"  # a choice on the way from the files to the model
 
 
 @dataclass(frozen=True)
@@ -25,6 +27,8 @@ class Diagnostic:
     series: tuple[tuple[str, str], ...] = ()  # (country, indicator); with none, it concerns all
     remedy: tuple[str, ...] = ()  # the settings that put it right
     answers: tuple[Answer, ...] = ()  # values of those settings to choose from
+    example: str = ""  # a value for the last of those settings, as it is typed after a flag
+    basis: Basis | None = None  # of a choice that could have gone another way
 
     def concerns(self, country: str) -> bool:
         return not self.series or any(country == own for own, _ in self.series)
@@ -36,21 +40,34 @@ class Diagnostic:
         return for_terminal(self)
 
 
-def warning(
+def _diagnostic(
+    severity: Severity,
     code: str,
     *,
     series: Iterable[tuple[str, str]] = (),
     remedy: Sequence[str] = (),
     answers: Sequence[Answer] = (),
+    example: str = "",
+    basis: Basis | None = None,
     **facts: Any,
 ) -> Diagnostic:
-    return Diagnostic(code, Severity.WARNING, facts, tuple(series), tuple(remedy), tuple(answers))
+    return Diagnostic(
+        code, severity, facts, tuple(series), tuple(remedy), tuple(answers), example, basis
+    )
 
 
-def note(
-    code: str, *, series: Iterable[tuple[str, str]] = (), remedy: Sequence[str] = (), **facts: Any
-) -> Diagnostic:
-    return Diagnostic(code, Severity.NOTE, facts, tuple(series), tuple(remedy))
+warning = partial(_diagnostic, Severity.WARNING)
+note = partial(_diagnostic, Severity.NOTE)
+assumption = partial(_diagnostic, Severity.ASSUMPTION)
+
+
+def told_of(error: FamarError) -> dict[str, Any]:
+    """The facts of an error that did not stop the run, and so asks for no answer."""
+    return {"cause": error.cause, "advice": () if isinstance(error, Question) else error.advice}
+
+
+def about_stored(stored: StoredData | None) -> tuple[Diagnostic, ...]:
+    return (note("earlier_release"),) if stored and stored.is_from_earlier_release else ()
 
 
 def warnings_in(diagnostics: Iterable[Diagnostic]) -> list[Diagnostic]:

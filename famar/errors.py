@@ -4,7 +4,7 @@ from collections.abc import Sequence
 
 
 class FamarError(ValueError):
-    """Bad input or an impossible setting. The message names the cause and the remedy.
+    """Bad input or an impossible setting. The message is the `cause` and then the `advice`.
 
     Examples
     --------
@@ -15,6 +15,11 @@ class FamarError(ValueError):
     ...     print(error)
     horizon must be a whole number from 1 to 8, not 99.
     """
+
+    def __init__(self, cause: str, *advice: object) -> None:
+        """Advice that a setting carries out is a `Remedy`, and any other a sentence."""
+        super().__init__(" ".join(map(str, [cause, *advice])))
+        self.cause, self.advice = cause, advice
 
 
 class FamarWarning(UserWarning):

@@ -7,9 +7,11 @@ from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
 from famar.dashboard.sections import questions
 from famar.dashboard.setting_widgets import plain_setting
 from famar.dashboard.state import session
+from famar.diagnostics import notes_in, warnings_in
 from famar.panel import Panel, kind_of_test
-from famar.report import NO_TEST, UNSHOWN_SCORES, R2Table, to_csv
 from famar.report.figures import timeline
+from famar.report.r2_table import R2Table
+from famar.report.tables import NO_TEST, UNSHOWN_SCORES, to_csv
 from famar.settings import DEFAULT_MODELS, MODELS
 
 
@@ -73,8 +75,8 @@ with page("Backtest"):
         with st.columns(4)[0]:
             plain_setting("scored_against")
     result = runs.backtest(panel, state.settings, state.settings.models)
-    questions.warn_of(result.doubts)
-    for note in result.notes[len(result.doubts) :]:
+    questions.warn_of(warnings_in(result.diagnostics))
+    for note in notes_in(result.diagnostics):
         st.caption(literal(note))
 
     left, right = st.columns([3, 1], gap="large", vertical_alignment="center")

@@ -6,7 +6,7 @@ from famar.dashboard.sections import panel_choice, transforms, upload
 from famar.dashboard.sections.assumptions import show_assumptions
 from famar.dashboard.state import UPLOAD, session
 from famar.panel import recorded
-from famar.report import to_csv
+from famar.report.tables import to_csv
 from famar.settings import to_toml
 
 with page("Data"):

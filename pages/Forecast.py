@@ -13,12 +13,13 @@ from famar.errors import listed
 from famar.panel import Panel, kind_of_test
 from famar.periods import PERIOD_NOUNS
 from famar.projection import Outlook, inspection, steps_within
-from famar.report import TOO_FEW_ERRORS, R2Table, digits_for, number
 from famar.report.figures.bars import contribution_bars
 from famar.report.figures.fan import fan_chart
 from famar.report.figures.timeline import subject_of
 from famar.report.outlook import achieved_coverage, trust, with_unit
+from famar.report.r2_table import R2Table
 from famar.report.rounds import old_path
+from famar.report.tables import TOO_FEW_ERRORS, digits_for, number
 
 BREAKDOWNS = {"factor": "Factor", "country": "Country", "indicator": "Indicator"}
 
@@ -135,7 +136,7 @@ with page("Forecast"):
         rows.assign(**covers), "outlook", panel, hidden=hidden, digits=digits, blanks=TOO_FEW_ERRORS
     )
     test = kind_of_test(ahead.prepared, ahead.settings)
-    for note in filter(None, (*map(str, notes_in(ahead.diagnostics)), test)):
+    for note in filter(None, (*notes_in(ahead.diagnostics), test)):
         st.caption(literal(note))
     if len(ahead.filled):
         with st.expander(f"{len(ahead.filled)} of the latest inputs were missing and filled in"):

@@ -8,8 +8,8 @@ from famar.dashboard.sections import nowcast as sections
 from famar.dashboard.state import session
 from famar.nowcasting import monthly_path, published_lately
 from famar.panel import MONTHLY, sources
-from famar.report import headline
 from famar.report.figures.nowcast import month_by_month, publication_map
+from famar.report.nowcast import headline
 
 
 def explain_other_data(set_aside: str) -> None:

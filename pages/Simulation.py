@@ -4,9 +4,9 @@ from famar.dashboard import controls, display, runs
 from famar.dashboard.cache import RESULTS
 from famar.dashboard.display import literal
 from famar.dashboard.frame import page
-from famar.report import to_html
 from famar.report.figures.simulation import figures
 from famar.report.study_table import summary_in_words
+from famar.report.tables import to_html
 from famar.simulation import STUDIES, run_study
 
 with page("Simulation"):
@@ -49,10 +49,11 @@ with page("Simulation"):
             ),
             10_000_000,
         )
-    answers = (finding.rpartition("? ") for finding in result.findings())
-    st.markdown(
-        "\n".join(f"- {f'**{literal(q)}?** ' * bool(q)}{literal(a)}" for q, _, a in answers)
+    lines = (
+        f"- {f'**{literal(each.question)}** ' * bool(each.question)}{literal(each.answer)}"
+        for each in result.findings()
     )
+    st.markdown("\n".join(lines))
     st.caption(literal(result.description()))
     for title, figure in display.grid(figures(result), 2, gap="medium"):
         st.markdown(f"**{literal(title)}**")

@@ -4,13 +4,15 @@ import pandas as pd
 import streamlit as st
 
 from famar.dashboard import controls, display, runs, sidebar
+from famar.dashboard.control_names import on_a_page
 from famar.dashboard.frame import explained_errors, page, panel_with_sidebar
 from famar.dashboard.sections import sweep_grid
 from famar.dashboard.state import session
 from famar.dashboard.view import MOST_PINS
 from famar.errors import FamarError
-from famar.report import common_ground, marked, number, run_name, to_html
 from famar.report.figures import timeline
+from famar.report.tables import marked, number, to_html
+from famar.report.verdict import common_ground, run_name
 from famar.tuning import comparison
 
 with page("Tuning"):
@@ -29,8 +31,8 @@ with page("Tuning"):
         try:
             results[f"Pin {k}"] = runs.backtest(panel, pinned)
         except FamarError as error:
-            display.warn_of([f"Pin {k} does not fit the present data. {error}"])
-    display.warn_of(result.notes)
+            display.warn_of([f"Pin {k} does not fit the present data. {on_a_page(error)}"])
+    display.warn_of(result.diagnostics)
 
     with st.container(horizontal=True, vertical_alignment="center", gap="medium"):
         score = st.container(width="content")

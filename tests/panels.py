@@ -72,4 +72,8 @@ def fitted(panel, settings):
 
 
 def doubts(data, **settings):
-    return tuple(map(str, review.doubts(data, famar.Settings(**settings))))
+    return review.doubts(data, famar.Settings(**settings))
+
+
+def codes(diagnostics):
+    return [each.code for each in diagnostics]

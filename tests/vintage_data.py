@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 
 from famar.reading import NamedBytes
-from famar.report import record_files
+from famar.report.exports import record_files
 from famar.runs import assembled, open_settings, read_series
 
 CELL = ["country", "indicator", "period"]

@@ -7,7 +7,7 @@ from pathlib import Path
 from urllib.parse import urlencode
 
 from famar import bundled_panel
-from famar.report import to_csv, with_names
+from famar.report.tables import to_csv, with_names
 from tests.browser.driver import Visitor, chromium, server
 
 WIDTH, HEIGHT = 1366, 940

@@ -99,8 +99,8 @@ def _print_scenarios(ahead: "Outlook", view: str | None) -> None:
                 _print(f"\nScenario “{name}”, {title}", table, ahead, 3)
         for message in remarks_on(scenario):
             note(f"{name}. {message}")
-    for message in caveats(ahead.scenarios):
-        note(message)
+    for caveat in caveats(ahead.scenarios):
+        note(caveat)
 
 
 def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> None:

@@ -34,7 +34,7 @@ def nowcast(
     from famar.cli.inputs import read_inputs
     from famar.nowcasting import Nowcast, make_nowcast_plan
     from famar.panel import MONTHLY
-    from famar.report import nowcast_files
+    from famar.report.nowcast import nowcast_files
 
     if "replay_models" in given and not replay:
         raise FamarError("--models chooses the models of a replay. Add --replay.")
@@ -49,8 +49,8 @@ def nowcast(
         print(*result.assumptions, sep="\n", file=sys.stderr)
     finally:
         as_read.report()
-    for message in result.notes:
-        note(message, "Warning" if message in result.warnings else "Note")
+    for each in result.diagnostics:
+        note(each, each.severity.capitalize())
 
     tables = {}
     _print_nowcasts(result)
@@ -70,7 +70,7 @@ def nowcast(
 
 def _print_nowcasts(result: "Nowcast") -> None:
     from famar.nowcasting import constant_targets
-    from famar.report import ERRORS_NEEDED, lack_errors
+    from famar.report.tables import ERRORS_NEEDED, lack_errors
 
     table, simulated = result.nowcasts, "simulated " * result.plan.monthly.simulated
     name = result.plan.indicator_name(result.settings.target)

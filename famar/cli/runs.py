@@ -17,7 +17,8 @@ def backtest(given: dict[str, Any], out: Out) -> None:
     """Forecast from every past origin, and score the forecasts."""
     from famar.cli.inputs import load
     from famar.forecast.backtest import backtest
-    from famar.report import R2Table, exports
+    from famar.report import exports
+    from famar.report.r2_table import R2Table
     from famar.report.verdict import verdict
 
     inputs = load(given)
@@ -80,7 +81,7 @@ def report(
     from famar.progress import part_of
     from famar.projection import ABOUT_YEARS
     from famar.projection.running import outlook
-    from famar.report import report_files
+    from famar.report.exports import report_files
 
     inputs = load(given)
     make_folder(out)

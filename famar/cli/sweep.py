@@ -28,7 +28,9 @@ def sweep(
     from famar.cli.inputs import load
     from famar.forecast import run_backtest
     from famar.panel import recorded
-    from famar.report import common_ground, csv_files, marked, number, record_files
+    from famar.report.exports import csv_files, record_files
+    from famar.report.tables import marked, number
+    from famar.report.verdict import common_ground
     from famar.tuning import compare, plan_sweep
 
     known = {frozenset(name.split(",")): name for name in SWEEPS}
@@ -40,7 +42,7 @@ def sweep(
     with progress_bar("Sweep") as progress:
         list(grid.fill(grid.waiting(), run_backtest, progress))
     if not grid.results:
-        raise FamarError(grid.impossible)
+        raise FamarError(str(grid.impossible))
     if grid.impossible:
         note(grid.impossible)
     compared = compare(list(grid.results.values()), without_2020_21)

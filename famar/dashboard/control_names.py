@@ -1,6 +1,7 @@
-"""Which control stands for each flag of the command line, and where it is."""
+"""Which control stands for each setting, and where it is."""
 
-from famar.settings import DECLARED, Section, Settings, flag_of, scenario_part
+from famar.report.diagnostics import without_terminal
+from famar.settings import DECLARED, Section, Settings, scenario_part
 
 _ON_DATA, _ON_NOWCAST, _IN_SIDEBAR = "on the Data page", "on the Nowcast page", "in the sidebar"
 _FOLDED = "among the model's settings in the sidebar"
@@ -47,6 +48,9 @@ LABELS_AND_PLACES = {
     for name, declared in DECLARED.items()
     if name not in _UNNAMED
 }
-CONTROLS = {
-    flag_of(name): f"“{label}” {place}" for name, (label, place) in LABELS_AND_PLACES.items()
-}
+CONTROLS = {name: f"“{label}” {place}" for name, (label, place) in LABELS_AND_PLACES.items()}
+
+
+def on_a_page(message: object) -> str:
+    """A diagnostic or an error names its controls. Anything else is its own text."""
+    return without_terminal(message, CONTROLS)

@@ -14,8 +14,8 @@ from famar.forecast import Backtest, Plan
 from famar.forecast.explanation import Explanation
 from famar.panel import Panel
 from famar.projection import Outlook
-from famar.report import spans_the_pandemic
 from famar.report.outlook import largest_first
+from famar.report.verdict import spans_the_pandemic
 
 NAVIGATION = "page_links"  # the part that holds the links to all pages
 _PART: ContextVar[str] = ContextVar("part", default="")

@@ -8,13 +8,13 @@ import pandas as pd
 import plotly.graph_objects as go
 import streamlit as st
 
-from famar.dashboard.control_names import CONTROLS
+from famar.dashboard.control_names import on_a_page
 from famar.dashboard.state import session
 from famar.panel import Panel
-from famar.report import R2Table, to_csv, to_html, with_names
 from famar.report.figures import saving
 from famar.report.figures.style import PRINT_WIDTH
-from famar.settings import without_flags
+from famar.report.r2_table import R2Table
+from famar.report.tables import to_csv, to_html, with_names
 
 Item = TypeVar("Item")
 
@@ -30,9 +30,9 @@ _CHART_CSS = f"""{saving.CSS}
 
 
 def literal(text: object) -> str:
-    """Markdown that shows `text` as it is, but with controls in place of flags."""
+    """Markdown that shows `text` as it is, and a diagnostic or an error as a page words it."""
     words = []
-    for word in without_flags(str(text), CONTROLS).split():
+    for word in on_a_page(text).split():
         if _STILL_MARKUP.search(word):
             fence = "`" * (1 + max(map(len, re.findall("`+", word)), default=0))
             words.append(f"{fence} {word} {fence}")
@@ -41,7 +41,7 @@ def literal(text: object) -> str:
     return " ".join(words)
 
 
-def warn_of(notes: Iterable[str]) -> None:
+def warn_of(notes: Iterable[object]) -> None:
     for note in notes:
         st.warning(literal(note))
 

@@ -17,7 +17,7 @@ from famar.dashboard.sections import questions, uploader
 from famar.dashboard.state import UPLOAD, session
 from famar.errors import FamarError
 from famar.panel import Panel
-from famar.report import TABLE_CSS
+from famar.report.tables import TABLE_CSS
 from famar.settings import Question
 
 QUESTIONS = {

@@ -7,6 +7,7 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from famar.dashboard import internals
+from famar.dashboard.control_names import on_a_page
 from famar.dashboard.controls import bound
 from famar.dashboard.state import session
 from famar.dashboard.upload_guards import REFUSALS
@@ -83,7 +84,7 @@ def _weights_file(name: str) -> None:
             if file:
                 state.update(**{name: parse_weights(file.getvalue(), file.name)})
         except FamarError as error:
-            state.problem = str(error)
+            state.problem = on_a_page(error)
 
     st.file_uploader(
         declared.label, key=name, on_change=store, max_upload_size=1, help=declared.help

@@ -13,6 +13,7 @@ from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
 import streamlit as st
 
+from famar.diagnostics import warnings_in
 from famar.errors import FamarError
 from famar.panel import Panel
 from famar.reading import NamedBytes, Reading, SheetView, credit_of
@@ -61,7 +62,8 @@ class Upload:
         if self._read[0][1] == target or isinstance(self._read[1], FamarError):
             return self._read[0][1] == target
         reading = self._read[1][0]
-        return len(reading.frequencies) == 1 and not (reading.warnings or reading.skipped)
+        has_flaws = warnings_in(reading.diagnostics) or reading.skipped
+        return len(reading.frequencies) == 1 and not has_flaws
 
     def _outcome(self, settings: Settings) -> tuple[Reading, Panel] | FamarError:
         self.views = []

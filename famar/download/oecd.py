@@ -79,12 +79,12 @@ def download_oecd(
         except Refused as refusal:
             if target in query.series:
                 raise FamarError(
-                    f"No {target} came: the OECD's service {refusal.reason}. {refusal.remedy}"
+                    f"No {target} came: the OECD's service {refusal.reason}.", refusal.remedy
                 ) from None
             if not isinstance(refusal, NoRecords):
                 refusals[refusal.reason] += query.series
             if isinstance(refusal, Blocked):
-                remedy = refusal.remedy
+                remedy = str(refusal.remedy)
             record.append(asked | {"outcome": f"The service {refusal.reason}."})
             continue
         for name, by_country in found.items():

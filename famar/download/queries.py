@@ -11,6 +11,7 @@ import pandas as pd
 from famar.errors import FamarError, listed
 from famar.periods import parse_period
 from famar.reading import area_code, members_of
+from famar.settings import Remedy
 
 DEFAULT_START = "1995"  # where most members' quarterly accounts begin
 
@@ -56,8 +57,11 @@ def country_codes(labels: Sequence[str] | None) -> list[str]:
     unknown = [repr(label) for label, code in codes.items() if code is None]
     if unknown or not codes:
         raise FamarError(
-            f"There is no known country{' in ' * bool(unknown)}{listed(unknown)}. Give ISO codes "
-            "or names, such as USA,DE,Japan, or none for the OECD's members (--countries)."
+            f"There is no known country{' in ' * bool(unknown)}{listed(unknown)}.",
+            Remedy(
+                "Give ISO codes or names, such as USA,DE,Japan, or none for the OECD's members",
+                "countries",
+            ),
         )
     return list(dict.fromkeys(filter(None, codes.values())))
 
@@ -67,6 +71,6 @@ def start_period(text: str) -> str:
     quarter = parse_period(text).asfreq("Q", how="start")
     if quarter > pd.Period.now("Q"):
         raise FamarError(
-            f"{text} lies in the future. Give an earlier year, such as 1995 (--start)."
+            f"{text} lies in the future.", Remedy("Give an earlier year, such as 1995", "start")
         )
     return str(quarter.year) if quarter.quarter == 1 else f"{quarter.year}-Q{quarter.quarter}"

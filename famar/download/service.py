@@ -13,6 +13,7 @@ import urllib3
 
 from famar.download.queries import catalogue
 from famar.errors import FamarError
+from famar.settings import Remedy
 
 BY_HAND = "You can also download by hand from data-explorer.oecd.org."
 _RATE_LIMIT = re.compile(r"(?i)exceeded the number of|too many requests|rate.?limit")
@@ -44,8 +45,8 @@ class RateLimited(FamarError):
 class Refused(FamarError):
     """The service works, but will not answer this one query. `reason` ends a sentence."""
 
-    def __init__(self, reason: str, remedy: str) -> None:
-        super().__init__(f"The OECD's service {reason}. {remedy}")
+    def __init__(self, reason: str, remedy: str | Remedy) -> None:
+        super().__init__(f"The OECD's service {reason}.", remedy)
         self.reason, self.remedy = reason, remedy
 
 
@@ -53,7 +54,7 @@ class NoRecords(Refused):
     def __init__(self) -> None:
         super().__init__(
             "has no records for these countries and dates (NoRecordsFound)",
-            "Choose other countries (--countries) or an earlier start (--start).",
+            Remedy("Choose other countries or an earlier start", "countries", "start"),
         )
 
 
@@ -63,8 +64,8 @@ class Blocked(Refused):
 
 def cut_short() -> Passing:
     return Passing(
-        "The OECD's reply was cut short. Check your connection and try again, or ask for less "
-        "(--countries, --start)."
+        "The OECD's reply was cut short.",
+        Remedy("Check your connection and try again, or ask for less", "countries", "start"),
     )
 
 
@@ -176,9 +177,9 @@ class Service:
             ) from None
         except (requests.ReadTimeout, urllib3.exceptions.TimeoutError, TimeoutError):
             raise FamarError(
-                f"The request timed out: {host} sent no whole reply in {self._seconds:g} seconds. "
-                "Try again later, ask for less (--countries, --start), or allow more seconds "
-                "in FAMAR_OECD_TIMEOUT."
+                f"The request timed out: {host} sent no whole reply in {self._seconds:g} seconds.",
+                Remedy("Try again later, ask for less", "countries", "start", end=","),
+                "or allow more seconds in FAMAR_OECD_TIMEOUT.",
             ) from None
         except requests.ConnectionError as error:
             if error.args and isinstance(error.args[0], urllib3.exceptions.ProtocolError):
@@ -216,9 +217,10 @@ def _body(reply: requests.Response, deadline: float) -> bytes:
         body += piece
         if len(body) > _MOST_BYTES:
             raise FamarError(
-                f"The reply is larger than {_MOST_BYTES / 1e6:g} MB, far more than these data "
-                "take. Ask for less (--countries, --start), and check FAMAR_OECD_URL if it "
-                "is set."
+                f"The reply is larger than {_MOST_BYTES / 1000000.0:g} MB, far more than these "
+                "data take.",
+                Remedy("Ask for less", "countries", "start", end=","),
+                "and check FAMAR_OECD_URL if it is set.",
             )
         if time.monotonic() > deadline:
             raise TimeoutError

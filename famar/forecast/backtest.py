@@ -1,6 +1,5 @@
 """The backtest and its labelled result."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
@@ -9,7 +8,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, FamarNote, FamarWarning, listed
+from famar.diagnostics import Diagnostic, note, warn_of
+from famar.errors import FamarError, listed
 from famar.evaluation import (
     CONTAIN_AR1,
     SCORES,
@@ -28,7 +28,7 @@ from famar.panel import Panel, as_it_stood, seasonal_in_latest_window, series_in
 from famar.panel.assumptions import assumptions
 from famar.panel.doubts import doubts
 from famar.progress import Progress
-from famar.settings import MODELS, Doubt, Settings
+from famar.settings import MODELS, Settings
 
 PANDEMIC_YEARS = (2020, 2021)
 
@@ -154,34 +154,37 @@ class Backtest:
         return self.r2_table(self.dates())
 
     @cached_property
-    def doubts(self) -> tuple[Doubt, ...]:
+    def doubts(self) -> tuple[Diagnostic, ...]:
         return doubts(self.plan, self.settings)
 
     @cached_property
-    def notes(self) -> tuple[str, ...]:
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
         """What is in doubt, and what was skipped or failed."""
-        plan, notes = self.plan, list(map(str, self.doubts))
+        plan, found = self.plan, list(self.doubts)
         usable = self._run.usable[:, plan.shown]
         if short := [plan.panel.countries[c] for c in plan.shown[~usable.all(axis=0)]]:
-            notes.append(
-                f"Some windows hold too few values of the target for {listed(short)}, so those "
-                "forecasts were not made."
-            )
+            series = [(country, self.settings.target) for country in short]
+            found.append(note("thin_windows", series=series, countries=short))
         if (earlier := self._run.seasonal & ~seasonal_in_latest_window(plan, self.settings)).any():
-            notes.append(
-                "Earlier windows, but not the latest, removed a seasonal pattern from "
-                f"{series_in_words(plan, earlier)}."
-            )
+            found.append(note("earlier_seasons", which=series_in_words(plan, earlier)))
         for model in self.settings.models:
             failures = self._run.tracks[model].failures.items()
-            reasons = Counter(reason for (_, c), reason in failures if c in plan.shown)
-            notes += [f"{n} fits of {MODELS[model]} failed. {why}" for why, n in reasons.items()]
-        return tuple(notes)
+            for why, count in Counter(why for (_, c), why in failures if c in plan.shown).items():
+                found.append(note("failed_fits", count=count, model=MODELS[model], why=why))
+        return tuple(found)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(map(str, self.diagnostics))
+
+    @property
+    def assumed(self) -> tuple[Diagnostic, ...]:
+        return assumptions(self.plan, self.settings)
 
     @property
     def assumptions(self) -> tuple[str, ...]:
         """The choices behind the run, a line each."""
-        return tuple(map(str, assumptions(self.plan, self.settings)))
+        return tuple(map(str, self.assumed))
 
     def errors(self, model: str) -> Array:
         return forecast_errors(self.actual, self._run.tracks[model].forecast)
@@ -273,6 +276,5 @@ def backtest(
     """
     settings = settings or Settings()
     result = run_backtest(make_plan(as_it_stood(panel, settings), settings), progress)
-    for k, note in enumerate(result.notes):
-        warnings.warn(note, FamarWarning if k < len(result.doubts) else FamarNote, stacklevel=2)
+    warn_of(result.diagnostics)
     return result

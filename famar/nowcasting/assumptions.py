@@ -1,45 +1,41 @@
-"""What a nowcast assumed, in plain lines."""
+"""What a nowcast assumed."""
+
+from collections.abc import Iterator
+from functools import partial
 
 import numpy as np
 import pandas as pd
 
-from famar.errors import listed
+from famar.diagnostics import Diagnostic, assumption
 from famar.nowcasting.calendar import last_dates
 from famar.nowcasting.plan import NowcastPlan
 from famar.nowcasting.vintage import Vintage
-from famar.panel import Assumption
 from famar.panel import assumptions as of_forecasts
-from famar.panel.assumptions import ON_REVISED_DATA, in_real_time
+from famar.panel.assumptions import ON_REVISED_DATA, in_real_time, last_actual
 from famar.panel.delays import month_name, vintage_months
 from famar.panel.wording import (
-    by_last_period,
-    country_names,
     cut_short,
-    named_or_counted,
-    sentence,
     with_countries,
 )
 
-_SHARED_TOPICS = ("Target", "Transform", "Left out", "Groups")
+_SHARED = ("target", "transform", "no_transform", "left_out", "groups_apart")
 
 
-def assumptions(plan: NowcastPlan, vintage: Vintage, series: pd.DataFrame) -> list[Assumption]:
+def assumptions(plan: NowcastPlan, vintage: Vintage, series: pd.DataFrame) -> list[Diagnostic]:
     shared = of_forecasts.assumptions(plan.data, plan.settings)
-    monthly = series[series["frequency"] == "M"]
-    lines = [
-        *(line for line in shared if line.topic in _SHARED_TOPICS),
-        Assumption("Date", _date(plan), "--as-of"),
-        Assumption("Last actual", _last_actual(plan, series), "--end, --include-projections"),
-        Assumption("Delays", _delays(plan, series), "--delay"),
-        Assumption("Not used", _not_used(plan, monthly), "--window, --delay"),
-        Assumption("Quarterly series", _quarterly(plan), "--panel-indicators"),
-        Assumption("Outliers", _outliers(plan, vintage), "--panel-indicators, --transform-of"),
-        Assumption("Sums", _sums(plan), "--panel-indicators"),
-        Assumption("New Year", _new_year(plan, vintage), "--seasons"),
-        Assumption("Own months", _own_months(plan, vintage), "--aggregate"),
-        Assumption("Seasons", _seasons(plan, vintage), "--seasons"),
+    return [
+        *(line for line in shared if line.code in _SHARED),
+        _date(plan),
+        *_last_actual(plan, series),
+        _delays(plan, series),
+        *_not_used(plan, series[series["frequency"] == "M"]),
+        *_about("quarterly_series", list(plan.quarterly), "panel_indicators"),
+        *_about("outliers", _outliers(plan, vintage), "panel_indicators", "transforms"),
+        *_about("sums", _series_named(plan, plan.year_starts >= 0), "panel_indicators"),
+        *_about("new_year", _series_named(plan, vintage.paired & vintage.live), "seasons"),
+        *_own_months(plan, vintage),
+        *_seasons(plan, vintage),
     ]
-    return [line for line in lines if line.text]
 
 
 def kind_of_replay(plan: NowcastPlan) -> str:
@@ -66,104 +62,82 @@ def _once(series: pd.DataFrame) -> pd.DataFrame:
     return series.drop_duplicates(["country", "indicator"], keep="last")
 
 
-def _date(plan: NowcastPlan) -> str:
-    date = f"the end of {month_name(plan.as_of)}"
+def _date(plan: NowcastPlan) -> Diagnostic:
     vintages = [m for m in vintage_months(plan.data.levels, plan.monthly) if m <= plan.as_of]
+    date = partial(assumption, "date", remedy=["as_of"], month=month_name(plan.as_of))
     if plan.replay and plan.replay.start <= plan.as_of and not plan.settings.end:
-        return f"{date}, in the vintage of {month_name(vintages[-1])}."
+        return date(source="vintage", vintage=month_name(vintages[-1]))
     if plan.as_of < plan.calendar.today:
-        return f"{date}, by replaying the delays on revised data, not on a true vintage."
+        return date(source="replayed")
     if (plan.calendar.given & plan.calendar.strict).any():
-        return f"{date}, with the delays that you gave."
-    if plan.as_of > np.nanmax(last_dates(plan.monthly)):
-        return f"{date}, the first by which all these data can have been published."
-    return f"{date}, with everything that the data hold."
+        return date(source="given")
+    return date(source="earliest" if plan.as_of > np.nanmax(last_dates(plan.monthly)) else "latest")
 
 
-def _last_actual(plan: NowcastPlan, series: pd.DataFrame) -> str:
+def _last_actual(plan: NowcastPlan, series: pd.DataFrame) -> Iterator[Diagnostic]:
     targets = series[series["frequency"] == "Q"]
     used = targets[targets["status"] == "used"].groupby("last")["country"]
-    parts = by_last_period({str(last): _named(plan, countries) for last, countries in used})
-    for status, words in (("stopped", "too long ago"), ("too short", "too few quarters")):
-        if names := _named(plan, targets.loc[targets["status"] == status, "country"]):
-            parts.append(f"{words} to nowcast from for {listed(names, 6)}")
-    return sentence(parts)
+    ends = {str(last): _named(plan, countries) for last, countries in used}
+    unused = {
+        why: _named(plan, targets.loc[targets["status"] == status, "country"])
+        for status, why in (("stopped", "too long ago"), ("too short", "too few quarters"))
+    }
+    return last_actual(ends, unused, "nowcast")
 
 
-def _delays(plan: NowcastPlan, series: pd.DataFrame) -> str:
+def _delays(plan: NowcastPlan, series: pd.DataFrame) -> Diagnostic:
     series, usual = _once(series), usual_delays(series)
-    parts = [
-        f"{delay} for {cut_short([name_of(plan, label) for label in labels.index])}"
-        for delay, labels in usual.groupby(usual)
-    ]
-    given = plan.calendar.given
-    source = "as you gave them" if given.all() else "from where each series ends"
-    source += ", unless you gave one" * bool(given.any() and not given.all())
-    varies = " Some countries differ." * bool(
-        (series["delay"] != series["indicator"].map(usual)).any()
+    return assumption(
+        "delays",
+        remedy=["delays"],
+        usual={k: [name_of(plan, x) for x in own.index] for k, own in usual.groupby(usual)},
+        all_given=bool(plan.calendar.given.all()),
+        any_given=bool(plan.calendar.given.any()),
+        vary=bool((series["delay"] != series["indicator"].map(usual)).any()),
     )
-    return f"in months, {source}: {'; '.join(parts)}.{varies}"
 
 
-def _not_used(plan: NowcastPlan, monthly: pd.DataFrame) -> str:
-    parts = []
-    for status, words in (("stopped", "stopped early"), ("too short", "too short for the window")):
-        rows = monthly[monthly["status"] == status]
-        names = [
-            f"{name_of(plan, label)} ({named_or_counted(_named(plan, countries))})"
-            for label, countries in rows.groupby("indicator", sort=False)["country"]
-        ]
-        if names:
-            parts.append(f"{words}: {cut_short(names)}")
-    return sentence(parts)
+def _not_used(plan: NowcastPlan, monthly: pd.DataFrame) -> Iterator[Diagnostic]:
+    unused = {}
+    for status, why in (("stopped", "stopped early"), ("too short", "too short for the window")):
+        if len(rows := monthly[monthly["status"] == status]):
+            alike = rows.groupby("indicator", sort=False)["country"]
+            unused[why] = [(name_of(plan, str(label)), _named(plan, own)) for label, own in alike]
+    if unused:
+        yield assumption("not_used", remedy=["window", "delays"], unused=unused)
 
 
-def _quarterly(plan: NowcastPlan) -> str:
-    names = cut_short(plan.quarterly)
-    return names and f"{names}: left out, since only monthly series inform a nowcast."
+def _about(code: str, names: list[str], *remedy: str) -> Iterator[Diagnostic]:
+    if names:
+        yield assumption(code, remedy=remedy, names=names)
 
 
-def _outliers(plan: NowcastPlan, vintage: Vintage) -> str:
+def _outliers(plan: NowcastPlan, vintage: Vintage) -> list[str]:
     """Those from the last published quarter on, which bear on the nowcast."""
     start = 3 * (vintage.training - 1)
-    names = [
+    return [
         f"{name_of(plan, plan.monthly.indicators[j])} "
         f"({plan.monthly.country_name(plan.countries[c])}, "
         f"{month_name(3 * int(vintage.first) + start + int(t))})"
         for t, c, j in np.argwhere(vintage.outliers[start:])
     ]
-    return f"far out of line and pulled in: {cut_short(names)}." if names else ""
 
 
-def _sums(plan: NowcastPlan) -> str:
-    names = _series_named(plan, plan.year_starts >= 0)
-    return names and f"{names}: summed over the year to date, so each month's own part is used."
+def _own_months(plan: NowcastPlan, vintage: Vintage) -> Iterator[Diagnostic]:
+    if (vintage.own_scale[plan.shown] >= 0).any():
+        yield assumption("own_months", remedy=["aggregate"])
 
 
-def _new_year(plan: NowcastPlan, vintage: Vintage) -> str:
-    names = _series_named(plan, vintage.paired & vintage.live)
-    return names and (
-        f"January and February trade places in {names}, as with a lunar New Year. They count as "
-        "their mean, once both are published."
-    )
-
-
-def _own_months(plan: NowcastPlan, vintage: Vintage) -> str:
-    if not (vintage.own_scale[plan.shown] >= 0).any():
-        return ""
-    return "the target is monthly. Its published months stand, and only the rest is estimated."
-
-
-def _series_named(plan: NowcastPlan, chosen: np.ndarray) -> str:
+def _series_named(plan: NowcastPlan, chosen: np.ndarray) -> list[str]:
     indicators = [name_of(plan, label) for label in plan.monthly.indicators]
-    return cut_short(with_countries(plan.monthly, indicators, chosen))
+    return with_countries(plan.monthly, indicators, chosen)
 
 
-def _seasons(plan: NowcastPlan, vintage: Vintage) -> str:
+def _seasons(plan: NowcastPlan, vintage: Vintage) -> Iterator[Diagnostic]:
     indicators = [name_of(plan, k) for k in (plan.data.chosen.label, *plan.monthly.indicators)]
     seasonal = np.column_stack([vintage.season.any(axis=0), vintage.seasonal])
-    names = with_countries(plan.monthly, indicators, seasonal)
-    return f"a seasonal pattern is removed from {cut_short(names)}." if names else ""
+    if names := with_countries(plan.monthly, indicators, seasonal):
+        yield assumption("seasons", remedy=["seasons"], fate="removed from", which=cut_short(names))
 
 
 def name_of(plan: NowcastPlan, label: str) -> str:
@@ -173,12 +147,3 @@ def name_of(plan: NowcastPlan, label: str) -> str:
 
 def _named(plan: NowcastPlan, countries: pd.Series) -> list[str]:
     return [plan.monthly.country_name(country) for country in countries]
-
-
-def countries_named(plan: NowcastPlan, chosen: np.ndarray) -> str:
-    return listed(country_names(plan.monthly, chosen))
-
-
-def indicators_named(plan: NowcastPlan, series: np.ndarray) -> str:
-    labels = (plan.monthly.indicators[j] for j in np.flatnonzero(series.any(axis=0)))
-    return cut_short([name_of(plan, label) for label in labels])

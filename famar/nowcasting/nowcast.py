@@ -1,6 +1,5 @@
 """The nowcast and its labelled result."""
 
-import warnings
 from collections.abc import Sequence
 from dataclasses import replace
 from functools import cached_property
@@ -8,7 +7,8 @@ from functools import cached_property
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, FamarNote, FamarWarning
+from famar.diagnostics import Diagnostic, note, warn_of
+from famar.errors import FamarError
 from famar.forecast import PANDEMIC_YEARS
 from famar.model import Array, blas_threads_for
 from famar.nowcasting import tables
@@ -19,17 +19,13 @@ from famar.nowcasting.model import Model, fit_model
 from famar.nowcasting.news import Fits, News, news_between
 from famar.nowcasting.plan import FEWEST_MONTHS, FEWEST_QUARTERS, NowcastPlan, make_nowcast_plan
 from famar.nowcasting.vintage import vintage_at
-from famar.panel import Assumption, Panel
+from famar.panel import Panel
 from famar.panel.delays import month_name
 from famar.panel.doubts import doubts as doubts_of_target
 from famar.progress import Progress
-from famar.settings import DEFAULT_REPLAY_MODELS, Doubt, Settings
+from famar.settings import DEFAULT_REPLAY_MODELS, Remedy, Settings
 
 REPLAYED_MONTHS = (1, 2, 3, 4)
-_UNPRECEDENTED = (
-    "The target has seldom been published this late. So the band of the overdue quarter comes "
-    "from errors on revised data, and leaves out revisions."
-)
 
 
 class Nowcast:
@@ -52,9 +48,11 @@ class Nowcast:
         self._unprecedented = self._borrow_missing_bands()
         if all(np.isnan(stage.forecast[-1, plan.shown]).all() for stage in self.stages):
             raise FamarError(
-                f"At the end of {month_name(plan.as_of)} the chosen countries have no unpublished "
-                "quarter to nowcast: their target is up to date, stops early or is too short. "
-                "Choose other countries (--countries) or another month (--as-of)."
+                f"At the end of {month_name(plan.as_of)} the chosen countries have no "
+                "unpublished quarter to nowcast: their target is up to date, stops early or is "
+                "too short.",
+                Remedy("Choose other countries", "countries", end=""),
+                Remedy("or another month", "as_of"),
             )
         self._news: dict[tuple[int, int], News] = {}
 
@@ -91,7 +89,9 @@ class Nowcast:
     def news(self) -> pd.DataFrame:
         """The impacts that add up to each nowcast's change since the month `since`."""
         if self.plan.since is None:
-            raise FamarError("News needs a month to compare with. Give one as since (--since).")
+            raise FamarError(
+                "News needs a month to compare with.", Remedy("Give one as since", "since")
+            )
         return tables.news_table(self.plan, self.news_between(self.plan.since, self.plan.as_of))
 
     @cached_property
@@ -104,25 +104,25 @@ class Nowcast:
         return tuple(map(str, self.assumed))
 
     @cached_property
-    def assumed(self) -> list[Assumption]:
+    def assumed(self) -> list[Diagnostic]:
         return assumptions(self.plan, self.vintage, self.series)
 
     @cached_property
     def notes(self) -> tuple[str, ...]:
-        bands = [_UNPRECEDENTED] * self._unprecedented
-        return (*self.warnings, *skipped(self.then, self.vintage), *bands)
+        return tuple(map(str, self.diagnostics))
 
     @cached_property
-    def warnings(self) -> tuple[str, ...]:
-        """The notes that cast doubt on the numbers."""
-        return (*map(str, self.all_doubts), *far_from_the_past(self.then, self._model))
+    def diagnostics(self) -> tuple[Diagnostic, ...]:
+        return (
+            *doubts_of_target(self.then.data, self.settings),
+            *self.doubts,
+            *far_from_the_past(self.then, self._model),
+            *skipped(self.then, self.vintage),
+            *[note("unprecedented_delay")] * self._unprecedented,
+        )
 
     @cached_property
-    def all_doubts(self) -> tuple[Doubt, ...]:
-        return (*doubts_of_target(self.then.data, self.settings), *self.doubts)
-
-    @cached_property
-    def doubts(self) -> tuple[Doubt, ...]:
+    def doubts(self) -> tuple[Diagnostic, ...]:
         """The warnings that a quarterly forecast of the same target would not give."""
         return tuple(doubts_of(self.then, self._model))
 
@@ -188,14 +188,17 @@ class Nowcast:
         date = month_name(self.plan.as_of)
         if not self.vintage.usable.any():
             raise FamarError(
-                f"At the end of {date} no country has the {FEWEST_QUARTERS} published quarters of "
-                "the target that a nowcast needs. Choose a later month (--as-of) or shorter delays."
+                f"At the end of {date} no country has the {FEWEST_QUARTERS} published quarters "
+                "of the target that a nowcast needs.",
+                Remedy("Choose a later month", "as_of", end=""),
+                "or shorter delays.",
             )
         if not self.vintage.live.any():
             raise FamarError(
-                f"At the end of {date} every monthly series has stopped or is too short. One needs "
-                f"{FEWEST_MONTHS} values, must cover half of the window, and must be at most three "
-                "months overdue. Add newer or longer series, or shorten the window (--window)."
+                f"At the end of {date} every monthly series has stopped or is too short. One "
+                f"needs {FEWEST_MONTHS} values, must cover half of the window, and must be at "
+                "most three months overdue.",
+                Remedy("Add newer or longer series, or shorten the window", "window"),
             )
 
 
@@ -237,6 +240,5 @@ def nowcast(
     settings = settings or Settings()
     settings = replace(settings, as_of=as_of or settings.as_of, since=since or settings.since)
     result = Nowcast(make_nowcast_plan(panel, settings), progress)
-    for note in result.notes:
-        warnings.warn(note, FamarWarning if note in result.warnings else FamarNote, stacklevel=2)
+    warn_of(result.diagnostics)
     return result

@@ -2,7 +2,6 @@
 
 from famar.panel.assembly import at_one_frequency, to_panel
 from famar.panel.assumptions import (
-    Assumption,
     in_one_line,
     kind_of_test,
     seasonal_in_latest_window,
@@ -32,7 +31,6 @@ from famar.panel.transforms import TRANSFORMS, Transform, apply_each, transforme
 __all__ = [
     "MONTHLY",
     "TRANSFORMS",
-    "Assumption",
     "Data",
     "Meaning",
     "Panel",

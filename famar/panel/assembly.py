@@ -1,6 +1,5 @@
 """Series that were read → one panel."""
 
-import warnings
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import replace
@@ -9,7 +8,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, FamarWarning
+from famar.diagnostics import told_of, warn_of, warning, warnings_in
+from famar.errors import FamarError
 from famar.panel.panel import Panel
 from famar.panel.vintages import Vintages
 from famar.periods import PERIODS_PER_YEAR, parse_period
@@ -70,8 +70,7 @@ def read_panel(
     """
     chosen = ReadOptions(frequency=frequency, aggregate=aggregate, as_country=as_country, **options)
     reading = at_one_frequency(read_files(files, chosen, target), target, aggregate)
-    for message in reading.warnings:
-        warnings.warn(message, FamarWarning, stacklevel=2)
+    warn_of(warnings_in(reading.diagnostics))
     return to_panel(reading, target, aggregate)
 
 
@@ -84,8 +83,7 @@ def to_panel(reading: Reading, target: str = AUTOMATIC, aggregate: str = "mean")
         try:
             return replace(panel, monthly=_dense(replace(reading.at("M", aggregate), facts=facts)))
         except FamarError as error:  # too large, or without a whole month
-            cause = getattr(error, "text", error)
-            return replace(panel, why_no_monthly=f"The monthly series serve no nowcast. {cause}")
+            return replace(panel, why_no_monthly=warning("no_monthly", **told_of(error)))
     return panel
 
 

@@ -1,12 +1,11 @@
-"""What was assumed on the way from the files to the model, in plain lines."""
+"""What was assumed on the way from the files to the model."""
 
 from collections import Counter, defaultdict
-from collections.abc import Sequence
-from dataclasses import dataclass
+from collections.abc import Iterator, Mapping, Sequence
 
 import numpy as np
 
-from famar.errors import listed
+from famar.diagnostics import Diagnostic, assumption
 from famar.model import Mask
 from famar.panel.delays import month_name
 from famar.panel.form import rivals_of
@@ -16,12 +15,9 @@ from famar.panel.real_time import FEWEST_ORIGINS
 from famar.panel.seasons import are_seasonal
 from famar.panel.wording import (
     MOST_NAMES,
-    by_last_period,
     country_names,
     cut_short,
     how_many,
-    named_or_counted,
-    sentence,
     with_countries,
 )
 from famar.periods import FREQUENCY_ADJECTIVES
@@ -41,33 +37,24 @@ _FORMS = {
 }
 
 
-@dataclass(frozen=True)
-class Assumption:
-    topic: str
-    text: str
-    flags: str  # those that change it
-    basis: Basis | None = None  # of a choice that could have gone another way
-
-    def __str__(self) -> str:
-        return f"{self.topic}: {self.text} ({f'{self.basis}; ' * bool(self.basis)}{self.flags})"
-
-
-def assumptions(data: Data, settings: Settings) -> tuple[Assumption, ...]:
-    chosen, is_spaced = data.chosen, data.levels.facts_of(data.chosen.label).dated_by
-    dates = Basis.CHOSEN if settings.frequency else Basis.SHOWN if is_spaced else Basis.STATED
-    seasons = Basis.SHOWN if settings.removes_seasons else Basis.CHOSEN
-    form = _basis_of_form(data, settings)
-    lines = [
-        Assumption("Target", f"{_target_name(data)}, {chosen.reason}.", "--target", chosen.basis),
-        Assumption("Transform", _transform(data), "--target-form, --transform-of", form),
-        Assumption("Frequency", _frequency(data), "--frequency", dates),
-        Assumption("Vintage", _vintage(data, settings), "--as-of"),
-        Assumption("Last actual", _last_actual(data), "--end, --include-projections"),
-        Assumption("Left out", _left_out(data), "--block; --out lists them all"),
-        Assumption("Groups", _groups(data), "--aggregates"),
-        Assumption("Seasons", _seasons(data, settings), "--seasons", seasons),
-    ]
-    return tuple(line for line in lines if line.text)
+def assumptions(data: Data, settings: Settings) -> tuple[Diagnostic, ...]:
+    chosen = data.chosen
+    return (
+        assumption(
+            "target",
+            remedy=["target"],
+            basis=chosen.basis,
+            name=_target_name(data),
+            reason=chosen.reason,
+        ),
+        _transform(data, settings),
+        _frequency(data, settings),
+        *_vintage(data, settings),
+        *_last_actual(data),
+        *_left_out(data),
+        *_groups(data),
+        *_seasons(data, settings),
+    )
 
 
 def in_one_line(data: Data) -> str:
@@ -105,15 +92,12 @@ def in_real_time(forecasts: str, undated: str, scored_against: str) -> str:
     )
 
 
-def _vintage(data: Data, settings: Settings) -> str:
-    vintages = data.levels.vintages
-    if vintages is None:
-        return (
-            f"none. Each series is cut at the end of {settings.as_of} by its delay, but has "
-            "today's revised values."
-        ) * bool(settings.as_of)
-    by = f" by the end of {settings.as_of}" * bool(settings.as_of)
-    return f"{month_name(vintages.months[-1])}, the latest vintage{by}."
+def _vintage(data: Data, settings: Settings) -> Iterator[Diagnostic]:
+    if (vintages := data.levels.vintages) is not None:
+        month = month_name(vintages.months[-1])
+        yield assumption("vintage", remedy=["as_of"], month=month, as_of=settings.as_of)
+    elif settings.as_of:
+        yield assumption("no_vintage", remedy=["as_of"], month=settings.as_of)
 
 
 def seasonal_in_latest_window(data: Data, settings: Settings) -> Mask:
@@ -151,20 +135,31 @@ def _basis_of_form(data: Data, settings: Settings) -> Basis:
     return Basis.SHOWN if meaning.from_values else Basis.STATED
 
 
-def _transform(data: Data) -> str:
-    meaning, label = data.target_meaning, data.chosen.label
-    if data.transforms[label] == "none":
-        unit = own_unit(meaning, data.panel.frequency)
-        return f"none. The target is {_FORMS[meaning.form]}: {unit}."
-    return (
-        f"{TRANSFORMS[data.transforms[label]].lower()}. The target is {_FORMS[meaning.form]}"
-        f", and is modelled as {data.unit_of(label)}."
+def _transform(data: Data, settings: Settings) -> Diagnostic:
+    meaning, transform = data.target_meaning, data.transforms[data.chosen.label]
+    is_plain = transform == "none"
+    return assumption(
+        "no_transform" if is_plain else "transform",
+        remedy=["target_form", "transforms"],
+        basis=_basis_of_form(data, settings),
+        transform=TRANSFORMS[transform].lower(),
+        form=_FORMS[meaning.form],
+        unit=own_unit(meaning, data.panel.frequency)
+        if is_plain
+        else data.unit_of(data.chosen.label),
     )
 
 
-def _frequency(data: Data) -> str:
-    periods = data.levels.periods
-    return f"{FREQUENCY_ADJECTIVES[data.panel.frequency]}, {periods[0]} to {periods[-1]}."
+def _frequency(data: Data, settings: Settings) -> Diagnostic:
+    periods, is_spaced = data.levels.periods, data.levels.facts_of(data.chosen.label).dated_by
+    return assumption(
+        "frequency",
+        remedy=["frequency"],
+        basis=Basis.CHOSEN if settings.frequency else Basis.SHOWN if is_spaced else Basis.STATED,
+        frequency=FREQUENCY_ADJECTIVES[data.panel.frequency],
+        first=str(periods[0]),
+        last=str(periods[-1]),
+    )
 
 
 def _usual_end(data: Data) -> str:
@@ -172,38 +167,46 @@ def _usual_end(data: Data) -> str:
     return str(data.panel.periods[ends[0][0] if ends else -1])
 
 
-def _last_actual(data: Data) -> str:
+def _last_actual(data: Data) -> Iterator[Diagnostic]:
     panel, last = data.panel, data.last_actual
-    ends = np.unique(last[data.current])
-    parts = by_last_period({str(panel.periods[e]): country_names(panel, last == e) for e in ends})
+    ends = {
+        str(panel.periods[e]): country_names(panel, last == e)
+        for e in np.unique(last[data.current])
+    }
     stale = ~data.current & (last >= 0)
-    if stale.any():
-        ended = zip(country_names(panel, stale), panel.periods[last[stale]], strict=True)
-        dated = [f"{name} ({period})" for name, period in ended]
-        parts.append(f"too long ago to forecast from for {listed(dated, 6)}")
-    return sentence(parts)
+    ended = zip(country_names(panel, stale), panel.periods[last[stale]], strict=True)
+    dated = [f"{name} ({period})" for name, period in ended]
+    yield from last_actual(ends, {"too long ago": dated}, "forecast")
 
 
-def _left_out(data: Data) -> str:
+def last_actual(
+    ends: Mapping[str, list[str]], unused: Mapping[str, list[str]], verb: str
+) -> Iterator[Diagnostic]:
+    unused = {why: names for why, names in unused.items() if names}
+    if ends or unused:
+        remedy = ["end", "include_projections"]
+        yield assumption("last_actual", remedy=remedy, ends=ends, unused=unused, verb=verb)
+
+
+def _left_out(data: Data) -> Iterator[Diagnostic]:
     alike = defaultdict(list)
     for omission in data.omissions:
         alike[omission.kind, omission.reason].append(omission.name)
-    return sentence(
-        [f"{named_or_counted(names, kind)} {reason}" for (kind, reason), names in alike.items()]
-    )
+    if alike:
+        yield assumption("left_out", remedy=["block"], omitted=dict(alike))
 
 
-def _groups(data: Data) -> str:
-    if data.members.all():
-        return ""
-    names = cut_short(country_names(data.panel, ~data.members))
-    return f"{names}: forecast, but kept out of the factors, the pooling and the average."
+def _groups(data: Data) -> Iterator[Diagnostic]:
+    if names := country_names(data.panel, ~data.members):
+        yield assumption("groups_apart", remedy=["aggregates"], names=names)
 
 
-def _seasons(data: Data, settings: Settings) -> str:
-    seasonal = seasonal_in_latest_window(data, settings)
-    if not seasonal.any():
-        return ""
-    if not settings.removes_seasons:
-        return f"a seasonal pattern is left in {series_in_words(data, seasonal)}."
-    return f"a seasonal pattern is removed in each window from {series_in_words(data, seasonal)}."
+def _seasons(data: Data, settings: Settings) -> Iterator[Diagnostic]:
+    if (seasonal := seasonal_in_latest_window(data, settings)).any():
+        yield assumption(
+            "seasons",
+            remedy=["seasons"],
+            basis=Basis.SHOWN if settings.removes_seasons else Basis.CHOSEN,
+            fate="removed in each window from" if settings.removes_seasons else "left in",
+            which=series_in_words(data, seasonal),
+        )

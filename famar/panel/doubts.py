@@ -9,44 +9,34 @@ from datetime import date
 import numpy as np
 import pandas as pd
 
-from famar.errors import listed
+from famar.diagnostics import Diagnostic, warning
 from famar.model import Array, Mask
 from famar.panel import plausibility
 from famar.panel.assumptions import seasonal_in_latest_window
 from famar.panel.block import NOT_OVER
-from famar.panel.form import FORM_UNKNOWN, may_be_gdp, reading_of, rivals_of
+from famar.panel.form import may_be_gdp, reading_of, rivals_of
 from famar.panel.preparation import Data
 from famar.panel.seasons import are_seasonal
 from famar.panel.selection import last_observed
 from famar.panel.target import ranked_gdp, target_answer
 from famar.panel.transforms import TRANSFORMS
-from famar.panel.wording import MOST_NAMES, country_names, cut_short
+from famar.panel.wording import country_names
 from famar.settings import (
     PRESETS,
     WINDOW,
     Answer,
-    Doubt,
     Settings,
     answers_for,
     as_asked,
 )
 
-_BREAK = (
-    "The target's level has a break: it jumps and stays there for {}. If that is a change of base, "
-    "unit or territory, link the two parts or begin after it (--start)."
-)
-_LAST_JUMP = (
-    "The target's last value jumps for {}, and it is too early to tell a real swing from a break. "
-    "If that is a change of base, unit or territory, link the two parts or end before it (--end)."
-)
 
-
-def doubts(data: Data, settings: Settings) -> tuple[Doubt, ...]:
+def doubts(data: Data, settings: Settings) -> tuple[Diagnostic, ...]:
     summed = tuple(_year_to_date(data))
     is_gdp = may_be_gdp(data.levels, data.chosen.label)
     return (
         *data.chosen.doubts,
-        *map(Doubt, filter(None, [data.levels.why_no_monthly])),
+        *filter(None, [data.levels.why_no_monthly]),
         *_projections(data),
         *_unsuited(data),
         *(_unlike_gdp(data, settings) if is_gdp and not summed else ()),
@@ -56,16 +46,19 @@ def doubts(data: Data, settings: Settings) -> tuple[Doubt, ...]:
     )
 
 
-def _too_short_for_the_paper(data: Data, settings: Settings) -> Iterator[Doubt]:
+def _too_short_for_the_paper(data: Data, settings: Settings) -> Iterator[Diagnostic]:
     is_default = as_asked(settings).window is None
     if is_default and not PRESETS[settings.preset].fits_short_samples and data.window < WINDOW:
-        yield Doubt(
-            f"These {len(data.panel.periods)} periods are too few to test the paper's window of "
-            f"{WINDOW}, so the window is {data.window}, with a default rank to suit (--window)."
+        yield warning(
+            "too_short_for_the_paper",
+            remedy=["window"],
+            periods=len(data.panel.periods),
+            wanted=WINDOW,
+            window=data.window,
         )
 
 
-def _unlike_gdp(data: Data, settings: Settings) -> Iterator[Doubt]:
+def _unlike_gdp(data: Data, settings: Settings) -> Iterator[Diagnostic]:
     """Whatever is taken for GDP, however it was chosen, must behave like it in each country."""
     label, transform = data.chosen.label, data.transforms[data.chosen.label]
     rivals = rivals_of(data.levels, label, data.target_meaning, transform)
@@ -75,36 +68,33 @@ def _unlike_gdp(data: Data, settings: Settings) -> Iterator[Doubt]:
         yield from _impossible_growth(data, rivals.answers if rivals else ())
     copied = _where(data, lambda s: plausibility.is_copied_through_the_year(s, data.per_year))
     yield from _about(
-        data,
-        copied,
-        "The target of {} changes only once a year, so it is annual and copied through the year.",
-        answers_for("frequency", ["A"]),
+        data, copied, "copied_through_the_year", answers=answers_for("frequency", ["A"])
     )
     if data.target_meaning.form == "growth":
         yield from _about(
             data,
             _where(data, lambda series: plausibility.is_demeaned(series, data.per_year)),
-            "The target of {} averages zero. If its mean was taken out, the forecast lacks it too.",
+            "demeaned",
         )
     level = data.target_transform.working_level
     yield from _about(
         data,
         _where(data, lambda series: plausibility.ends_in_filler(level(series))),
-        "The target of {} ends in one value repeated. If that only fills periods without data, "
-        "empty those cells or end the sample before them (--end).",
+        "ends_in_filler",
+        "end",
     )
     yield from _seasons_left(data, settings)
     yield from _rebound_without_its_slump(data, settings)
     yield from _held_elsewhere(data)
 
 
-def _impossible_growth(data: Data, answers: Sequence[Answer]) -> Iterator[Doubt]:
+def _impossible_growth(data: Data, answers: Sequence[Answer]) -> Iterator[Diagnostic]:
     meaning = data.target_meaning
     reading = reading_of(meaning, data.transforms[data.chosen.label])
     if meaning.form == "growth" and not reading and not meaning.published:
         reading = "growth"  # of all spans, this one allows for the smallest numbers
     if not meaning.form and not reading and data.is_output:
-        yield Doubt(FORM_UNKNOWN + " Say what they are (--target-form).")
+        yield warning("form_unknown", remedy=["target_form"])
     if reading in ("", "rate", "relative"):
         return
     values = _values(data)
@@ -116,15 +106,10 @@ def _impossible_growth(data: Data, answers: Sequence[Answer]) -> Iterator[Doubt]
     names = country_names(data.levels, odd)
     shown = [f"{name} ({each[c]})" for name, c in zip(names, np.flatnonzero(odd), strict=True)]
     if shown:
-        yield Doubt(
-            f"The target does not behave like real GDP for {listed(shown, MOST_NAMES)}. It may be "
-            "nominal, another series, or in another form (level, logarithm or growth).",
-            tuple(answers),
-            _labels(data, odd),
-        )
+        yield warning("unlike_gdp", series=_targets(data, odd), answers=answers, cases=shown)
 
 
-def _seasons_left(data: Data, settings: Settings) -> Iterator[Doubt]:
+def _seasons_left(data: Data, settings: Settings) -> Iterator[Diagnostic]:
     """A short window may miss a pattern that the whole sample shows."""
     if not settings.removes_seasons or not data.is_growth:
         return
@@ -137,13 +122,13 @@ def _seasons_left(data: Data, settings: Settings) -> Iterator[Doubt]:
         (are_seasonal(recent, data.per_year) | (unadjusted and not is_yearly))
         & ~removed
         & data.current,
-        "The target of {} is not seasonally adjusted, and the latest window is too short or too "
-        "unsettled to measure its pattern. Use an adjusted series, or a longer window (--window).",
-        _longer_window(data, settings, 5 * data.per_year, "A window of five years"),
+        "seasons_left",
+        "window",
+        answers=_longer_window(data, settings, 5 * data.per_year, "A window of five years"),
     )
 
 
-def _rebound_without_its_slump(data: Data, settings: Settings) -> Iterator[Doubt]:
+def _rebound_without_its_slump(data: Data, settings: Settings) -> Iterator[Diagnostic]:
     """Far ahead, forecasts are close to the window's mean."""
     meaning, per_year = data.target_meaning, data.per_year
     reading = reading_of(meaning, data.transforms[data.chosen.label])
@@ -155,9 +140,9 @@ def _rebound_without_its_slump(data: Data, settings: Settings) -> Iterator[Doubt
     yield from _about(
         data,
         np.array(lifted) & data.current,
-        "For {}, the latest window starts in a rebound and leaves out the slump before it, so "
-        "forecasts further ahead are likely to be too high. Use a longer window (--window).",
-        _longer_window(data, settings, longer, "A window that is two years longer"),
+        "rebound_without_slump",
+        "window",
+        answers=_longer_window(data, settings, longer, "A window that is two years longer"),
     )
 
 
@@ -167,58 +152,44 @@ def _longer_window(data: Data, settings: Settings, window: int, label: str) -> l
     return [Answer(label, {"window": window})] if has_room else []
 
 
-def _projections(data: Data) -> Iterator[Doubt]:
+def _projections(data: Data) -> Iterator[Diagnostic]:
     last = data.panel.periods[max(data.last_actual.max(), 0)]
     if any(omission.reason == NOT_OVER for omission in data.omissions):
-        yield Doubt(
-            "The target runs on into the future, and the file does not mark its projections. "
-            f"Values up to {last} were taken as actual. If the last of those are projections too, "
-            "end the sample before them (--end)."
-        )
+        yield warning("runs_into_the_future", remedy=["end"], last=str(last))
     elif last >= pd.Period(date.today(), last.freq) and not data.levels.simulated:
-        yield Doubt(
-            f"The target has values up to {last}, which is not over yet. If the last are "
-            "projections, end the sample before them (--end)."
-        )
+        yield warning("period_not_over", remedy=["end"], last=str(last))
 
 
-def _unsuited(data: Data) -> Iterator[Doubt]:
+def _unsuited(data: Data) -> Iterator[Diagnostic]:
     meaning, name = data.target_meaning, data.transforms[data.chosen.label]
     if meaning.published:
-        yield Doubt(
-            "The target is growth over shorter periods than those of the run, and aggregating it "
-            "does not give their growth. Use the level of GDP.",
-            tuple(answers_for("frequency", meaning.published[:1])),
-        )
+        yield warning("aggregated_growth", answers=answers_for("frequency", meaning.published[:1]))
     if TRANSFORMS[name].logs and meaning.form in ("growth", "log"):
-        yield Doubt(
-            f"The target is already a {'logarithm' if meaning.form == 'log' else 'growth rate'}, "
-            f"so the transform {name} does not give its growth. Leave the transform on auto.",
-            tuple(answers_for("target_form", ["level"])),
-        )
+        form = "logarithm" if meaning.form == "log" else "growth rate"
+        answers = answers_for("target_form", ["level"])
+        yield warning("already_transformed", answers=answers, form=form, transform=name)
 
 
-def _year_to_date(data: Data) -> Iterator[Doubt]:
+def _year_to_date(data: Data) -> Iterator[Diagnostic]:
     if data.target_meaning.form == "level" or data.target_transform.logs:
         yield from _about(
             data,
             _where(data, lambda series: plausibility.is_year_to_date(series, data.per_year)),
-            "The target of {} seems to be a sum for the year to date, which starts afresh each "
-            "year, so its change is not economic growth. Use each period's own value.",
+            "year_to_date",
         )
 
 
-def _held_elsewhere(data: Data) -> Iterator[Doubt]:
+def _held_elsewhere(data: Data) -> Iterator[Diagnostic]:
     """Countries that lack the target may publish their GDP in another unit or unadjusted."""
     levels, lacking = data.levels, data.last_actual < 0
     for label in ranked_gdp(levels) if lacking.any() else ():
         if (has := lacking & ~np.isnan(levels.series(label)).all(axis=0)).any():
-            text = "There is no value of the target for {}, but there is another series of GDP."
-            yield from _about(data, has, text, [target_answer(levels, label)])
+            answers = [target_answer(levels, label)]
+            yield from _about(data, has, "target_held_elsewhere", answers=answers)
             return
 
 
-def _breaks(data: Data) -> Iterator[Doubt]:
+def _breaks(data: Data) -> Iterator[Diagnostic]:
     levels, meaning, values = data.levels, data.target_meaning, _values(data)
     if meaning.form == "log":
         logs = values * meaning.to_percent / 100
@@ -232,33 +203,32 @@ def _breaks(data: Data) -> Iterator[Doubt]:
         for row, ratio in plausibility.level_breaks(series, data.per_year)
     ]
     last = dict(zip(levels.countries, last_observed(logs).tolist(), strict=True))
-    for is_last, text in ((False, _BREAK), (True, _LAST_JUMP)):
+    for is_last, code, remedy in (
+        (False, "level_break", "start"),
+        (True, "last_value_jumps", "end"),
+    ):
         alike = [jump for jump in found if (jump[0] == last[jump[1]]) == is_last]
         jumps = [
             f"{levels.country_name(country)} in {levels.periods[row]} ({_size(ratio)})"
             for row, country, ratio in sorted(alike, key=lambda jump: -jump[0])
         ]
         if jumps:
-            countries = tuple(dict.fromkeys(country for _, country, _ in alike))
-            yield Doubt(text.format(listed(jumps, 4)), countries=countries)
+            series = dict.fromkeys((country, data.chosen.label) for _, country, _ in alike)
+            yield warning(code, series=series, remedy=[remedy], jumps=jumps)
 
 
 def _size(ratio: float) -> str:
     return f"{ratio - 1:+.0%}".replace("-", "−") if 0.1 < ratio < 3 else f"× {ratio:,.4g}"
 
 
-def _without_logarithm(data: Data) -> Iterator[Doubt]:
+def _without_logarithm(data: Data) -> Iterator[Diagnostic]:
     levels = data.levels
     logged = [label for label in levels.indicators if TRANSFORMS[data.transforms[label]].logs]
     counts = {label: (levels.series(label) <= 0).sum(axis=0) for label in logged}
     if names := [levels.indicator_name(label) for label, count in counts.items() if count.any()]:
-        by_country = np.sum(list(counts.values()), axis=0)
-        yield Doubt(
-            f"{listed(names, 4)} {'has' if len(names) == 1 else 'have'} {by_country.sum()} values "
-            "of zero or less, which have no logarithm and count as gaps. Choose the transform "
-            "'diff' or 'none' to keep them.",
-            countries=_labels(data, by_country > 0),
-        )
+        series = [(levels.countries[c], k) for k, n in counts.items() for c in np.flatnonzero(n)]
+        verb, count = "has" if len(names) == 1 else "have", int(np.sum(list(counts.values())))
+        yield warning("no_logarithm", series=series, names=names, verb=verb, count=count)
 
 
 def _values(data: Data) -> Array:
@@ -269,12 +239,14 @@ def _where(data: Data, test: Callable[[Array], bool]) -> Mask:
     return np.array([test(series) for series in _values(data).T])
 
 
-def _labels(data: Data, chosen: Mask) -> tuple[str, ...]:
-    return tuple(data.levels.countries[c] for c in np.flatnonzero(chosen))
+def _targets(data: Data, chosen: Mask) -> list[tuple[str, str]]:
+    return [(data.levels.countries[c], data.chosen.label) for c in np.flatnonzero(chosen)]
 
 
-def _about(data: Data, chosen: Mask, text: str, answers: Sequence[Answer] = ()) -> Iterator[Doubt]:
-    """`text` has {} for the names of the chosen countries, if there are any."""
+def _about(
+    data: Data, chosen: Mask, code: str, *remedy: str, answers: Sequence[Answer] = ()
+) -> Iterator[Diagnostic]:
+    """A warning that names the chosen countries, if there are any."""
     if chosen.any():
-        names = cut_short(country_names(data.levels, chosen))
-        yield Doubt(text.format(names), tuple(answers), _labels(data, chosen))
+        series, names = _targets(data, chosen), country_names(data.levels, chosen)
+        yield warning(code, series=series, remedy=remedy, answers=answers, names=names)

@@ -4,14 +4,14 @@ from dataclasses import dataclass
 
 import pandas as pd
 
+from famar.diagnostics import Diagnostic, warning
 from famar.panel.meaning import Meaning
 from famar.panel.panel import Panel
 from famar.panel.plausibility import Growth, typical_readings, usual_growth, yearly_growth
 from famar.panel.transforms import TRANSFORMS
 from famar.reading import names_a_component
-from famar.settings import Answer, Doubt, Question, Settings, labels_of
+from famar.settings import Answer, Question, Settings, labels_of
 
-FORM_UNKNOWN = "Neither the file nor the values show for certain what the target's numbers are."
 _ALIKE = 1.25  # readings whose growth differs by a smaller factor give the same forecast
 
 
@@ -40,11 +40,10 @@ class Rivals:
     def taken_for(self) -> str:
         return f"{labels_of('target_form')[self.reading].lower()}, with {self.growth}"
 
-    def doubt(self) -> Doubt:
+    def doubt(self) -> Diagnostic:
         if self.growth is None:
-            return Doubt(FORM_UNKNOWN, self.answers)
-        text = f"The target is taken for {self.taken_for}, but its values fit another reading too."
-        return Doubt(text, self.answers)
+            return warning("form_open", answers=self.answers)
+        return warning("rival_forms", answers=self.answers, taken_for=self.taken_for)
 
 
 def rivals_of(levels: Panel, label: str, meaning: Meaning, transform: str) -> Rivals | None:

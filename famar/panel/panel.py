@@ -9,6 +9,7 @@ import numpy as np
 import pandas as pd
 from numpy.typing import NDArray
 
+from famar.diagnostics import Diagnostic
 from famar.errors import FamarError
 from famar.panel.vintages import Vintages
 from famar.periods import PERIODS_PER_YEAR
@@ -61,7 +62,7 @@ class Panel:
     simulated: bool = False
     facts: Mapping[str, Facts] = field(default_factory=dict)
     monthly: "Panel | None" = None
-    why_no_monthly: str = ""  # where the files held monthly series that could not be kept
+    why_no_monthly: Diagnostic | None = None  # of monthly series that could not be kept
     projections: pd.DataFrame = field(default_factory=no_projections)
     publishers: Mapping[str, str] = field(default_factory=dict)  # by indicator
     vintages: Vintages | None = None  # the latest of which is `values`

@@ -6,6 +6,7 @@ from itertools import islice
 
 import numpy as np
 
+from famar.diagnostics import Diagnostic, warning
 from famar.errors import FamarError, listed
 from famar.model import Array
 from famar.panel.form import may_be_gdp
@@ -21,7 +22,7 @@ from famar.panel.plausibility import (
 )
 from famar.panel.selection import find_indicators, last_observed
 from famar.reading import Facts, facts_of_label, likeliest_gdp, mentions_gdp, split_areas
-from famar.settings import AUTOMATIC, Answer, Basis, Doubt, Question, labels_of
+from famar.settings import AUTOMATIC, Answer, Basis, Question, labels_of
 
 _ADJUSTMENTS = (True, None, False)
 # The level gives every other figure, and year-on-year growth the fewest.
@@ -37,7 +38,7 @@ class Target:
     label: str
     reason: str
     basis: Basis
-    doubts: tuple[Doubt, ...] = ()
+    doubts: tuple[Diagnostic, ...] = ()
 
 
 def choose_target(panel: Panel, name: str) -> Target:
@@ -192,13 +193,11 @@ def _only_one_starting_with_gdp(panel: Panel) -> str:
     return found[0] if len(found) == 1 and not panel.facts_of(found[0]).concept else ""
 
 
-def _taken_by_its_start(panel: Panel, label: str) -> tuple[Doubt, ...]:
+def _taken_by_its_start(panel: Panel, label: str) -> tuple[Diagnostic, ...]:
     is_nominal = panel.facts_of(label).prices == "nominal"
-    text = (
-        f"{label} is taken for {'GDP' if is_nominal else 'real GDP'} by the start of its name. "
-        "If it is not, choose another (--target)."
-    )
-    return (Doubt(text), *(_if_nominal(panel, label) if is_nominal else ()))
+    kind = "GDP" if is_nominal else "real GDP"
+    doubt = warning("target_by_its_start", remedy=["target"], label=label, kind=kind)
+    return (doubt, *(_if_nominal(panel, label) if is_nominal else ()))
 
 
 def _named(panel: Panel, name: str) -> str:
@@ -251,30 +250,21 @@ def _reason(panel: Panel, label: str, candidates: int) -> str:
     return f"as {what}, the most complete and direct of {candidates} such series{unsaid}"
 
 
-def _if_rivalled(panel: Panel, label: str, rivals: Sequence[str]) -> tuple[Doubt, ...]:
+def _if_rivalled(panel: Panel, label: str, rivals: Sequence[str]) -> tuple[Diagnostic, ...]:
     if not rivals:
         return ()
-    text = (
-        f"The target is {panel.indicator_name(label)}, with {_growth(panel, label) or 'few values'}"
-        ", but the data hold other series of GDP that differ from it."
-    )
-    return (Doubt(text, tuple(target_answer(panel, rival) for rival in rivals[:3])),)
+    name, growth = panel.indicator_name(label), str(_growth(panel, label) or "few values")
+    answers = [target_answer(panel, rival) for rival in rivals[:3]]
+    return (warning("rival_targets", answers=answers, name=name, growth=growth),)
 
 
-def _if_nominal(panel: Panel, label: str) -> tuple[Doubt, ...]:
+def _if_nominal(panel: Panel, label: str) -> tuple[Diagnostic, ...]:
     name, prices = panel.indicator_name(label), panel.facts_of(label).prices
     if prices == "nominal":
-        text = f"The target, {name}, is nominal GDP, so its growth includes inflation."
-    elif prices or panel.simulated:
-        return ()
-    elif growth := _growth_like_nominal(panel, label):
-        text = (
-            f"The file does not say whether {name} is real, and with {growth}, it may include "
-            "inflation."
-        )
-    else:
-        return ()
-    return (Doubt(f"{text} For real growth, use a series at constant prices."),)
+        return (warning("nominal_target", name=name),)
+    if not prices and not panel.simulated and (growth := _growth_like_nominal(panel, label)):
+        return (warning("growth_like_nominal", name=name, growth=growth),)
+    return ()
 
 
 def _growth_like_nominal(panel: Panel, label: str) -> str:
@@ -286,7 +276,7 @@ def _growth_like_nominal(panel: Panel, label: str) -> str:
     return f"growth of {size:.1f}% a year" if size > _LIKE_NOMINAL else ""
 
 
-def _real_one_beside(panel: Panel) -> tuple[Doubt, ...]:
+def _real_one_beside(panel: Panel) -> tuple[Diagnostic, ...]:
     """Of GDP, or else of GDP per head, where plain `gdp` does not say that it is real."""
     if panel.facts_of(AUTOMATIC).prices == "real":
         return ()
@@ -296,9 +286,6 @@ def _real_one_beside(panel: Panel) -> tuple[Doubt, ...]:
             k for k, its in kinds.items() if (its.concept, its.prices) == (concept, "real")
         ]:
             label = _ranked(panel, real)[0]
-            text = (
-                f"The target is the series named gdp, which may be nominal, since {label} stands "
-                f"beside it as real GDP{' per head' * (concept != 'gdp')}."
-            )
-            return (Doubt(text, (target_answer(panel, label),)),)
+            kind, answers = "GDP" + " per head" * (concept != "gdp"), [target_answer(panel, label)]
+            return (warning("real_one_beside", answers=answers, label=label, kind=kind),)
     return ()

@@ -1,7 +1,7 @@
 """The phrases that notes on forecasts and nowcasts share: countries, series and last dates."""
 
 from collections import Counter
-from collections.abc import Callable, Mapping, Sequence
+from collections.abc import Callable, Sequence
 
 import numpy as np
 
@@ -42,18 +42,6 @@ def with_countries(
         for name, chosen in zip(indicators, series.T, strict=True)
         if chosen.any()
     ]
-
-
-def by_last_period(countries: Mapping[str, Sequence[str]]) -> list[str]:
-    """From the names of the countries that end in each period, the latest period first."""
-    if len(countries) == 1:
-        return list(countries)
-    periods = sorted(countries, reverse=True)
-    return [f"{period} for {named_or_counted(countries[period])}" for period in periods]
-
-
-def sentence(clauses: Sequence[str]) -> str:
-    return "; ".join(clauses) + "." if clauses else ""
 
 
 def constant_target(names: Sequence[str]) -> str:

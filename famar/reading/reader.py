@@ -8,7 +8,8 @@ from typing import TypedDict
 import numpy as np
 import pandas as pd
 
-from famar.errors import FamarError, listed
+from famar.diagnostics import Diagnostic, notes_in, warnings_in
+from famar.errors import FamarError
 from famar.reading.cells import packed_periods
 from famar.reading.files.sources import NamedBytes, Source
 from famar.reading.layout import implied_labels
@@ -31,7 +32,7 @@ from famar.reading.series.spacing import (
 from famar.reading.series.value_cells import WITHDRAWN
 from famar.reading.series.vintages import date_files, keep_changes, set_changes_apart
 from famar.reading.sheet_views import SheetView, views_of
-from famar.settings import AUTOMATIC, ReadOptions
+from famar.settings import AUTOMATIC, ReadOptions, Remedy
 
 _DEFAULTS = ReadOptions()
 
@@ -40,8 +41,7 @@ class _AtFrequency(TypedDict):
     table: pd.DataFrame
     changes: pd.DataFrame | None
     frequency: str
-    notes: tuple[str, ...]
-    warnings: tuple[str, ...]
+    diagnostics: tuple[Diagnostic, ...]
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,14 +52,14 @@ class Published:
     remarks: Remarks
 
     def at(self, frequency: str | None, aggregate: str) -> _AtFrequency:
-        remarks = Remarks(list(self.remarks.notes), list(self.remarks.warnings))
+        remarks = Remarks(list(self.remarks.diagnostics))
         frame, shared = converted(self.series, frequency, aggregate, remarks)
         return _AtFrequency(
             table=tidy_table(frame, self.series.countries, self.series.indicators),
             changes=self._changes(frequency, aggregate),
             frequency=shared,
-            notes=brief(remarks.notes),
-            warnings=brief(remarks.warnings),
+            diagnostics=brief(notes_in(remarks.diagnostics))
+            + brief(warnings_in(remarks.diagnostics)),
         )
 
     def _changes(self, frequency: str | None, aggregate: str) -> pd.DataFrame | None:
@@ -86,8 +86,7 @@ class Reading:
     table: pd.DataFrame
     frequency: str
     frequencies: tuple[str, ...]
-    notes: tuple[str, ...] = ()
-    warnings: tuple[str, ...] = ()
+    diagnostics: tuple[Diagnostic, ...] = ()
     layouts: tuple[Layout, ...] = ()
     country_names: Mapping[str, str] = field(default_factory=dict)  # as the files give them
     indicator_names: Mapping[str, str] = field(default_factory=dict)  # for labels that are codes
@@ -100,6 +99,14 @@ class Reading:
     projections: pd.DataFrame = field(kw_only=True)
     publishers: Mapping[str, str] = field(default_factory=dict)  # by indicator
     _published: Published = field(kw_only=True, repr=False)
+
+    @property
+    def notes(self) -> tuple[str, ...]:
+        return tuple(map(str, notes_in(self.diagnostics)))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(map(str, warnings_in(self.diagnostics)))
 
     def at(self, frequency: str, aggregate: str = "mean") -> "Reading":
         """What reading the same files with this frequency gives, without reading them again."""
@@ -175,8 +182,8 @@ def _series(
         if remarks.set_aside:
             raise remarks.set_aside[-1].error
         raise LayoutError(
-            f"{tables[0].grid.source} holds only projections. To read them, include projections "
-            "(--include-projections)."
+            f"{tables[0].grid.source} holds only projections.",
+            Remedy("To read them, include projections", "include_projections"),
         )
     merged = merge(parts, remarks)
     del parts
@@ -269,7 +276,4 @@ def _report_unused_roles(
 ) -> None:
     headings = {h.casefold() for h in (*shown, *(h for table in tables for h in table.headings))}
     if unused := [key for key in options.roles if key.strip().casefold() not in headings]:
-        remarks.warnings.append(
-            f"No column is headed {listed(unused)}, so the role given to it was not used. "
-            f"The columns are {listed(list(dict.fromkeys(shown)))}."
-        )
+        remarks.warn("unused_roles", unused=unused, headings=list(dict.fromkeys(shown)))

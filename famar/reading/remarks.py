@@ -1,7 +1,9 @@
 """What the reader tells the user: notes, warnings, errors, and how each table was understood."""
 
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
+from typing import Any
 
+from famar.diagnostics import Diagnostic, note, warning
 from famar.errors import FamarError
 from famar.settings import Question
 
@@ -46,10 +48,15 @@ class SetAside:
 
 @dataclass
 class Remarks:
-    notes: list[str] = field(default_factory=list)  # what was done
-    warnings: list[str] = field(default_factory=list)  # what the user must look at
+    diagnostics: list[Diagnostic] = field(default_factory=list)
     set_aside: list[SetAside] = field(default_factory=list)
     skipped: list[str] = field(default_factory=list)  # the tables and series that gave nothing
+
+    def note(self, code: str, **facts: Any) -> None:
+        self.diagnostics.append(note(code, **facts))
+
+    def warn(self, code: str, **facts: Any) -> None:
+        self.diagnostics.append(warning(code, **facts))
 
 
 def counted(count: int, noun: str, plural: str = "") -> str:
@@ -62,10 +69,14 @@ def quoted(text: str, most: int = 60) -> str:
     return f'"{shown}{"…" if len(text) > most else ""}"'
 
 
-def brief(remarks: list[str]) -> tuple[str, ...]:
-    distinct = list(dict.fromkeys(remarks))
+def brief(remarks: list[Diagnostic]) -> tuple[Diagnostic, ...]:
+    """Of remarks that have one severity."""
+    distinct = list({repr(each): each for each in remarks}.values())
     if len(distinct) <= _MOST_REMARKS:
         return tuple(distinct)
     # The last ones concern the data as a whole, the many before them single tables.
     half = _MOST_REMARKS // 2
-    return (*distinct[:half], f"… and {len(distinct) - 2 * half} more …", *distinct[-half:])
+    more = replace(
+        note("more_remarks", count=len(distinct) - 2 * half), severity=remarks[0].severity
+    )
+    return (*distinct[:half], more, *distinct[-half:])

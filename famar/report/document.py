@@ -17,6 +17,7 @@ from famar.panel import Panel
 from famar.projection import Changes, Outlook, inspection
 from famar.report import countries, rounds
 from famar.report import outlook as summary
+from famar.report.diagnostics import without_terminal
 from famar.report.factors import strongest_impact, unused_names, what_moves_together
 from famar.report.figures import saving, timeline
 from famar.report.figures.bars import contribution_bars, ranked_countries
@@ -35,7 +36,6 @@ from famar.report.tables import (
 )
 from famar.report.verdict import verdict
 from famar.resources import VERSION
-from famar.settings import without_flags
 
 MOST_COUNTRIES_DRAWN = 12
 Table = Callable[..., str]  # from rows and the options of `to_html`
@@ -89,9 +89,7 @@ def report_html(
         *(_changes(changes, brief) if changes else ()),
         *_all_countries(ahead, drawn[0]),
         _tag("h2", "What was assumed"),
-        _list(
-            [*result.assumptions, *map(str, notes_in(ahead.diagnostics)), *summary.remarks(ahead)]
-        ),
+        _list([*result.assumed, *notes_in(ahead.diagnostics), *summary.remarks(ahead)]),
         *_track_record(result, ahead),
         *_periods(ahead, brief),
         *_factors(inspection.explanation(ahead), credit, drawn),
@@ -167,7 +165,7 @@ def _all_countries(ahead: Outlook, country: int) -> Iterator[Part]:
         for doubt in warnings_in(ahead.diagnostics)
         if not doubt.concerns(panel.countries[country])
     )
-    yield from (_tag("p", str(doubt), "doubt") for doubt in others)
+    yield from (_tag("p", doubt, "doubt") for doubt in others)
     if len(ahead.countries) > countries.MANY:
         yield Chart(
             ranked_countries(*countries.leading_figures(ahead), panel, panel.countries[country]),
@@ -183,11 +181,7 @@ def _outlook(
     label, view = ahead.panel.countries[country], next(iter(ahead.views))
     doubts = [
         summary.age_of_the_data(ahead, country),
-        *(
-            str(d)
-            for d in warnings_in(ahead.diagnostics)
-            if d.concerns(label) and (d.series or opens)
-        ),
+        *(d for d in warnings_in(ahead.diagnostics) if d.concerns(label) and (d.series or opens)),
     ]
     yield from (_tag("p", doubt, "doubt") for doubt in doubts if doubt)
     cards = map(_card, summary.headlines(ahead, country, changes))
@@ -204,7 +198,7 @@ def _outlook(
 def _changes(changes: Changes, brief: Table) -> Iterator[str]:
     table, caption = rounds.change_table(changes)
     yield _tag("h2", "Since the last round")
-    yield _list([*rounds.about_series(changes), *map(str, changes.diagnostics)])
+    yield _list([*rounds.about_series(changes), *changes.diagnostics])
     yield _tag("small", caption, "lead-in")
     yield brief(table, formatted=True)
 
@@ -214,7 +208,11 @@ def _scenarios(ahead: Outlook, country: int, brief: Table) -> Iterator[Part]:
         return
     panel, view = ahead.panel, next(iter(ahead.views))
     yield _tag("h2", "Scenarios")
-    yield _list(f"{name}. {note}" for name, each in scenarios.items() for note in remarks_on(each))
+    yield _list(
+        f"{name}. {without_terminal(note)}"
+        for name, each in scenarios.items()
+        for note in remarks_on(each)
+    )
     yield _tag("h3", panel.country_name(panel.countries[country]))
     lines = {name: each.table(view) for name, each in scenarios.items()}
     fan = fan_chart(ahead.baseline, country, view, lines).update_layout(height=300)
@@ -235,7 +233,7 @@ def _track_record(result: Backtest, ahead: Outlook) -> Iterator[Part]:
     judged = verdict(r2.result, r2.without_2020_21)
     yield _tag("h2", "Track record")
     yield f"<p>{_tag('strong', judged.headline)} {html.escape(judged.details)}</p>"
-    yield _list(result.notes[len(result.doubts) :])
+    yield _list(notes_in(result.diagnostics))
     yield _tag("h3", r2.title)
     about = f"{r2.caption} Zero is as good as the window's mean, and one is perfect."
     yield _tag("small", about, "lead-in")
@@ -295,11 +293,11 @@ def _brief_table(panel: Panel, others: Collection[str], rows: pd.DataFrame, **st
     return to_html(with_names(kept, panel), **style) + rest
 
 
-def _tag(name: str, text: str, style: str = "") -> str:
-    return f'<{name} class="{style}">{html.escape(without_flags(text))}</{name}>'
+def _tag(name: str, text: object, style: str = "") -> str:
+    return f'<{name} class="{style}">{html.escape(without_terminal(text))}</{name}>'
 
 
-def _list(items: Iterable[str]) -> str:
+def _list(items: Iterable[object]) -> str:
     lines = "".join(_tag("li", item) for item in items)
     return f"<ul>{lines}</ul>" if lines else ""
 

@@ -12,13 +12,14 @@ from famar.forecast import Backtest
 from famar.forecast.explanation import BREAKDOWNS, Explanation, all_windows, selection_shares
 from famar.panel import Data, Panel
 from famar.projection import Changes, Outlook, inspection, publishers_paths
+from famar.report.diagnostics import without_terminal
 from famar.report.outlook import as_shown
 from famar.report.r2_table import R2Table
 from famar.report.scenarios import scenario_tables
 from famar.report.tables import marked, to_csv
 from famar.report.verdict import describe
 from famar.runs import DATA_FILE, SETTINGS_FILE, described
-from famar.settings import Settings, StoredData, scenario_part, to_toml, without_flags
+from famar.settings import Settings, StoredData, scenario_part, to_toml
 
 _EXCEL_ROWS = 1_048_575
 Tables = dict[str, pd.DataFrame]
@@ -104,10 +105,9 @@ def report_files(
     tables = {"r2": r2.for_csv()} | outlook_tables(ahead) | backtest_tables(result)
     tables |= explanation_tables(inspection.first_backtest(ahead), inspection.explanation(ahead))
     tables |= change_tables(changes) if changes else {}
-    notes = dict.fromkeys(ahead.notes + result.notes)
-    about = pd.DataFrame(
-        {"about": [f"Target: {describe(result)}", f"Data: {credit}", *result.assumptions, *notes]}
-    ).map(without_flags)
+    said = map(without_terminal, (*result.assumed, *ahead.diagnostics, *result.diagnostics))
+    lines = [f"Target: {describe(result)}", f"Data: {credit}", *dict.fromkeys(said)]
+    about = pd.DataFrame({"about": lines})
     return {
         "report.html": report_html(result, ahead, credit, focus, changes).encode(),
         "workbook.xlsx": workbook({"about": about} | tables, simulated),

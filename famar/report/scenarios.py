@@ -4,8 +4,9 @@ from collections.abc import Mapping
 
 import pandas as pd
 
-from famar.diagnostics import notes_in, warnings_in
+from famar.diagnostics import Diagnostic, notes_in, warnings_in
 from famar.projection import Outlook, unused_name
+from famar.report.diagnostics import sentence
 from famar.report.outlook import in_listed_order
 from famar.report.tables import digits_for, number, signed
 
@@ -73,14 +74,14 @@ def has_shocks(scenario: Outlook) -> bool:
     return bool(scenario.assumed and scenario.assumed.scenario.has_shocks)
 
 
-def remarks_on(scenario: Outlook) -> list[str]:
+def remarks_on(scenario: Outlook) -> list[Diagnostic]:
     """What it assumes, and then what is doubtful about that."""
     found = scenario.assumed.diagnostics if scenario.assumed else ()
     said = [each for each in notes_in(found) if each.code != "associations"]
-    return list(map(str, [*said, *warnings_in(found)]))
+    return [*said, *warnings_in(found)]
 
 
 def caveats(scenarios: Mapping[str, Outlook]) -> list[str]:
     """Each once, however many scenarios share it."""
     found = (d for each in scenarios.values() if each.assumed for d in each.assumed.diagnostics)
-    return list(dict.fromkeys(str(each) for each in found if each.code == "associations"))
+    return list(dict.fromkeys(sentence(each) for each in found if each.code == "associations"))

@@ -37,24 +37,26 @@ class Answer:
     def flags(self) -> str:
         return shlex.join(flags_for(self.changes))
 
-    def __str__(self) -> str:
-        return ": ".join(filter(None, [self.label, self.implies])) + f" ({self.flags})"
-
-
-@dataclass(frozen=True)
-class Doubt:
-    """The run goes on, but its numbers may mislead. With no `countries`, that holds for all."""
-
-    text: str
-    answers: tuple[Answer, ...] = ()
-    countries: tuple[str, ...] = ()
-
-    def concerns(self, country: str) -> bool:
-        return not self.countries or country in self.countries
+    @property
+    def words(self) -> str:
+        return ": ".join(filter(None, [self.label, self.implies]))
 
     def __str__(self) -> str:
-        others = "; ".join(map(str, self.answers))
-        return f"{self.text} Or choose: {others}." if others else self.text
+        return f"{self.words} ({self.flags})"
+
+
+class Remedy:
+    """An error's advice, with the settings that carry it out and an `example` of a value."""
+
+    def __init__(self, words: str, *settings: str, example: str = "", end: str = ".") -> None:
+        self.words, self.settings, self.example, self.end = words, settings, example, end
+
+    def __str__(self) -> str:
+        return f"{self.words} ({as_flags(self.settings, self.example)}){self.end}"
+
+
+def as_flags(settings: Sequence[str], example: str = "") -> str:
+    return f"{', '.join(map(flag_of, settings))} {example}".strip()
 
 
 class Question(FamarError):
@@ -63,11 +65,10 @@ class Question(FamarError):
     def __init__(
         self, text: str, answers: Sequence[Answer] = (), option: str = "", others: str = ""
     ) -> None:
-        lines = [text, *(f"  {answer}" for answer in answers)]
-        if others:
-            lines.append(f"{others} ({flag_of(option)}).")
-        super().__init__("\n".join(lines))
-        self.text, self.answers, self.option = text, tuple(answers), option
+        rest = [Remedy(others, option)] if others else []
+        super().__init__(text, *answers, *rest)
+        self.args = ("\n".join([text, *(f"  {answer}" for answer in answers), *map(str, rest)]),)
+        self.answers, self.option = tuple(answers), option
 
     @property
     def choices(self) -> tuple[Any, ...]:

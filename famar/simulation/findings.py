@@ -23,7 +23,16 @@ _RATES = {
 }
 
 
-def findings(table: pd.DataFrame, varies: str) -> list[str]:
+@dataclass(frozen=True)
+class Finding:
+    question: str  # a caution has none
+    answer: str
+
+    def __str__(self) -> str:
+        return f"{self.question} {self.answer}".strip()
+
+
+def findings(table: pd.DataFrame, varies: str) -> list[Finding]:
     wide = table.pivot(
         index=["point", "replication"], columns=["method", "measure"], values="value"
     )
@@ -79,22 +88,29 @@ class _Comparison:
         return f"{_answer_by_size(lower)}, it does clearly worse{where}"
 
 
-def _contest(wide: pd.DataFrame) -> list[str]:
+def _contest(wide: pd.DataFrame) -> list[Finding]:
     def against(rival: str, measure: str) -> _Comparison:
         return _Comparison.of(wide["famar", measure], wide[rival, measure])
 
     forecast, B = against("oracle", "rmse_y").ratio, against("oracle", "error_B").ratio
     identified = against("oracle", "error_B_identified").ratio
     return [
-        "Does FAMAR forecast about as well as the oracle? "
-        f"{_answer_by_size(forecast <= _TRACKING)}. Its error is {_span(forecast)} times the "
-        f"oracle's; up to {_TRACKING} counts as about as well.",
-        "Does it estimate the single series' effects (B) about as well as the oracle? "
-        f"{_answer_by_size(B <= _TRACKING)}. Its error is {_span(B)} times the oracle's, or "
-        f"{_span(identified)} times without the part of B that it cannot tell from the factors.",
+        Finding(
+            "Does FAMAR forecast about as well as the oracle?",
+            f"{_answer_by_size(forecast <= _TRACKING)}. Its error is {_span(forecast)} times the "
+            f"oracle's; up to {_TRACKING} counts as about as well.",
+        ),
+        Finding(
+            "Does it estimate the single series' effects (B) about as well as the oracle?",
+            f"{_answer_by_size(B <= _TRACKING)}. Its error is {_span(B)} times the oracle's, or "
+            f"{_span(identified)} times without the part of B that it cannot tell from the "
+            "factors.",
+        ),
         *(
-            f"Does FAMAR {task} better than plain matrix regression? {comparison.is_lower()}. "
-            f"Its error is {_span(comparison.ratio)} times as large."
+            Finding(
+                f"Does FAMAR {task} better than plain matrix regression?",
+                f"{comparison.is_lower()}. Its error is {_span(comparison.ratio)} times as large.",
+            )
             for task, comparison in (
                 ("forecast", against(_RIVAL, "rmse_y")),
                 ("estimate B", against(_RIVAL, "error_B")),
@@ -103,30 +119,33 @@ def _contest(wide: pd.DataFrame) -> list[str]:
     ]
 
 
-def _rank(wide: pd.DataFrame) -> str:
+def _rank(wide: pd.DataFrame) -> Finding:
     ranks = wide.xs("rank", axis=1, level="measure")
     means = ranks.groupby("point").mean()
-    return (
-        "Does FAMAR find a simpler B, of lower rank, than plain matrix regression? "
+    return Finding(
+        "Does FAMAR find a simpler B, of lower rank, than plain matrix regression?",
         f"{_Comparison.of(ranks['famar'], ranks[_RIVAL]).is_lower()}. The mean rank is "
         f"{_span(means['famar'], '.1f')} against {_span(means[_RIVAL], '.1f')}; the true rank "
-        f"is {TRUE_RANK}."
+        f"is {TRUE_RANK}.",
     )
 
 
-def _averaging(wide: pd.DataFrame) -> list[str]:
+def _averaging(wide: pd.DataFrame) -> list[Finding]:
     names = {"weighted_average": "FAMAR's weighted", "plain_average": "the paper's plain"}
     found = []
     for method, name in names.items():
         comparison = _Comparison.of(wide[method, "error_U"], wide["no_average", "error_U"])
         found.append(
-            f"Does {name} average of the loadings help? {comparison.is_lower()}. The error in "
-            f"the idiosyncratic parts is {_span(comparison.ratio)} times that without averaging."
+            Finding(
+                f"Does {name} average of the loadings help?",
+                f"{comparison.is_lower()}. The error in the idiosyncratic parts is "
+                f"{_span(comparison.ratio)} times that without averaging.",
+            )
         )
     return found
 
 
-def _rates(wide: pd.DataFrame, varies: str) -> list[str]:
+def _rates(wide: pd.DataFrame, varies: str) -> list[Finding]:
     points = wide.index.get_level_values("point")
     if points.nunique() < 2 or len(points) < 3:
         return []
@@ -139,42 +158,49 @@ def _rates(wide: pd.DataFrame, varies: str) -> list[str]:
         margin = line.stderr * stats.t.isf(_LEVEL / 2, len(points) - 2)
         excess = line.slope - powers[varies] - _SLOPE_SLACK
         found.append(
-            f"Does the error in {subject} keep to the paper's rate? "
-            f"{_TOO_FEW if abs(excess) < margin else answer(excess <= 0)}. Twice as many "
-            f"{doubling} multiply it by {2**line.slope:.2f} (95% interval "
-            f"{2 ** (line.slope - margin):.2f} to {2 ** (line.slope + margin):.2f}); the theory "
-            f"allows {2 ** powers[varies]:.2f}."
+            Finding(
+                f"Does the error in {subject} keep to the paper's rate?",
+                f"{(_TOO_FEW if abs(excess) < margin else answer(excess <= 0))}. Twice as many "
+                f"{doubling} multiply it by {2**line.slope:.2f} (95% interval "
+                f"{2 ** (line.slope - margin):.2f} to {2 ** (line.slope + margin):.2f}); the "
+                f"theory allows {2 ** powers[varies]:.2f}.",
+            )
         )
     return found
 
 
-def _support(wide: pd.DataFrame) -> list[str]:
+def _support(wide: pd.DataFrame) -> list[Finding]:
     longest = wide.index.get_level_values("point").max()
     means = wide.loc[longest].mean()
     possible = means["famar_any_lambda", "exact_support"]
     return [
-        f"With {longest:,} periods, can FAMAR's lasso select exactly the {SPARSE_CELLS} series "
-        f"that matter? {answer(possible >= _RELIABLY)}. A penalty that does so exists in "
-        f"{possible:.0%} of the replications, though it takes the truth to know which it is.",
+        Finding(
+            f"With {longest:,} periods, can FAMAR's lasso select exactly the {SPARSE_CELLS} "
+            "series that matter?",
+            f"{answer(possible >= _RELIABLY)}. A penalty that does so exists in {possible:.0%} of "
+            "the replications, though it takes the truth to know which it is.",
+        ),
         *(
-            f"Does {name} select exactly those when the data choose the penalty? "
-            f"{answer(means[method, 'exact_support'] >= _RELIABLY)}. It finds "
-            f"{means[method, 'cells_found']:.0%} of them, adds {means[method, 'false_cells']:.1f} "
-            f"others on average, and is exactly right in {means[method, 'exact_support']:.0%} of "
-            "the replications."
+            Finding(
+                f"Does {name} select exactly those when the data choose the penalty?",
+                f"{answer(means[method, 'exact_support'] >= _RELIABLY)}. It finds "
+                f"{means[method, 'cells_found']:.0%} of them, adds "
+                f"{means[method, 'false_cells']:.1f} others on average, and is exactly right in "
+                f"{means[method, 'exact_support']:.0%} of the replications.",
+            )
             for method, name in (("famar", "the lasso"), ("famar_scad", "SCAD"))
         ),
     ]
 
 
-def _cautions(table: pd.DataFrame) -> list[str]:
+def _cautions(table: pd.DataFrame) -> list[Finding]:
     problems = {
         "lambda_interior": "chose the weakest or strongest penalty that was tried",
         "converged": "stopped short of the solver's tolerance",
     }
     flags = {measure: table.loc[table["measure"] == measure, "value"] for measure in problems}
     return [
-        f"Caution: {(flag == 0).sum()} of {len(flag)} fits {problems[measure]}."
+        Finding("", f"Caution: {(flag == 0).sum()} of {len(flag)} fits {problems[measure]}.")
         for measure, flag in flags.items()
         if not flag.all()
     ]

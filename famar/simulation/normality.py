@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from famar.simulation.findings import answer
+from famar.simulation.findings import Finding, answer
 
 _FEWEST = 30
 _LEVEL = 0.05
@@ -34,11 +34,15 @@ def diagnostics(table: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def findings(table: pd.DataFrame) -> list[str]:
+def findings(table: pd.DataFrame) -> list[Finding]:
     count = table["replication"].nunique()
     if count < _FEWEST:
         return [
-            f"Too few replications to judge a distribution: {count}, where {_FEWEST} are needed."
+            Finding(
+                "",
+                f"Too few replications to judge a distribution: {count}, where {_FEWEST} are "
+                "needed.",
+            )
         ]
     entries = diagnostics(table)
     level = _LEVEL / len(entries)  # every entry is a chance of a false alarm
@@ -48,12 +52,21 @@ def findings(table: pd.DataFrame) -> list[str]:
     slack = max(_CLOSE, spread * np.sqrt(_LEVEL * (1 - _LEVEL)))
     covered = (coverage - (1 - _LEVEL)).abs().max() <= slack
     return [
-        f"Are the errors close to Gaussian? {answer(distance <= max(_CLOSE, chance))}. Over "
-        f"{len(entries)} loadings, the largest gap between the measured and the Gaussian "
-        f"distribution is {distance:.1%}; chance alone allows {chance:.1%}.",
-        f"Do Gaussian 95% intervals cover the truth as often as they should? {answer(covered)}. "
-        f"They do so in {coverage.min():.1%} to {coverage.max():.1%} of the replications.",
-        f"Are the errors centred on zero? {answer(bias.max() <= spread)}. The largest bias is "
-        f"{bias.max():.2f} standard deviations, and {(bias > spread).sum()} of {len(entries)} "
-        f"loadings exceed the {spread:.2f} that chance alone allows.",
+        Finding(
+            "Are the errors close to Gaussian?",
+            f"{answer(distance <= max(_CLOSE, chance))}. Over {len(entries)} loadings, the "
+            f"largest gap between the measured and the Gaussian distribution is {distance:.1%}; "
+            f"chance alone allows {chance:.1%}.",
+        ),
+        Finding(
+            "Do Gaussian 95% intervals cover the truth as often as they should?",
+            f"{answer(covered)}. They do so in {coverage.min():.1%} to {coverage.max():.1%} of "
+            "the replications.",
+        ),
+        Finding(
+            "Are the errors centred on zero?",
+            f"{answer(bias.max() <= spread)}. The largest bias is {bias.max():.2f} standard "
+            f"deviations, and {(bias > spread).sum()} of {len(entries)} loadings exceed the "
+            f"{spread:.2f} that chance alone allows.",
+        ),
     ]

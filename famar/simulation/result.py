@@ -71,7 +71,7 @@ class StudyResult:
             summary = summary.join(normality.diagnostics(self.table))
         return summary.reset_index()
 
-    def findings(self) -> list[str]:
+    def findings(self) -> list[findings.Finding]:
         """Each of the paper's claims that the study bears on, as a question with its answer."""
         if self.about_normality:
             return normality.findings(self.table)

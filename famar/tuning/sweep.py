@@ -8,6 +8,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from famar.diagnostics import Diagnostic, note, told_of
 from famar.errors import FamarError
 from famar.forecast import Backtest, Plan, make_plan
 from famar.panel import Panel, prepare
@@ -31,7 +32,7 @@ class Sweep:
     axes: tuple[str, str]
     values: tuple[list[Any], list[Any]]
     changes: dict[Cell, dict[str, Any]]
-    outcomes: dict[Cell, Backtest | str] = field(default_factory=dict)
+    outcomes: dict[Cell, Backtest | FamarError] = field(default_factory=dict)
 
     @property
     def results(self) -> dict[Cell, Backtest]:
@@ -39,12 +40,14 @@ class Sweep:
         return {cell: run for cell, run in ordered if isinstance(run, Backtest)}
 
     @property
-    def impossible(self) -> str:
-        """A sentence on the cells that have no result, if there are any."""
-        reasons = [why for why in self.outcomes.values() if isinstance(why, str)]
-        if not reasons:
-            return ""
-        return f"{len(reasons)} of {len(self.changes)} cells cannot run. For one: {reasons[0]}"
+    def impossible(self) -> Diagnostic | None:
+        """Tells of the cells that have no result, if there are any."""
+        errors = [each for each in self.outcomes.values() if isinstance(each, FamarError)]
+        if not errors:
+            return None
+        return note(
+            "impossible_cells", count=len(errors), total=len(self.changes), **told_of(errors[0])
+        )
 
     def waiting(self) -> dict[Cell, Plan]:
         """The longest window first: it fixes the common dates, so no finished cell changes."""
@@ -53,7 +56,7 @@ class Sweep:
             try:
                 plans[cell] = make_plan(self.panel, replace(self.shared, **self.changes[cell]))
             except FamarError as error:
-                self.outcomes[cell] = str(error)
+                self.outcomes[cell] = error.with_traceback(None)
         return dict(sorted(plans.items(), key=lambda item: -item[1].window))
 
     def fill(
@@ -70,7 +73,7 @@ class Sweep:
             except fatal:
                 raise
             except FamarError as error:
-                self.outcomes[cell] = str(error)
+                self.outcomes[cell] = error.with_traceback(None)
             yield cell
 
     def applied(self, cell: Cell, settings: Settings) -> Settings:

@@ -5,22 +5,27 @@ import re
 
 import pytest
 
-from famar.dashboard.control_names import CONTROLS, LABELS_AND_PLACES
+from famar.dashboard.control_names import LABELS_AND_PLACES
 from famar.dashboard.display import literal
+from famar.diagnostics import warning
+from famar.errors import FamarError
 from famar.resources import ROOT
-from famar.settings import without_flags
+from famar.settings import Remedy
 from tests.dashboard.test_pages import WIDGETS, opened
 from tests.nowcasting.economies import economies, mixed_table
 from tests.panels import level_panel, tidy_csv
 
 FLAG = re.compile(r"(?<![\w-])--[a-z]")
 # A list of flags or a command line, with no sentence around it.
-BARE = re.compile(r"famar [a-z]+ .*--out results.*|(nowcast|sweep)?[ x]*--[^.]*")
+BARE = re.compile(r"famar [a-z]+ .*--out results.*|(nowcast|sweep)?[ x;]*--[^.]*")
+# Only commands write to a folder or choose a port.
+FOR_A_TERMINAL = ("runs/writing.py", "dashboard/server.py")
 SOURCES = [
     ROOT / "app.py",
     *(ROOT / "pages").glob("*.py"),
     *(path for path in (ROOT / "famar").rglob("*.py") if path.parent.name != "cli"),
 ]
+SOURCES = [path for path in SOURCES if not path.as_posix().endswith(FOR_A_TERMINAL)]
 
 
 def texts(node):
@@ -41,10 +46,10 @@ def texts(node):
 
 def stray_flags(source):
     messages = (text for text in texts(ast.parse(source)) if not BARE.fullmatch(text))
-    return [text for text in messages if FLAG.search(without_flags(text))]
+    return [text for text in messages if FLAG.search(text)]
 
 
-def test_every_message_keeps_its_flags_in_a_parenthesis():
+def test_no_message_spells_out_a_flag():
     assert len(SOURCES) > 100
     found = {str(path): stray_flags(path.read_text("utf-8")) for path in SOURCES}
     assert {path: messages for path, messages in found.items() if messages} == {}
@@ -52,25 +57,31 @@ def test_every_message_keeps_its_flags_in_a_parenthesis():
 
 @pytest.mark.parametrize(
     "code",
-    ['x = "Use --window."', 'x = f"{a} is short; raise --window"', 'x = "--start is too late."'],
+    [
+        'x = "Shorten it (--window)."',
+        'x = f"{a} is short; raise --window"',
+        'x = "--start is too late."',
+    ],
 )
 def test_the_scan_finds_a_stray_flag(code):
     assert len(stray_flags(code)) == 1
 
 
 @pytest.mark.parametrize(
-    ("text", "shown"),
+    ("message", "shown"),
     [
-        ("Shorten it (--window).", "Shorten it (“Window” in the sidebar)."),
-        ("Cut them (--start, --end).", "Cut them (“Dates” on the Data page)."),
-        ("Germany (guessed; --as-country).", "Germany (guessed; “Country” on the Data page)."),
-        ("Read it (--table 'Data (2)!A1:B9').", "Read it (“Cells of the table” on the Data page)."),
-        ("Choose another (--out).", "Choose another."),
-        ("GDP (real) fell.", "GDP (real) fell."),
+        (
+            FamarError("Long.", Remedy("Cut it", "window")),
+            "Long. Cut it (“Window” in the sidebar).",
+        ),
+        (FamarError("Odd.", Remedy("Cut", "start", "end")), "Odd. Cut (“Dates” on the Data page)."),
+        (FamarError("Odd.", Remedy("Drop it", "groups")), "Odd. Drop it."),
+        (warning("form_open", remedy=["target"]), "numbers are (“Target” in the sidebar)."),
+        ("A file called GDP (--window).", "A file called GDP ` (--window). `"),
     ],
 )
-def test_a_flag_gives_way_to_its_control(text, shown):
-    assert without_flags(text, CONTROLS) == literal(text).replace("\\", "") == shown
+def test_a_page_names_the_control(message, shown):
+    assert literal(message).replace("\\", "").endswith(shown)
 
 
 def test_each_control_is_where_it_is_said_to_be():

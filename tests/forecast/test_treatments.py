@@ -6,7 +6,7 @@ import numpy as np
 import pytest
 
 import famar
-from famar.report import R2Table
+from famar.report.r2_table import R2Table
 from tests.panels import changed, growth_panel, with_gaps
 
 pytestmark = pytest.mark.filterwarnings("ignore::famar.FamarWarning")

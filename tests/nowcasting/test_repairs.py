@@ -7,6 +7,7 @@ import pandas as pd
 import pytest
 
 from famar import Settings, bundled_panel
+from famar.diagnostics import warnings_in
 from famar.nowcasting import Nowcast, make_nowcast_plan
 from famar.nowcasting.repairs import average_new_year, own_values, year_starts
 from tests.nowcasting.economies import economies, edited
@@ -94,13 +95,15 @@ def test_a_possible_break_is_named_with_the_nowcast_without_it():
         months[MONTHS >= "2019-04", 0, :2] *= 0.75
 
     plain, broken = (nowcast(p, as_of="2019-06") for p in (PANEL, edited(PANEL, rebase)))
-    jumps, far = broken.warnings[-2:]
-    assert "production (Simulated 0, 2019-04)" in jumps and "retail (Simulated 0" in jumps
-    assert "shares" not in jumps and "far outside the target's own past for Simulated 0" in far
-    without = float(jumps.split("would be ")[1].split()[0].replace("−", "-"))
+    jumps, far = warnings_in(broken.diagnostics)[-2:]
+    assert (jumps.code, far.code) == ("driven_by_jumps", "far_nowcast")
+    said = str(jumps)
+    assert "production (Simulated 0, 2019-04)" in said and "retail (Simulated 0" in said
+    assert "shares" not in said and "far outside the target's own past for Simulated 0" in str(far)
+    without = jumps.facts["figures"][0][0]
     assert without == pytest.approx(plain.nowcasts["forecast"][0], abs=0.6)
     assert broken.nowcasts["forecast"][0] < without - 5
-    assert plain.doubts == () and set(broken.warnings) <= set(broken.notes)
+    assert plain.doubts == () and set(map(str, broken.doubts)) <= set(broken.notes)
 
 
 def test_april_2020_counts_in_full_and_unemployment_is_bad_news():
@@ -116,4 +119,4 @@ def test_one_series_far_ahead_of_all_others_is_doubted():
 
     panel = edited(PANEL, shorten)
     named = replace(panel, monthly=replace(panel.monthly, indicator_names={"shares": "Plan"}))
-    assert "rests on Plan alone, which runs 6 months" in " ".join(nowcast(named).warnings)
+    assert "rests on Plan alone, which runs 6 months" in " ".join(nowcast(named).notes)

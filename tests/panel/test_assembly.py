@@ -41,6 +41,6 @@ def test_monthly_series_that_are_too_many_to_keep_are_named(monkeypatch):
     reading = read(mixed_table(economies()).to_csv(index=False))
     monkeypatch.setattr("famar.panel.assembly.MAX_PANEL_CELLS", 1000)
     panel = to_panel(reading)
-    assert "serve no nowcast" in doubts(prepare(panel, famar.Settings()))[0]
+    assert doubts(prepare(panel, famar.Settings()))[0].code == "no_monthly"
     with pytest.raises(famar.FamarError, match="more than the 1,000 cells"):
         famar.nowcast(panel)

@@ -14,7 +14,7 @@ from famar.panel.assembly import to_panel
 from famar.panel.assumptions import assumptions
 from famar.panel.preparation import prepare
 from famar.settings import Question
-from tests.panels import doubts
+from tests.panels import codes, doubts
 from tests.reading.samples import read
 
 COUNTRIES = ("USA", "DEU", "FRA")
@@ -49,7 +49,7 @@ def test_a_country_in_another_form_is_left_out_unless_it_is_asked_for(usual, odd
     data = prepared(with_france(usual, odd))
     assert (data.panel.countries, data.target_meaning.form) == (("USA", "DEU"), form)
     kept = prepared(with_france(usual, odd), panel_countries=COUNTRIES)
-    assert re.search("not behave like real GDP for FRA|--target-form level", doubts(kept)[0])
+    assert re.search("not behave like real GDP for FRA|--target-form level", str(doubts(kept)[0]))
 
 
 def test_an_index_is_a_level_though_it_is_called_growth():
@@ -85,18 +85,19 @@ def test_a_ratio_to_an_earlier_period_is_neither_per_cent_nor_differenced(name, 
 
 
 @pytest.mark.parametrize(
-    ("values", "said"),
+    ("values", "code", "form"),
     [
-        (LEVEL.reshape(-1, 4, 3).cumsum(axis=1).reshape(-1, 3), "year to date"),
-        (100 + 4 * GROWTH, "--target-form relative"),
-        (7 + GROWTH / 4, "--target-form yoy"),
-        (np.r_[LEVEL[:-2], LEVEL[[-3, -3]]], "one value repeated"),
-        (np.r_[GROWTH[:-4].round(1), np.zeros((4, 3))], "one value repeated"),
+        (LEVEL.reshape(-1, 4, 3).cumsum(axis=1).reshape(-1, 3), "year_to_date", None),
+        (100 + 4 * GROWTH, "rival_forms", "relative"),
+        (7 + GROWTH / 4, "rival_forms", "yoy"),
+        (np.r_[LEVEL[:-2], LEVEL[[-3, -3]]], "ends_in_filler", None),
+        (np.r_[GROWTH[:-4].round(1), np.zeros((4, 3))], "ends_in_filler", None),
     ],
 )
-def test_a_disguise_gets_one_warning(values, said):
+def test_a_disguise_gets_one_warning(values, code, form):
     (doubt,) = doubts(prepared(values))
-    assert said in doubt
+    assert doubt.code == code
+    assert form is None or {"target_form": form} in [each.changes for each in doubt.answers]
 
 
 @pytest.mark.parametrize(
@@ -117,7 +118,7 @@ def test_a_reading_that_cannot_be_right_is_a_question(name, values, form):
 
 
 def test_an_index_on_the_year_before_is_doubted_though_it_is_called_an_index():
-    (doubt,) = doubts(prepared(100 + 4 * GROWTH, "GDP_INDEX"))
+    (doubt,) = map(str, doubts(prepared(100 + 4 * GROWTH, "GDP_INDEX")))
     usual = np.median(np.median(4 * GROWTH, axis=0))
     assert f"growth of {usual:.1f}% a year" in doubt and "--target-form relative" in doubt
 
@@ -125,7 +126,7 @@ def test_an_index_on_the_year_before_is_doubted_though_it_is_called_an_index():
 def test_a_logarithm_under_any_name_is_read_so_and_both_numbers_are_given():
     data = prepared(np.log(LEVEL / 1000), "y", target="y")
     assert (data.target_meaning.form, data.transforms) == ("log", {"y": "diff"})
-    (doubt,) = doubts(data)
+    (doubt,) = map(str, doubts(data))
     assert "logarithm, with growth of 2.0%" in doubt
     assert "index: growth of 0.4% a year" in doubt and "--target-form level" in doubt
 
@@ -134,17 +135,17 @@ def test_a_logarithm_under_any_name_is_read_so_and_both_numbers_are_given():
 def test_whatever_is_taken_for_gdp_is_tested_country_by_country(name):
     wild = LEVEL * np.exp(np.random.default_rng(2).normal(scale=0.4, size=LEVEL.shape))
     copied = LEVEL[::4].repeat(4, axis=0)
-    for france, said in ((wild, "does not behave like real GDP for FRA"), (copied, "once a year")):
+    for france, code in ((wild, "unlike_gdp"), (copied, "copied_through_the_year")):
         data = prepared(with_france(LEVEL, france), name, target=name)
         first = review.doubts(data, famar.Settings())[0]
-        assert said in first.text and first.countries == ("FRA",)
+        assert (first.code, first.series) == (code, (("FRA", name),))
     assert doubts(prepared(with_france(LEVEL, wild), "exports", target="exports")) == ()
 
 
 def test_growth_without_its_mean_and_seasons_left_in_are_warned_of():
-    assert "averages zero" in doubts(prepared(GROWTH - GROWTH.mean(axis=0)))[-1]
+    assert doubts(prepared(GROWTH - GROWTH.mean(axis=0)))[-1].code == "demeaned"
     swing = LEVEL * np.resize([1, 1.004, 1.008, 1.002], 96)[:, None]
-    assert "not seasonally adjusted" in doubts(prepared(swing, window=20))[0]
+    assert doubts(prepared(swing, window=20))[0].code == "seasons_left"
 
 
 def test_a_series_that_is_picked_as_gdp_gets_the_forecast_of_one_so_named():
@@ -169,7 +170,7 @@ def test_two_series_of_gdp_that_differ_are_both_shown():
     (doubt,) = doubts(
         prepare(beside("Real GDP (a)", LEVEL, "Real GDP (b)", faster), famar.Settings())
     )
-    assert "growth of 2.0%" in doubt and "growth of 4.0%" in doubt
+    assert "growth of 2.0%" in str(doubt) and "growth of 4.0%" in str(doubt)
 
 
 def test_each_choice_says_how_it_was_made():
@@ -188,10 +189,10 @@ def test_values_in_periods_that_are_not_over_are_projections():
     panel = panel_of(LEVEL, start=now - 80)
     data = prepare(panel, famar.Settings())
     assert data.panel.periods[-1] == now - 1
-    assert "does not mark its projections" in doubts(data)[0]
+    assert doubts(data)[0].code == "runs_into_the_future"
     kept = prepare(panel, famar.Settings(include_projections=True))
     assert kept.panel.periods[-1] == now + 15
-    assert "not over yet" in doubts(kept)[0]
+    assert doubts(kept)[0].code == "period_not_over"
 
 
 @pytest.mark.parametrize(
@@ -217,13 +218,13 @@ def beside(name, values, other, its_values):
 def test_a_country_with_only_unadjusted_gdp_is_pointed_to_it():
     panel = beside("Real GDP, SA", with_france(LEVEL, LEVEL * np.nan), "Real GDP, NSA", LEVEL)
     (doubt,) = doubts(prepare(panel, famar.Settings()))
-    assert "for FRA" in doubt
-    assert "--target 'Real GDP, NSA'" in doubt
+    assert (doubt.code, doubt.series) == ("target_held_elsewhere", (("FRA", "Real GDP, SA"),))
+    assert doubt.answers[0].changes["target"] == "Real GDP, NSA"
 
 
 def test_gdp_beside_real_gdp_per_head_may_be_nominal():
     (doubt,) = doubts(prepare(beside("gdp", LEVEL, "rgdpmad", LEVEL), famar.Settings()))
-    assert "may be nominal" in doubt
+    assert doubt.code == "real_one_beside"
 
 
 def test_growth_comes_from_national_prices_rather_than_changing_parities():
@@ -247,7 +248,7 @@ def test_zeros_before_a_country_begins_do_not_deny_gdp():
 def test_gdp_that_swings_with_the_dollar_may_include_inflation():
     changes = np.random.default_rng(2).normal(1.8, 5, (96, 3))
     data = prepared(1e5 * np.exp(changes.cumsum(axis=0) / 100), "GDP")
-    assert any("may include inflation" in text for text in doubts(data))
+    assert "growth_like_nominal" in codes(doubts(data))
 
 
 SEASONS = np.tile([0.85, 0.95, 1.0, 1.2], 24)[:, None]
@@ -257,12 +258,12 @@ def test_seasons_do_not_hide_a_break():
     unadjusted = LEVEL * SEASONS
     assert not doubts(prepared(unadjusted))
     unadjusted[40:] *= 1.3
-    assert "jumps and stays there for" in doubts(prepared(unadjusted))[0]
+    assert doubts(prepared(unadjusted))[0].code == "level_break"
 
 
 def test_a_short_seasonal_sample_is_offered_a_window_that_finds_the_pattern():
     short = (LEVEL * SEASONS)[:26]
-    assert "(--window 20)" in doubts(prepared(short))[0]
+    assert doubts(prepared(short))[0].answers[0].changes == {"window": 20}
     assert not doubts(prepared(short, window=20))
 
 
@@ -271,9 +272,9 @@ def test_a_window_that_holds_a_rebound_without_its_slump_is_warned_of(window, is
     growth = GROWTH.copy()
     growth[-23:-20, 2] = -12, 8, 4
     data = prepared(1e5 * np.exp(growth.cumsum(axis=0) / 100), window=window)
-    found = [d for d in review.doubts(data, famar.Settings()) if "rebound" in d.text]
-    assert [(d.countries, d.answers[0].changes) for d in found] == is_lifted * [
-        (("FRA",), {"window": 30})
+    found = [d for d in review.doubts(data, famar.Settings()) if d.code == "rebound_without_slump"]
+    assert [(d.series, d.answers[0].changes) for d in found] == is_lifted * [
+        ((("FRA", "real_gdp"),), {"window": 30})
     ]
 
 
@@ -295,4 +296,4 @@ def test_a_stray_zero_does_not_turn_small_economies_into_growth(sizes, trend):
 @pytest.mark.parametrize(("inflation", "is_warned"), [(0, False), (2.5, True)])
 def test_four_years_are_enough_to_suspect_nominal_gdp(inflation, is_warned):
     data = prepared(1e5 * np.exp((GROWTH[:18] + inflation).cumsum(axis=0) / 100), "gdp")
-    assert any("may include inflation" in text for text in doubts(data)) == is_warned
+    assert ("growth_like_nominal" in codes(doubts(data))) == is_warned

@@ -116,7 +116,7 @@ def test_units_say_no_more_than_is_known(name, values, settings, unit):
 def test_the_logarithm_of_growth_is_not_called_growth():
     data = prepared("GDP growth", 7 + NOISE, transform="log_diff")
     assert "previous quarter" not in data.unit_of("GDP growth")
-    assert "already a growth rate" in doubts(data)[0]
+    assert doubts(data)[0].code == "already_transformed"
 
 
 def test_the_user_overrules_a_proposal():
@@ -132,7 +132,7 @@ def test_the_user_overrules_a_proposal():
 
 def test_a_value_without_a_logarithm_becomes_a_named_gap():
     data = prepare(changed(level_panel(), np.s_[50, 0, 1], -1), famar.Settings())
-    assert "exports has 1 values of zero or less" in doubts(data)[0]
+    assert "exports has 1 values of zero or less" in str(doubts(data)[0])
     assert np.isnan(data.panel.values).sum() == 2
 
 
@@ -148,8 +148,8 @@ def test_a_change_of_base_is_a_break_and_a_rebound_is_none():
     rebased, crisis = LEVEL.copy(), LEVEL.copy()
     rebased[70:, 1] *= 1.3
     crisis[70] *= 0.78
-    (warning,) = doubts(prepared("gdp", rebased))
+    (warning,) = map(str, doubts(prepared("gdp", rebased)))
     assert "break" in warning and "DEU in 2017Q3 (+3" in warning
     assert doubts(prepared("gdp", crisis)) == ()
-    (warning,) = doubts(prepared("gdp", crisis[:71]))
+    (warning,) = map(str, doubts(prepared("gdp", crisis[:71])))
     assert "too early to tell" in warning and "stays there" not in warning

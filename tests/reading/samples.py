@@ -7,6 +7,7 @@ import zipfile
 import numpy as np
 import openpyxl
 
+from famar.diagnostics import notes_in, warnings_in
 from famar.reading import NamedBytes, ReadOptions, read_files
 
 
@@ -50,6 +51,14 @@ def archive(*files, name="download.zip"):
 def read(*files, **options):
     named = [text_file(file) if isinstance(file, str) else file for file in files]
     return read_files(named, ReadOptions(**options))
+
+
+def warned(reading):
+    return [each.code for each in warnings_in(reading.diagnostics)]
+
+
+def noted(reading):
+    return [each.code for each in notes_in(reading.diagnostics)]
 
 
 def cells(reading):

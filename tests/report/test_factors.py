@@ -9,7 +9,7 @@ import famar
 from famar.forecast.explanation import average_impacts, explain_row
 from famar.forecast.factor_names import named_factors
 from famar.projection import inspection
-from famar.report import report_files
+from famar.report.exports import report_files
 from famar.report.factors import strongest_impact, unused_names, what_moves_together
 from famar.report.figures.factor_maps import impacts_figure, loadings_figure
 from famar.report.figures.style import plain

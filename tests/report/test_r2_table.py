@@ -5,7 +5,8 @@ import pandas as pd
 import pytest
 
 import famar
-from famar.report import R2Table, report_files
+from famar.report.exports import report_files
+from famar.report.r2_table import R2Table
 from tests.panels import growth_panel
 
 

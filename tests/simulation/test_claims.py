@@ -93,7 +93,7 @@ def test_the_sparse_cells_are_found_once_the_sample_is_long_enough():
 def test_every_study_is_reported_as_simulated(name):
     result = study(name)
     assert set(result.table["data"]) == set(result.summary()["data"]) == {"simulated"}
-    assert result.findings() and "nan" not in " ".join(result.findings())
+    assert result.findings() and "nan" not in " ".join(map(str, result.findings()))
     drawn = figures(result)
     assert len(drawn) >= 2
     for _, figure in drawn:
@@ -113,5 +113,5 @@ def test_figures_draw_the_means_of_the_summary():
 def test_one_replication_is_enough_for_a_report(name):
     result = run_study(name, size="quick", replications=1, points=[min(STUDIES[name].quick.shapes)])
     assert result.summary()["sd"].isna().all()
-    assert any("Too few" in finding for finding in result.findings())
+    assert any("Too few" in finding.answer for finding in result.findings())
     assert bool(figures(result)) == (name != "normality")

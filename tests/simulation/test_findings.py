@@ -11,8 +11,8 @@ def answer_to(question, study, points, replications, measure):
     rng = np.random.default_rng(0)
     finished = {(p, r): measure(p, rng) for p in points for r in range(replications)}
     found = StudyResult.gathered(Identity(study, "quick", 0, 1), finished).findings()
-    (finding,) = [finding for finding in found if question in finding]
-    return finding.split("? ")[-1]
+    (finding,) = [finding for finding in found if question in str(finding)]
+    return finding.answer
 
 
 def contest(famar_errors, converged=1.0):

@@ -13,9 +13,11 @@ from famar.dashboard.sections import questions
 from famar.dashboard.setting_widgets import plain_setting
 from famar.dashboard.sidebar import chosen_part, target_choice
 from famar.dashboard.state import UPLOAD, session
-from famar.panel import Assumption, Data, Panel, prepare
+from famar.diagnostics import Diagnostic
+from famar.panel import Data, Panel, prepare
 from famar.panel.assumptions import assumptions
 from famar.panel.doubts import doubts
+from famar.report.diagnostics import sentence, topic
 from famar.settings import Basis, Question
 
 _CONTROLS = ("target_form", "block", "seasons", "aggregates")
@@ -42,11 +44,12 @@ def show_assumptions(whole: Panel) -> Data | None:
     return data
 
 
-def show_lines(lines: Iterable[Assumption]) -> None:
+def show_lines(lines: Iterable[Diagnostic]) -> None:
     def badge(basis: Basis | None) -> str:
         return f" :{'orange' if basis is Basis.GUESSED else 'gray'}-badge[{basis}]" * bool(basis)
 
-    st.markdown("\n".join(f"- **{x.topic}:** {literal(x.text)}{badge(x.basis)}" for x in lines))
+    items = (f"- **{topic(x)}:** {literal(sentence(x))}{badge(x.basis)}" for x in lines)
+    st.markdown("\n".join(items))
 
 
 def _omissions(data: Data) -> None:

@@ -18,8 +18,10 @@ from famar.nowcasting import (
 )
 from famar.panel import size_ranks
 from famar.reading import counted
-from famar.report import blank_bands, nowcast_files, to_csv, to_html, zipped
+from famar.report.exports import zipped
 from famar.report.figures.nowcast import accuracy_lines
+from famar.report.nowcast import nowcast_files
+from famar.report.tables import blank_bands, to_csv, to_html
 from famar.settings import DECLARED
 
 _LARGEST_IMPACTS = 8
@@ -56,8 +58,8 @@ def chosen_nowcast(result: Nowcast) -> pd.Series:
 
 def warn_about(result: Nowcast, country: str) -> None:
     """Warnings about other countries alone are folded."""
-    folded = [str(doubt) for doubt in result.all_doubts if not doubt.concerns(country)]
-    display.warn_of(note for note in result.notes if note not in folded)
+    folded = [each for each in result.diagnostics if not each.concerns(country)]
+    display.warn_of(each for each in result.diagnostics if each.concerns(country))
     if folded:
         with st.expander(f"{counted(len(folded), 'warning')} about other countries"):
             display.warn_of(folded)

@@ -14,8 +14,8 @@ from famar.dashboard.state import session
 from famar.download.oecd import Download, download_oecd
 from famar.download.service import MOST_REQUESTS, RateLimited, Service
 from famar.errors import FamarError
-from famar.report import zipped
-from famar.settings import without_flags
+from famar.report.diagnostics import without_terminal
+from famar.report.exports import zipped
 
 _HOUR = 3600
 FRESH_HOURS = 6
@@ -103,7 +103,7 @@ def draw() -> None:
                 _use(copy)
     except FamarError as error:
         remedy = " You can still use this server's earlier copy." if SHARED.copy else ""
-        cause = without_flags(str(error))  # the download's own, for which there are no controls
+        cause = without_terminal(error)  # the download's countries and dates have no controls
         session().problem = f"The download failed, and your data are as they were. {cause}{remedy}"
         st.rerun()
 

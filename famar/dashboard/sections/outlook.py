@@ -10,10 +10,11 @@ from famar.diagnostics import notes_in, warnings_in
 from famar.forecast import Plan
 from famar.panel import Panel, in_one_line
 from famar.projection import Changes, Outlook, steps_for_years, steps_within, why_no_years
-from famar.report import countries, rounds, to_html, with_names
+from famar.report import countries, rounds
 from famar.report import outlook as summary
 from famar.report.figures.bars import ranked_countries
 from famar.report.figures.fan import fan_chart
+from famar.report.tables import to_html, with_names
 from famar.settings import Settings
 
 _STEPS_WITHOUT_YEARS = 4
@@ -80,7 +81,7 @@ def show_all(ahead: Outlook) -> None:
         _many_countries(ahead)
     else:
         st.html(to_html(with_names(countries.all_countries(ahead), panel), formatted=True))
-    for note in map(str, notes_in(ahead.diagnostics)):
+    for note in notes_in(ahead.diagnostics):
         st.caption(literal(note))
     target, unit = ahead.settings.target, next(iter(ahead.views.values())).unit
     with st.container(horizontal=True):
@@ -112,7 +113,7 @@ def _many_countries(ahead: Outlook) -> None:
 def show_changes(changes: Changes) -> None:
     panel, (table, caption) = changes.new.panel, rounds.change_table(changes)
     st.subheader("Since the last round", anchor=False)
-    for sentence in (*rounds.about_series(changes), *map(str, changes.diagnostics)):
+    for sentence in (*rounds.about_series(changes), *changes.diagnostics):
         st.markdown(literal(sentence))
     st.html(to_html(with_names(table, panel), formatted=True))
     st.caption(literal(caption))

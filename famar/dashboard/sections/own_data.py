@@ -10,6 +10,7 @@ from famar.dashboard.frame import link
 from famar.dashboard.sections import uploader
 from famar.dashboard.sections.upload import what_was_read
 from famar.dashboard.state import UPLOAD, session
+from famar.diagnostics import about_stored, warnings_in
 from famar.errors import FamarError
 from famar.panel import sources
 from famar.reading import Reading, counted
@@ -29,10 +30,10 @@ def offer() -> None:
                 _about_upload(reading)
             else:
                 _about_example(state.source)
-        if reading and reading.warnings:
-            label = f"{counted(len(reading.warnings), 'warning')} about the files"
+        if reading and (doubts := warnings_in(reading.diagnostics)):
+            label = f"{counted(len(doubts), 'warning')} about the files"
             with st.expander(label, icon=":material/warning:"):
-                display.warn_of(reading.warnings)
+                display.warn_of(doubts)
 
 
 def _about_example(source: str) -> None:
@@ -47,7 +48,7 @@ def _about_upload(reading: Reading | None) -> None:
     outcome = literal(what_was_read(reading)) if reading else "They have not been read yet."
     show = st.warning if reading and reading.skipped else st.markdown
     show(f"**These are your data.** {outcome}")
-    for note in upload.stored.notes if (upload := session().upload) and upload.stored else ():
+    for note in about_stored(upload.stored) if (upload := session().upload) else ():
         st.caption(note)
     if earlier := session().earlier_round:
         st.caption(

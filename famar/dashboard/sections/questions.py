@@ -2,6 +2,7 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
+from dataclasses import replace
 
 import streamlit as st
 
@@ -13,16 +14,15 @@ from famar.diagnostics import Diagnostic
 from famar.errors import FamarError
 from famar.panel import Panel, target_answer
 from famar.reading import counted
-from famar.report.diagnostics import sentence
 from famar.report.figures.timeline import sketch
-from famar.settings import Answer, Doubt, Question
+from famar.settings import Answer, Question
 
 _MOST_MATCHES = 6
 
 
 def ask(question: Question) -> None:
     with st.container(border=True, key="question"):
-        st.markdown(f":blue-badge[A question] **{literal(question.text)}**")
+        st.markdown(f":blue-badge[A question] **{literal(question.cause)}**")
         _offer(question.answers, "answer")
         if question.option == "as_country":
             plain_setting("as_country", "asked-country")
@@ -48,7 +48,7 @@ def pick_gdp(panel: Panel, key: str, is_optional: bool = False) -> None:
         st.caption(f"The first {_MOST_MATCHES} of {len(found):,}. Type more to narrow them down.")
 
 
-def warn_of(doubts: Sequence[Doubt | Diagnostic], focus: str | None = None) -> None:
+def warn_of(doubts: Sequence[Diagnostic], focus: str | None = None) -> None:
     """With a country in `focus`, those about other countries alone are folded."""
     folded = [doubt for doubt in doubts if focus and not doubt.concerns(focus)]
     _warn_of([doubt for doubt in doubts if doubt not in folded], "doubt")
@@ -57,9 +57,9 @@ def warn_of(doubts: Sequence[Doubt | Diagnostic], focus: str | None = None) -> N
             _warn_of(folded, "other-doubt")
 
 
-def _warn_of(doubts: Sequence[Doubt | Diagnostic], key: str) -> None:
+def _warn_of(doubts: Sequence[Diagnostic], key: str) -> None:
     for k, doubt in enumerate(doubts):
-        st.warning(literal(doubt.text if isinstance(doubt, Doubt) else sentence(doubt)))
+        st.warning(literal(replace(doubt, answers=())))
         _offer(doubt.answers, f"{key}-{k}")
 
 

@@ -9,7 +9,7 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.panel import Panel
 from famar.projection import steps_within
-from famar.report import report_files, zipped
+from famar.report.exports import report_files, zipped
 
 
 def report_button(panel: Panel, steps: int = 4, focus: int | None = None) -> None:

@@ -7,6 +7,7 @@ from math import isnan, nan
 import streamlit as st
 
 from famar.dashboard import display
+from famar.dashboard.control_names import on_a_page
 from famar.dashboard.controls import bound, country_choice, indicator_choice, view_choice
 from famar.dashboard.display import literal
 from famar.dashboard.frame import explained_errors
@@ -22,7 +23,6 @@ from famar.projection import (
     under,
     unused_name,
 )
-from famar.report import digits_for, number, to_html, with_names
 from famar.report.figures.fan import fan_chart
 from famar.report.scenarios import (
     caveats,
@@ -31,6 +31,7 @@ from famar.report.scenarios import (
     remarks_on,
     scenario_tables,
 )
+from famar.report.tables import digits_for, number, to_html, with_names
 from famar.settings import AssumedPath
 
 _FIRST_NAME = "My scenario"
@@ -206,7 +207,7 @@ def _store(ahead: Outlook, name: str, scenario: Scenario) -> None:
     try:
         under(ahead.baseline, replace(state.settings, scenarios=named))
     except FamarError as error:
-        state.problem = str(error)
+        state.problem = on_a_page(error)
     else:
         state.update(scenarios=named)
 

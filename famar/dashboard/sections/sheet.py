@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 import streamlit as st
 
+from famar.dashboard.control_names import on_a_page
 from famar.dashboard.controls import view_choice
 from famar.dashboard.display import literal
 from famar.dashboard.state import session
@@ -139,7 +140,7 @@ def _read(view: SheetView, others: Sequence[str]) -> None:
         cells = replace(CellRange.parse(text), file=view.place.file, sheet=view.place.sheet)
         first = typed["first-period"].strip() and parse_period(typed["first-period"].strip())
     except FamarError as error:
-        state.problem = str(error)
+        state.problem = on_a_page(error)
         return
     if first and typed["step"]:
         first = first.asfreq(typed["step"].replace("A", "Y"), "start")

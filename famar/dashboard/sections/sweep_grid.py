@@ -13,9 +13,10 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast import Plan
 from famar.panel import Panel
-from famar.report import common_ground, marked, number
 from famar.report.figures.heatmaps import sweep_map
 from famar.report.figures.style import INK
+from famar.report.tables import marked, number
+from famar.report.verdict import common_ground
 from famar.settings import SWEEPS
 from famar.tuning import Comparison, Sweep, comparison, plan_sweep
 

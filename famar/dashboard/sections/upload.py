@@ -12,10 +12,11 @@ from famar.dashboard.sections import oecd_download, questions, sheet, uploader
 from famar.dashboard.setting_widgets import plain_setting
 from famar.dashboard.state import UPLOAD, session
 from famar.dashboard.uploads import Upload
+from famar.diagnostics import notes_in, warnings_in
 from famar.errors import FamarError, listed
 from famar.panel import Panel, prepare, sources
 from famar.reading import UNNAMED, Layout, LayoutError, Reading
-from famar.report import template_csv
+from famar.report.exports import template_csv
 from famar.settings import ROLES, Question, ReadOptions
 
 _MOST_COLUMNS = 60
@@ -69,7 +70,7 @@ def show_reading(upload: Upload) -> bool:
     if upload.views and not upload.stored:
         sheet.show(upload.views)
     with st.expander("How the files were read, and how to correct it"):
-        notes = (*reading.notes, _main_columns(layouts)) if reading else ()
+        notes = (*notes_in(reading.diagnostics), _main_columns(layouts)) if reading else ()
         st.markdown("\n".join(f"- {literal(note)}" for note in notes))
         for name in display.grid(_OPTIONS, 3):
             plain_setting(name)
@@ -94,7 +95,7 @@ def _show_outcome(reading: Reading, panel: Panel) -> None:
         st.caption(read)
     else:
         (st.warning if reading.skipped else st.success)(read)
-    display.warn_of(reading.warnings)
+    display.warn_of(warnings_in(reading.diagnostics))
     if panel.countries == (UNNAMED,):
         with st.container(width=320):
             plain_setting("as_country", "unnamed-country")

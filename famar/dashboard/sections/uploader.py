@@ -6,6 +6,7 @@ import streamlit as st
 from streamlit.typing import UploadedFile
 
 from famar.dashboard import internals
+from famar.dashboard.control_names import on_a_page
 from famar.dashboard.display import literal
 from famar.dashboard.sections import oecd_download
 from famar.dashboard.state import STORE, Session, session
@@ -107,7 +108,7 @@ def _receive(key: str) -> None:
         state.empty_uploader()
         state.problem = f"The new files were not kept. {refusal}"
     except FamarError as error:
-        state.problem = str(error)
+        state.problem = on_a_page(error)
 
 
 def _take_over(listing: list[Any], state: Session) -> None:

@@ -64,17 +64,14 @@ def read_periods(
     )
     for read, meaning in conventions:
         if stamps := read(labels):
-            remarks.notes.append(
-                f"{where(0)}: periods like {quoted(labels[-1])} were read as {meaning}."
+            remarks.note(
+                "periods_read_as", where=where(0), label=quoted(labels[-1]), meaning=meaning
             )
             return stamps
     stamps = _calendar_periods(labels, order, where, remarks)
     for i, (label, stamp) in enumerate(zip(labels, stamps, strict=True)):
         if stamp and _TWO_DIGIT_YEAR.fullmatch(label):
-            remarks.notes.append(
-                f"{where(i)}: years with two digits were read as 1940 to 2039, "
-                f"so {quoted(label)} is in {stamp.year}."
-            )
+            remarks.note("two_digit_years", where=where(i), label=quoted(label), year=stamp.year)
             break
     if labels and stamps[0] and stamps[0].kind == "Q" and _FISCAL_YEAR.search(labels[0]):
         warn_of_fiscal_quarters(where(0), remarks)
@@ -84,10 +81,7 @@ def read_periods(
 
 
 def warn_of_fiscal_quarters(where: str, remarks: Remarks) -> None:
-    remarks.warnings.append(
-        f"{where}: these are quarters of fiscal years, and keep their numbers: Q1 of 2011-12 is "
-        "called 2011Q1. To use them with calendar data, give them calendar dates."
-    )
+    remarks.warn("fiscal_quarters", where=where)
 
 
 def ancient_years(labels: Sequence[str]) -> list[int]:
@@ -191,10 +185,12 @@ def _calendar_periods(
                 answers_for("date_order", ("dmy", "mdy")),
                 "date_order",
             )
-        remarks.notes.append(
-            f"{where(shown)}: dates like {quoted(labels[shown])} were read with the "
-            f"{'day' if is_day_first else 'month'} first. If that is wrong, choose the date "
-            "order (--date-order)."
+        remarks.note(
+            "date_order",
+            remedy=["date_order"],
+            where=where(shown),
+            label=quoted(labels[shown]),
+            first="day" if is_day_first else "month",
         )
     if not is_day_first:
         for i, stamp in zip(numeric, month_first, strict=True):

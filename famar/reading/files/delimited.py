@@ -229,17 +229,13 @@ def _drop_cut_row(grid: Grid, ends_in_quotes: bool, remarks: Remarks) -> None:
     follows_full_row = grid.codes[last - 1].any() and last - 1 not in grid.odd_lengths
     if not ends_in_quotes and not (short and follows_full_row):
         if not short and NUMBER in grid.numbers.kinds[grid.codes[-2:, -1]]:
-            remarks.notes.append(
-                f"{grid.file} has no line end after its last cell, {quoted(grid.text(last, -1))} "
-                f"in row {last + 1}. If the download was cut off there, that cell is incomplete."
+            remarks.note(
+                "no_line_end", file=grid.file, cell=quoted(grid.text(last, -1)), row=last + 1
             )
         return
     first = grid.text(last, 0)
     repeats_a_label = grid.codes[last, 0] in grid.codes[:last, 0]
     if not repeats_a_label and re.match(r"```|#|(\S+ ){3}|\w+: ", first):
         return  # a footnote
-    remarks.warnings.append(
-        f"{grid.file} seems to be cut off: it ends in the middle of row {last + 1}. That row was "
-        "left out, and any rows after it are missing. Download the file again."
-    )
+    remarks.warn("cut_off", file=grid.file, row=last + 1)
     grid.codes[last] = 0

@@ -216,10 +216,16 @@ def _guess(file: NamedBytes, remarks: Remarks) -> str:
         encoding = _code_page(file)
         text = file.data.decode(encoding, "replace")
     example = _FOREIGN_WORD.search(text.lstrip("\ufeff"))
-    (remarks.notes if encoding == "cp1252" else remarks.warnings).append(
-        f"{file.name} is not UTF-8 and was read as {encoding}, which gives "
-        f"{quoted(example[0] if example else '')}. If that looks wrong, choose the encoding "
-        "(--encoding)."
+    tell, word = (
+        remarks.note if encoding == "cp1252" else remarks.warn,
+        example[0] if example else "",
+    )
+    tell(
+        "guessed_encoding",
+        remedy=["encoding"],
+        file=file.name,
+        encoding=encoding,
+        word=quoted(word),
     )
     return text
 

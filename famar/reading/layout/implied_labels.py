@@ -9,9 +9,8 @@ from pathlib import PurePosixPath
 import numpy as np
 import pandas as pd
 
-from famar.errors import listed
 from famar.reading.cells.countries import Split, are_areas, country_key, is_known_area, split_areas
-from famar.reading.layout.table import Along, Field, Table, set_aside
+from famar.reading.layout.table import NO_COUNTRY, Along, Field, Table, set_aside
 from famar.reading.layout.vintage_labels import split_dated_name
 from famar.reading.publishers.codes import split_ecb_key, split_fred_id
 from famar.reading.publishers.facts import (
@@ -122,15 +121,11 @@ def _assign_default_country(tables: list[Table], as_country: str | None, remarks
     unplaced = [table for table in tables if not table.having("country")]
     stated = [x for table in tables for f in table.having("country") for x in f.stated]
     if as_country and not unplaced and as_country not in stated:
-        remarks.notes.append(f"The files name their countries, so {as_country} was not needed.")
+        remarks.note("country_not_needed", country=as_country)
     for table in unplaced:
         if as_country or not stated:
             _add(table, "country", (as_country or UNNAMED).strip(), "country")
-            table.origins.append(
-                f"the country is {as_country}"
-                if as_country
-                else "no country is named (--as-country)"
-            )
+            table.origins.append(f"the country is {as_country}" if as_country else NO_COUNTRY)
             continue
         answers = [
             Answer(x, {"as_country": x}) for x in list(dict.fromkeys(stated))[:_MOST_OFFERED]
@@ -198,14 +193,14 @@ def _add_split_countries(
 ) -> None:
     if "" in countries and not as_country:
         bare = [label for label, c in zip(indicator.labels, countries, strict=True) if not c]
-        remarks.warnings.append(
-            f"{table.grid.source}: no country was found in {listed(bare)}, which went under World. "
-            "To put them elsewhere, name the country (--as-country)."
+        remarks.warn(
+            "put_under_world", remedy=["as_country"], source=table.grid.source, labels=bare
         )
     field = indicator.relabelled([country or as_country or "World" for country in countries])
     table.fields.append(replace(field, role="country", names=None, derived=True))
     for country, label in [x for x in zip(countries, indicator.labels, strict=True) if x[0]][:1]:
-        table.origins.append(f"countries are taken from labels, as {country} from {label}")
+        table.origins.append(origin := "countries are taken from labels")
+        table.examples[origin] = f", as {country} from {label}"
 
 
 def _take_unknown_countries(table: Table, remarks: Remarks) -> None:
@@ -227,9 +222,11 @@ def _take_unknown_countries(table: Table, remarks: Remarks) -> None:
             table.fields = [field for field in table.fields if field not in rows]
             table.fields.append(replace(country, role="country", derived=len(rows) == 1))
             table.fields.append(replace(indicator, role="indicator"))
-            remarks.warnings.append(
-                f"{table.grid.source}: {listed(country.labels, 4)} are no known countries, but "
-                "were read as countries. If they are not, name the country (--as-country)."
+            remarks.warn(
+                "unknown_countries",
+                remedy=["as_country"],
+                source=table.grid.source,
+                labels=country.labels,
             )
             return
 
@@ -268,13 +265,11 @@ def _are_countries(tables: Sequence[Table], remarks: Remarks) -> bool:
     elif min(moves) < _LEVEL_MOVE and max(moves) > _RATE_MOVE:
         basis = Basis.SHOWN
     else:
-        remarks.warnings.append(
-            f"The sheets {listed(sheets, 4)} are no known countries, but hold the same series, so "
-            "each was taken for one. If they are all about one country, name it "
-            f"({Basis.GUESSED}; --as-country)."
+        remarks.warn(
+            "sheets_as_countries", remedy=["as_country"], basis=Basis.GUESSED, sheets=sheets
         )
         return True
-    remarks.notes.append(f"The sheets {listed(sheets, 4)} are measures of one country ({basis}).")
+    remarks.note("sheets_as_measures", basis=basis, sheets=sheets)
     return False
 
 

@@ -6,7 +6,6 @@ from dataclasses import replace
 
 import numpy as np
 
-from famar.errors import listed
 from famar.reading.cells.numbers import NUMBER
 from famar.reading.files.grid import Grid
 from famar.reading.grouping import Indices
@@ -200,10 +199,7 @@ def named_transforms(
     names = transforms_of(codes, numbering)
     unknown = {code: None for code, name in zip(codes, names, strict=True) if code and not name}
     if unknown:
-        remarks.notes.append(
-            f"{grid.source}: the transform codes {listed(list(unknown), 7)} were not used, as "
-            "their meaning is not certain. To use them, write none, diff, log_diff or yoy."
-        )
+        remarks.note("unknown_transform_codes", source=grid.source, codes=list(unknown))
     return names
 
 

@@ -16,7 +16,7 @@ from famar.reading.layout.table import Along, Field, Table
 from famar.reading.layout.table_finder import find_frames
 from famar.reading.publishers.vocabulary import known_role
 from famar.reading.remarks import LayoutError, Remarks
-from famar.settings import CellRange, ReadOptions
+from famar.settings import CellRange, ReadOptions, Remedy
 
 
 def pointed(grids: Sequence[Grid], options: ReadOptions, remarks: Remarks) -> list[Grid]:
@@ -58,21 +58,23 @@ def _sheet_of(cells: CellRange, grids: Sequence[Grid]) -> Grid:
     places = [place_of(grid, grids) for grid in found or grids]
     offered = listed([str(replace(cells, file=x.file, sheet=x.sheet)) for x in places], 6)
     problem = "The table could be in several places" if found else f"There is no {cells.sheet}"
-    raise LayoutError(f"{problem}. Name one of {offered} (--table).")
+    raise LayoutError(f"{problem}.", Remedy(f"Name one of {offered}", "tables"))
 
 
 def _table_in(grid: Grid, cells: CellRange, options: ReadOptions, remarks: Remarks) -> Grid:
     """Its `part` grows from now on if it reaches the table's end, as a longer file will need."""
     part = grid.within(cells, is_pointed=True)
     if not (grid.numbers.kinds[part.codes] == NUMBER).any():
-        raise LayoutError(f"{grid.source} has no numbers in {cells}. Name other cells (--table).")
+        raise LayoutError(
+            f"{grid.source} has no numbers in {cells}.", Remedy("Name other cells", "tables")
+        )
     whole = _to_the_end(grid, cells, _runs_across(part, options))
     if cells.grows or whole == cells:
         part = grid.within(replace(whole, grows=True), is_pointed=True)
     else:
-        remarks.warnings.append(
-            f"{grid.source}: the table goes on beyond {cells}, and the rest was not read. To read "
-            f"it all, end the range with a plus (--table {replace(cells, grows=True)})."
+        grown = str(replace(cells, grows=True))
+        remarks.warn(
+            "table_goes_on", remedy=["tables"], example=grown, source=grid.source, cells=str(cells)
         )
     return _under_names(part, options.names_row - 1) if options.names_row else part
 
@@ -102,8 +104,8 @@ def _under_names(part: Grid, row: int) -> Grid:
     """With the other rows of headings emptied."""
     if row >= len(part.codes) or not part.filled[row]:
         raise FamarError(
-            f"{part.source}: row {row + 1} is empty or outside the table, and holds no names. "
-            "Choose another (--names-row)."
+            f"{part.source}: row {row + 1} is empty or outside the table, and holds no names.",
+            Remedy("Choose another", "names_row"),
         )
     has_numbers = (part.numbers.kinds[part.codes[row + 1 :]] == NUMBER).any(axis=1)
     codes = part.codes.copy(order="F")
@@ -125,7 +127,9 @@ def undated_table(part: Grid, options: ReadOptions) -> Table:
         series = series[1:]
     held = np.flatnonzero(is_number[:, series].any(axis=1))
     if not len(held):
-        raise LayoutError(f"{part.source} has no run of numbers there. Name other cells (--table).")
+        raise LayoutError(
+            f"{part.source} has no run of numbers there.", Remedy("Name other cells", "tables")
+        )
     steps = np.arange(held[0], held[-1] + 1)
     steps = steps[codes[steps].any(axis=1)]
     above = np.flatnonzero(codes[: held[0], series].any(axis=1))

@@ -22,6 +22,7 @@ from famar.reading.publishers.vocabulary import (
     precedence,
 )
 from famar.reading.remarks import LayoutError
+from famar.settings import Remedy
 
 _CODE_AND_NAME = re.compile(r"([A-Z0-9_][A-Z0-9_.\-]*): ?(\S.*)", re.DOTALL)
 _CODE = re.compile(r"[A-Z0-9_][A-Z0-9_.\-]*|")
@@ -122,7 +123,8 @@ def _check_same_periods(table: Table, anchor: Field, other: Field) -> None:
     if is_same_kind and any(b and read_stamp(a) != read_stamp(b) for a, b in pairs):
         raise LayoutError(
             f"{table.where(table.header, other.position)}: tables stand side by side, each with "
-            "periods of its own. Say where each lies (--table)."
+            "periods of its own.",
+            Remedy("Say where each lies", "tables"),
         )
 
 

@@ -26,8 +26,8 @@ from famar.reading.publishers.vocabulary import (
     known_role,
     legend_kind,
 )
-from famar.reading.remarks import LayoutError, Remarks, counted, quoted
-from famar.settings import ReadOptions
+from famar.reading.remarks import LayoutError, Remarks, quoted
+from famar.settings import ReadOptions, Remedy
 
 _NUMBERS_IN_A_NOTE = 20  # a skipped sheet with more numbers than this may well be data
 
@@ -97,7 +97,9 @@ def _names_gdp(table: Table) -> bool:
     return any(facts_of_label(label).concept == "gdp" for label in labels)
 
 
-def _use_legends(tables: list[Table], faults: Mapping[Table, str], remarks: Remarks) -> set[Grid]:
+def _use_legends(
+    tables: list[Table], faults: Mapping[Table, LayoutError | None], remarks: Remarks
+) -> set[Grid]:
     """Tell each table what legends say of its series. Returns the sheets that are legends."""
     sound = [table for table in tables if not faults[table] and not _is_documentation(table)]
     doubtful = [table for table in tables if table not in sound or _may_be_legend(table)]
@@ -107,7 +109,7 @@ def _use_legends(tables: list[Table], faults: Mapping[Table, str], remarks: Rema
     grids = dict.fromkeys(table.grid for table in doubtful if table.grid not in with_data)
     found = {grid: read for grid in grids if (read := metadata.read_legend(grid, labels, remarks))}
     for grid, legend in found.items():
-        remarks.notes.append(f"{grid.source} describes {counted(len(legend), 'series', 'series')}.")
+        remarks.note("legend", source=grid.source, count=len(legend))
     for table in sound:
         if not table.having("indicator"):
             metadata.attach_only_series(table, [g for g in grids if g.file == table.grid.file])
@@ -136,30 +138,31 @@ def _grids(
                 grids.append(replace(grid, origin=given.name))
         except NotText as refusal:
             refusals.append(refusal)
-            remarks.notes.append(f"{file.name} was skipped: it holds no table.")
+            remarks.note("file_without_table", file=file.name)
     grids = [grid for grid in grids if grid.filled.any()]
     if not grids:
         raise refusals[0] if refusals else FamarError(f"{given.name} is empty. Save it again.")
     return grids
 
 
-def _with_data(tables: list[Table], faults: Mapping[Table, str], remarks: Remarks) -> list[Table]:
+def _with_data(
+    tables: list[Table], faults: Mapping[Table, LayoutError | None], remarks: Remarks
+) -> list[Table]:
     """Workbooks and archives come with notes, which are skipped. A file of nothing else is not."""
-    sound = [table for table in tables if not faults[table]]
+    flawed = {table: fault for table in tables if (fault := faults[table])}
+    sound = [table for table in tables if table not in flawed]
     sound = [table for table in sound if not _is_documentation(table)] or sound
     if not sound:
-        raise LayoutError(faults[max(tables, key=lambda table: len(table.rows))])
+        raise max(flawed.items(), key=lambda item: len(item[0].rows))[1]
     notes = []
     for table in (table for table in tables if table not in sound):
         numbers = np.count_nonzero(table.grid.kinds(table.rows, table.value_columns) == NUMBER)
         if numbers > _NUMBERS_IN_A_NOTE and not _is_documentation(table):
-            set_aside(table.grid, LayoutError(faults[table]), remarks)
+            set_aside(table.grid, flawed[table], remarks)
         else:
             notes.append(table.grid.sheet or PurePath(table.grid.file).name)
     if notes:
-        remarks.notes.append(
-            f"Skipped for holding no series: {listed(list(dict.fromkeys(notes)))}."
-        )
+        remarks.note("sheets_without_series", names=list(dict.fromkeys(notes)))
     return sound
 
 
@@ -167,27 +170,30 @@ def _is_documentation(table: Table) -> bool:
     return bool(DOCUMENTATION.fullmatch(table.grid.sheet or implied_labels.file_stem(table)))
 
 
-def _why_unreadable(table: Table) -> str:
+def _why_unreadable(table: Table) -> LayoutError | None:
     source = table.grid.source
     if not len(table.rows):
-        return f"{source} has no rows of data under its headings. Download or save it again."
+        return LayoutError(
+            f"{source} has no rows of data under its headings.", "Download or save it again."
+        )
     if not table.is_dated or not table.having("period"):
         for field in table.fields:
             if "period" in (field.role, known_role(field.heading)) and field.stated:
-                return (
-                    f"{table.where_is(field, 0)}: {quoted(field.labels[0])} is not a period. "
-                    "Write periods like 1990, 1990Q1, 1990-01 or 1990-01-31."
+                return LayoutError(
+                    f"{table.where_is(field, 0)}: {quoted(field.labels[0])} is not a period.",
+                    "Write periods like 1990, 1990Q1, 1990-01 or 1990-01-31.",
                 )
         headings = listed([quoted(heading, 30) for heading in table.headings], 5)
-        return (
-            f"{source} has no periods under or in its headings ({headings}). "
-            "It needs a row of headings, and periods like 1990Q1. Or say where the table lies "
-            "(--table), which column holds the periods (--role COLUMN=period), or the "
-            "period of its first value (--first-period)."
+        return LayoutError(
+            f"{source} has no periods under or in its headings ({headings}).",
+            "It needs a row of headings, and periods like 1990Q1.",
+            Remedy("Or say where the table lies", "tables", end=","),
+            Remedy("which column holds the periods", "roles", example="COLUMN=period", end=","),
+            Remedy("or the period of its first value", "first_period"),
         )
     if not np.isin(table.grid.kinds(table.rows, table.value_columns), (NUMBER, TEXT)).any():
-        return (
-            f"{source} has no values. Check that it holds numbers, and give their column the role "
-            "value (--role COLUMN=value)."
+        advice = "Check that it holds numbers, and give their column the role value"
+        return LayoutError(
+            f"{source} has no values.", Remedy(advice, "roles", example="COLUMN=value")
         )
-    return ""
+    return None

@@ -6,9 +6,9 @@ from collections.abc import Mapping, Sequence
 
 import numpy as np
 
-from famar.errors import listed
+from famar.diagnostics import Diagnostic, note
 from famar.reading.cells.numbers import NUMBER
-from famar.reading.layout.table import Along, Field, Table
+from famar.reading.layout.table import NO_COUNTRY, Along, Field, Table
 from famar.reading.layout.table_reader import heading_field
 from famar.reading.publishers.vocabulary import IDENTIFIER, heading_key, known_role
 from famar.reading.remarks import ColumnRole, Layout, Remarks
@@ -53,7 +53,7 @@ def _example(table: Table, columns: Sequence[int]) -> str:
     return table.grid.words(cells[[np.argmax(is_number)]])[0]
 
 
-def _description(table: Table) -> str:
+def _description(table: Table, with_examples: bool = True) -> str:
     along_columns = {field.role for field in table.fields if field.along is Along.COLUMNS}
     if not table.having("period"):
         shape = "No periods found"
@@ -71,7 +71,9 @@ def _description(table: Table) -> str:
         shape = "One row per year and one column per part of the year"
     else:
         shape = "One row per observation"
-    return "; ".join([shape, *table.origins]) + "."
+    examples = table.examples if with_examples else {}
+    origins = sorted(table.origins, key=NO_COUNTRY.__eq__)  # last, next to its remedy
+    return "; ".join([shape, *(x + examples.get(x, "") for x in origins)]) + "."
 
 
 def _has_figures(field: Field) -> bool:
@@ -85,18 +87,18 @@ def _source(alike: Sequence[Table]) -> str:
     return grid.source if len(alike) == 1 else f"{grid.file}, {len(alike)} tables"
 
 
-def _shapes(sheets: Mapping[tuple[str, str], list[Table]]) -> list[str]:
+def _shapes(sheets: Mapping[tuple[str, str], list[Table]]) -> list[Diagnostic]:
     """Three files or more of one shape share a note, with the first one's example."""
     same = defaultdict(list)
-    for (_, description), alike in sheets.items():
-        shape = description[0].lower() + description[1:]
-        same[shape.partition(", as ")[0]].append((_source(alike), shape))
+    for alike in sheets.values():
+        same[_description(alike[0], with_examples=False)].append(alike)
     notes = []
     for files in same.values():
-        if len(files) > 2:
-            notes.append(f"{files[0][0]} and {len(files) - 1} more files: {files[0][1]}")
-        else:
-            notes += [f"{source}: {shape}" for source, shape in files]
+        more = f" and {len(files) - 1} more files" * (len(files) > 2)
+        for alike in files[:1] if more else files:
+            text, remedy = _description(alike[0]), ["as_country"] * (NO_COUNTRY in alike[0].origins)
+            shape = text[0].lower() + text[1:]
+            notes.append(note("layout", remedy=remedy, source=_source(alike) + more, shape=shape))
     return notes
 
 
@@ -116,12 +118,19 @@ def report_layouts(tables: Sequence[Table], remarks: Remarks) -> None:
         }
         if unknown:
             notes.append(
-                f"{source}: {listed(list(unknown))} not read as values. If that is wrong, "
-                "give it the role value (--role COLUMN=value)."
+                note(
+                    "not_read_as_values",
+                    remedy=["roles"],
+                    example="COLUMN=value",
+                    source=source,
+                    headings=list(unknown),
+                )
             )
         if skipped := {table.headings[j]: None for table in alike for j in table.ignored}:
-            remarks.warnings.append(
-                f"{source}: the numbers in {listed(list(skipped))} were left out, for want of a "
-                f"{'period' if alike[0].across else 'name'} in the heading. Add one to read them."
+            remarks.warn(
+                "unheaded_numbers",
+                source=source,
+                headings=list(skipped),
+                lacking="period" if alike[0].across else "name",
             )
-    remarks.notes[:0] = notes
+    remarks.diagnostics[:0] = notes

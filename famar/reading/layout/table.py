@@ -16,6 +16,7 @@ from famar.reading.files.grid import Grid, column_name
 from famar.reading.grouping import Indices
 from famar.reading.remarks import LayoutError, Remarks, SetAside
 
+NO_COUNTRY = "no country is named"
 _MARGIN, _MOST_LABELS = 12, 2_000  # rows and columns in which a table's labels are looked for
 
 
@@ -100,6 +101,7 @@ class Table:
     title: str = ""  # what sets it apart from other tables in its sheet
     ignored: list[int] = field(default_factory=list)  # columns of numbers that are not read
     origins: list[str] = field(default_factory=list)  # of labels that are not in the table
+    examples: dict[str, str] = field(default_factory=dict)  # for some of those origins
     # Fields that tell what the series are and never name them. Each is headed by what it gives:
     # code, description, title, remark, transform, unit, adjustment or prices.
     about: list[Field] = field(default_factory=list)

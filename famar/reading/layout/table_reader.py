@@ -164,9 +164,8 @@ def _summary_rows(table: Table, frame: Frame, undated: Indices, remarks: Remarks
             (apart or above) and not re.search(r"\d", label)
         ):
             found.append(row)
-            remarks.warnings.append(
-                f"{grid.source}, row {row + 1} ({quoted(texts[0])}) has numbers but no period, "
-                "and was left out. If it is data, give it a period."
+            remarks.warn(
+                "row_without_period", source=grid.source, row=row + 1, label=quoted(texts[0])
             )
     return found
 
@@ -308,10 +307,7 @@ def _is_total(grid: Grid, rows: Indices, labels: int, remarks: Remarks) -> bool:
     is_bare = len(texts) == 1 < np.count_nonzero(grid.codes[rows[0], :labels])
     if not (is_bare and grid.codes[rows[:-1], :labels].all() and SUMMARY_ROW.fullmatch(texts[0])):
         return False
-    remarks.warnings.append(
-        f"{grid.source}, row {rows[-1] + 1} ({quoted(texts[0])}) names no series, and was left "
-        "out. If it is data, fill in its labels."
-    )
+    remarks.warn("row_without_series", source=grid.source, row=rows[-1] + 1, label=quoted(texts[0]))
     return True
 
 

@@ -7,7 +7,7 @@ from pathlib import PurePath
 import numpy as np
 import pandas as pd
 
-from famar.errors import listed
+from famar.diagnostics import told_of
 from famar.reading.cells import packed_periods
 from famar.reading.files.grid import column_name
 from famar.reading.grouping import combined
@@ -15,7 +15,7 @@ from famar.reading.layout.table import Table
 from famar.reading.publishers.facts import facts_of_label, likeliest_gdp
 from famar.reading.remarks import LayoutError, LayoutQuestion, Remarks, counted, quoted
 from famar.reading.series.merging import Merged, moments
-from famar.settings import AUTOMATIC, Answer
+from famar.settings import AUTOMATIC, Answer, Remedy
 
 _MOST_VERSIONS = 6
 _ROUNDING = 2e-7  # of single precision, in which Stata stores its numbers
@@ -48,8 +48,7 @@ def settle_tables(merged: Merged, tables: Sequence[Table], target: str, remarks:
         if is_needed or aside.origin not in given:
             raise aside.error
         remarks.skipped.append(aside.name)
-        reason = getattr(aside.error, "text", aside.error)
-        remarks.warnings.append(f"{aside.name} was skipped. {reason}")
+        remarks.warn("table_skipped", name=aside.name, **told_of(aside.error))
 
 
 def drop_text(
@@ -73,12 +72,12 @@ def drop_text(
         + (f", like {counted(len(cells) - 1, 'more cell')}" if len(cells) > 1 else "")
     )
     if is_text.all():
-        raise LayoutError(f"{text}. Say where the numbers lie (--table).")
+        raise LayoutError(f"{text}.", Remedy("Say where the numbers lie", "tables"))
     if len(vital) and not is_allowed:
         answer = Answer("Count such cells as gaps", {"skip_unreadable": True})
         raise LayoutQuestion(f"{text}. Correct or empty it, or:", [answer], "skip_unreadable")
     names = [merged.indicators[k] for k in cells["indicator"].unique()]
-    remarks.warnings.append(f"{text}. Such cells count as gaps in {listed(names, 4)}.")
+    remarks.warn("text_as_gaps", finding=text, names=names)
     merged.frame = frame[~is_text]
 
 
@@ -109,14 +108,12 @@ def drop_repeats(merged: Merged, tables: Sequence[Table], target: str, remarks: 
                 clash.leave_out(remarks)
             elif clash.versions:
                 clash.keep(list(clash.versions))
-                remarks.warnings.append(
-                    f"{clash} They were kept as {listed(list(clash.versions))}."
-                )
+                remarks.warn("clash_kept", clash=str(clash), versions=list(clash.versions))
             else:
                 raise clash.question()
         shared = _shared_cells(merged.frame)
     if len(copies := shared.index[shared.duplicated("cell")]):
-        remarks.notes.append(f"{counted(len(copies), 'value')} given twice, and kept once.")
+        remarks.note("given_twice", count=len(copies))
         merged.frame = merged.frame.drop(copies)
 
 
@@ -196,7 +193,7 @@ class _Clash:
     def leave_out(self, remarks: Remarks) -> None:
         self._merged.frame = self._merged.frame.drop(self._values.index)
         remarks.skipped.append(self._label)
-        remarks.warnings.append(f"{self} {self._label} was left out.")
+        remarks.warn("clash_left_out", clash=str(self), name=self._label)
 
     def question(self) -> LayoutError:
         files = {self._tables[k].grid.file for k in self._cells["table"]}
@@ -208,9 +205,14 @@ class _Clash:
             )
         if not self.versions:
             return LayoutError(
-                f"{self} Remove one, or give the column that tells them apart the role dimension, "
-                "the role period if it counts quarters or months, or the role vintage if it says "
-                "when each was published (--role COLUMN=dimension)."
+                str(self),
+                Remedy(
+                    "Remove one, or give the column that tells them apart the role dimension, the "
+                    "role period if it counts quarters or months, or the role vintage if it says "
+                    "when each was published",
+                    "roles",
+                    example="COLUMN=dimension",
+                ),
             )
         answers = [self._answer(label, part) for label, part in self.versions.items()]
         text = (

@@ -3,7 +3,6 @@
 import numpy as np
 import pandas as pd
 
-from famar.errors import listed
 from famar.periods import MONTHS_IN
 from famar.reading.cells import packed_periods
 from famar.reading.cells.packed_periods import ADJECTIVES
@@ -161,10 +160,7 @@ def _at_step(frame: pd.DataFrame, target: int, how: str, remarks: Remarks) -> pd
     steps = packed_periods.step(frame["time"].to_numpy())
     used, has_version = _best_versions(frame, target)
     if spare := int(np.count_nonzero(~used & has_version)):
-        remarks.notes.append(
-            f"{counted(spare, 'value')} left out, as the same series are given at a frequency "
-            f"that is {ADJECTIVES[target]} or closer to it."
-        )
+        remarks.note("finer_values_spare", count=spare, frequency=ADJECTIVES[target])
     pieces = [frame[used & (steps == target)]]
     for step in _present(steps[used]):
         if step < target:
@@ -179,10 +175,11 @@ def _report_too_coarse(merged: Merged, target: int, remarks: Remarks) -> None:
     is_fine[series[packed_periods.step(frame["time"].to_numpy()) <= target]] = True
     if len(rows := first_positions(series)[~is_fine]):
         pairs = frame.iloc[rows][["country", "indicator"]].to_numpy()
-        remarks.warnings.append(
-            f"{counted(len(rows), 'series', 'series')} left out for being coarser than "
-            f"{ADJECTIVES[target]}: {listed([merged.series_name(*pair) for pair in pairs], 4)}. "
-            "Choose a coarser frequency to keep them."
+        remarks.warn(
+            "too_coarse",
+            count=len(rows),
+            frequency=ADJECTIVES[target],
+            names=[merged.series_name(*pair) for pair in pairs],
         )
 
 
@@ -199,10 +196,9 @@ def _aggregate(
     complete = whole["covered"] == target // max(step, 1)
     count = len(whole.drop_duplicates(["country", "indicator"]))
     lost = f"; {counted((~complete).sum(), 'incomplete period')} left out" * (not complete.all())
-    remarks.notes.append(
-        f"{counted(count, f'{ADJECTIVES[step]} series', f'{ADJECTIVES[step]} series')} made "
-        f"{ADJECTIVES[target]} by taking the {'last value' if how == 'last' else how}{lost}."
-    )
+    series = counted(count, f"{ADJECTIVES[step]} series", f"{ADJECTIVES[step]} series")
+    taken = "last value" if how == "last" else how
+    remarks.note("aggregated", which=series, frequency=ADJECTIVES[target], how=taken, lost=lost)
     return whole[complete]
 
 

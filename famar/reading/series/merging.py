@@ -158,9 +158,11 @@ def _usual_spellings(
             usual[ids] = max(
                 ids, key=lambda i: (counts.get(i, 0), *_spelling_preference(labels[i]))
             )
-            remarks.notes.append(
-                f"{listed([labels[i] for i in ids])} were read as one {column}, "
-                f"{labels[usual[ids[0]]]}."
+            remarks.note(
+                "spellings_merged",
+                spellings=[labels[i] for i in ids],
+                column=column,
+                label=labels[usual[ids[0]]],
             )
     return usual
 
@@ -174,10 +176,7 @@ def _report_double_spellings(merged: Merged, remarks: Remarks) -> None:
     for i in merged.frame["country"].unique():
         alike[country_key(merged.countries[i])].append(merged.countries[i])
     if doubles := [" and ".join(labels) for labels in alike.values() if len(labels) > 1]:
-        remarks.warnings.append(
-            f"One table spells a country in several ways, which were kept apart: "
-            f"{listed(doubles, 3)}. If they are the same, use one spelling."
-        )
+        remarks.warn("double_spellings", spellings=doubles)
 
 
 class _Clashes(NamedTuple):
@@ -292,7 +291,7 @@ def report_shared_measure(descriptions: Sequence[Description], remarks: Remarks)
         if all(each.traits.get(trait) == text for each in descriptions)
     ]
     if shared:
-        remarks.notes.append(f"Every series is marked {listed(shared)}.")
+        remarks.note("shared_measure", marks=shared)
 
 
 def report_units(
@@ -329,17 +328,22 @@ def report_units(
             if not is_unit and (has_noted or len(own) > _MOST_BREAKS):
                 continue
             has_noted = has_noted or not is_unit
-            (remarks.warnings if is_unit else remarks.notes).append(
-                f"{indicators[indicator]} of {countries[country]} changes its {trait.heading} "
-                f"({listed(list(own['unit']), 3)}), and was read as one series. Check for a "
-                "break, or give that column the role dimension to keep the pieces apart."
+            tell = remarks.warn if is_unit else remarks.note
+            tell(
+                "changing_unit",
+                indicator=indicators[indicator],
+                country=countries[country],
+                heading=trait.heading,
+                units=list(own["unit"]),
             )
             continue
         units = units.drop_duplicates(["indicator", "unit"])
         mixed = units.loc[units.duplicated("indicator"), "indicator"].unique()
         if len(mixed) and is_unit:
             shown = listed(list(units.loc[units["indicator"] == mixed[0], "unit"]), 3)
-            remarks.notes.append(
-                f"The {trait.heading} differs between countries ({shown}) for "
-                f"{listed([indicators[i] for i in mixed], 3)}. Values were not rescaled."
+            remarks.note(
+                "units_differ",
+                heading=trait.heading,
+                units=shown,
+                names=[indicators[i] for i in mixed],
             )

@@ -33,7 +33,7 @@ from famar.reading.publishers.vocabulary import (
     frequency_named,
     heading_key,
 )
-from famar.reading.remarks import LayoutError, LayoutQuestion, Remarks, counted, quoted
+from famar.reading.remarks import LayoutError, LayoutQuestion, Remarks, quoted
 from famar.reading.series.evidence import Evidence, statements_about
 from famar.reading.series.value_cells import (
     WITHDRAWN,
@@ -42,7 +42,7 @@ from famar.reading.series.value_cells import (
     read_values,
     withdrawn_rows,
 )
-from famar.settings import Answer, ReadOptions
+from famar.settings import Answer, ReadOptions, Remedy
 
 
 class Trait(NamedTuple):
@@ -112,9 +112,15 @@ def _observations(table: Table, options: ReadOptions, remarks: Remarks) -> Obser
         frame["vintage"] = vintage
         projected |= (vintage > 0) & (packed_periods.month(time) > month_of(vintage))
     if projected.any():
-        fate = "kept." if options.include_projections else "left out (--include-projections)."
-        remarks.notes.append(
-            f"{table.grid.source}: {counted(projected.sum(), 'value')} marked as projections {fate}"
+        fate, remedy = (
+            ("kept", []) if options.include_projections else ("left out", ["include_projections"])
+        )
+        remarks.note(
+            "marked_projections",
+            remedy=remedy,
+            source=table.grid.source,
+            count=projected.sum(),
+            fate=fate,
         )
     projected &= not options.include_projections
     projections = frame[projected]
@@ -172,10 +178,7 @@ def _without_withdrawn(table: Table, values: Values, remarks: Remarks) -> Values
     withdrawn = np.isin(table.rows[values.rows], rows)
     if withdrawn.all():
         raise LayoutError(f"{table.grid.source} deletes all of its values. Download the full data.")
-    remarks.notes.append(
-        f"{table.grid.source}: {counted(withdrawn.sum(), 'value')} replaced or deleted, as the "
-        "ACTION column asks."
-    )
+    remarks.note("values_withdrawn", source=table.grid.source, count=withdrawn.sum())
     return values.take(np.flatnonzero(~withdrawn))
 
 
@@ -193,9 +196,7 @@ def _with_periods(table: Table, values: Values, remarks: Remarks) -> Values:
     dated = np.array([could_be_period(label) for label in periods.labels])[values.codes(periods)]
     if dated.all() or not dated.any():
         return values
-    remarks.warnings.append(
-        f"{table.grid.source}: {counted((~dated).sum(), 'value')} without a period left out."
-    )
+    remarks.warn("values_without_period", source=table.grid.source, count=(~dated).sum())
     return values.take(np.flatnonzero(dated))
 
 
@@ -248,7 +249,10 @@ def _require(table: Table, values: Values, field: Field, valid: Sequence[object]
     if field is table.having("period")[0] and not could_be_period(label) and faulty.mean() < 0.5:
         answer = Answer("Leave out the values without a period", {"skip_unreadable": True})
         raise LayoutQuestion(f"{text} Correct it, or:", [answer], "skip_unreadable")
-    raise LayoutError(f"{text} Correct it, or give its column another role (--role COLUMN=ignore).")
+    raise LayoutError(
+        text,
+        Remedy("Correct it, or give its column another role", "roles", example="COLUMN=ignore"),
+    )
 
 
 def _times(table: Table, values: Values, options: ReadOptions, remarks: Remarks) -> Indices:

@@ -36,10 +36,11 @@ def place_dates(merged: Merged, options: ReadOptions, remarks: Remarks) -> None:
     for lone in np.flatnonzero(table_counts == 1):
         date = int(dates[table_ids == lone][0])
         table_steps[lone] = _step_of_lone_date(date, time[~dated], options.frequency)
-        remarks.notes.append(
-            f"The only date, {packed_periods.text(date)}, was read as "
-            f"{ADJECTIVES[table_steps[lone]]}. "
-            "If that is wrong, choose the frequency (--frequency)."
+        remarks.note(
+            "lone_date",
+            remedy=["frequency"],
+            date=packed_periods.text(date),
+            frequency=ADJECTIVES[table_steps[lone]],
         )
     # Two dates say too little about a series, so it follows its indicator, or else its table.
     step = np.where(counts[series] < 3, table_steps[table_ids], steps[series])
@@ -90,10 +91,8 @@ def drop_remote_years(merged: Merged, remarks: Remarks) -> None:
     ]
     if len(remote):
         rows = np.isin(years, remote)
-        remarks.warnings.append(
-            f"{counted(int(rows.sum()), 'value')} left out for lying long before the rest, in the "
-            f"{'year' if len(remote) == 1 else 'years'} {listed([str(year) for year in remote])}."
-        )
+        noun, named = "year" if len(remote) == 1 else "years", list(map(str, remote))
+        remarks.warn("remote_years", count=int(rows.sum()), noun=noun, years=named)
         merged.frame = merged.frame[~rows]
 
 
@@ -141,10 +140,7 @@ def follow_spacing(merged: Merged, stated: list[int], remarks: Remarks) -> None:
     repeated = np.zeros(len(frame), bool)
     repeated[by_label] = frame.iloc[by_label].duplicated(["country", "indicator", "time"])
     if repeated.any():
-        remarks.notes.append(
-            f"{counted(int(repeated.sum()), 'value')} of those left out, as the files also give "
-            "them under the label of their own period."
-        )
+        remarks.note("given_under_own_period", count=int(repeated.sum()))
     merged.frame = frame[~repeated]
 
 
@@ -214,15 +210,12 @@ def _report(
     for step in (3, 6, 12):
         if (whole := (finest == step) & (labelled != step)).any():
             count, shown = names(whole)
-            remarks.notes.append(
-                f"{count} with one value every {step} months read as {ADJECTIVES[step]}: {shown}."
+            remarks.note(
+                "coarser_spacing", which=count, months=step, frequency=ADJECTIVES[step], shown=shown
             )
     if (part := steps != finest).any():
         count, shown = names(part)
-        remarks.notes.append(
-            f"{count} read as quarterly for the stretch with one value every 3 months, and as "
-            f"monthly for the rest: {shown}."
-        )
+        remarks.note("mixed_spacing", which=count, shown=shown)
 
 
 def drop_repeated_gdp(merged: Merged, remarks: Remarks) -> None:
@@ -246,9 +239,7 @@ def drop_repeated_gdp(merged: Merged, remarks: Remarks) -> None:
                 merged.frame = merged.frame.drop(series.index[copies])
                 names.append(merged.series_name(country, indicator))
         if names:
-            remarks.notes.append(
-                f"Values that only repeat the one before were left out of {listed(names, 3)}."
-            )
+            remarks.note("repeated_values", names=names)
 
 
 def _copies(months: Indices, values: np.ndarray) -> np.ndarray:

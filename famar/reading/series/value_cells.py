@@ -14,8 +14,8 @@ from famar.reading.grouping import Indices, first_positions, group_ids
 from famar.reading.layout.table import Along, Field, Table
 from famar.reading.layout.vintage_labels import lists_whole_vintages
 from famar.reading.publishers.vocabulary import FORECAST_FLAG, known_role
-from famar.reading.remarks import LayoutError, LayoutQuestion, Remarks, counted, quoted
-from famar.settings import answers_for
+from famar.reading.remarks import LayoutError, LayoutQuestion, Remarks, quoted
+from famar.settings import Remedy, answers_for
 
 _PLACEHOLDERS = (
     -999.0,
@@ -93,14 +93,9 @@ def _placeholders(table: Table, numbers: np.ndarray, remarks: Remarks) -> np.nda
     gaps = suspect & ~(np.abs(numbers) < 10 * usual)
     gaps &= gaps.sum() >= _FEWEST_PLACEHOLDERS
     if gaps.any():
-        remarks.warnings.append(
-            f"{_first(table, gaps)} was taken for a gap, in {counted(gaps.sum(), 'cell')}."
-        )
+        remarks.warn("placeholder_as_gap", cell=_first(table, gaps), count=gaps.sum())
     if (kept := suspect & ~gaps & (numbers < 0)).any():
-        remarks.warnings.append(
-            f"{_first(table, kept)} was read as a number. If it stands for a missing value, "
-            "empty such cells."
-        )
+        remarks.warn("placeholder_as_number", cell=_first(table, kept))
     return gaps
 
 
@@ -111,10 +106,7 @@ def _report_spreadsheet_errors(
     errors = marks[matches(table.grid.texts.take(marks), SPREADSHEET_ERROR)]
     if len(errors):
         failed = np.isin(cells, errors)
-        remarks.warnings.append(
-            f"{_first(table, failed)} is a spreadsheet error. {counted(failed.sum(), 'such cell')} "
-            "counted as missing; repair the formula if a value belongs there."
-        )
+        remarks.warn("spreadsheet_error", cell=_first(table, failed), count=failed.sum())
 
 
 def _read_with_one_mark(
@@ -126,8 +118,8 @@ def _read_with_one_mark(
     if (misfit := observed & np.isnan(numbers)).any():
         raise LayoutError(
             f"{_first(table, misfit)} does not fit the decimal {'comma' if comma else 'point'} "
-            f"that {'was chosen' if decimal else 'the other numbers have'}. Write all numbers "
-            "in one way, or choose the other decimal mark (--decimal)."
+            f"that {'was chosen' if decimal else 'the other numbers have'}.",
+            Remedy("Write all numbers in one way, or choose the other decimal mark", "decimal"),
         )
     return numbers
 
@@ -160,9 +152,8 @@ def _decimal_mark(table: Table, cells: Indices, observed: np.ndarray, remarks: R
             "decimal",
         )
     if grid.separator != ",":
-        remarks.notes.append(
-            f"{_first(table, doubtful)} was read with a decimal point. If the point marks "
-            "thousands, choose the decimal comma (--decimal comma)."
+        remarks.note(
+            "decimal_point", remedy=["decimal"], example="comma", cell=_first(table, doubtful)
         )
     return "point"
 
@@ -199,11 +190,7 @@ def _check_row_lengths(table: Table, remarks: Remarks) -> None:
     short = [row for row, length in grid.odd_lengths.items() if length < needed]
     short = np.intersect1d(short, table.rows).astype(int).tolist() if short else []
     if short:
-        remarks.warnings.append(
-            f"{grid.source}, row {short[0] + 1} has fewer cells than there are headings "
-            f"({counted(len(short), 'such row')}). The missing cells were taken to be the last "
-            "ones. Check that the file is not cut off and that no cell has slipped."
-        )
+        remarks.warn("short_rows", source=grid.source, row=short[0] + 1, count=len(short))
 
 
 def find_projections(table: Table, values: Values, time: Indices, remarks: Remarks) -> np.ndarray:
@@ -223,10 +210,7 @@ def find_projections(table: Table, values: Values, time: Indices, remarks: Remar
         ends = [_last_actual_months(table, values, field) for field in dated]
         empty = [f for f in table.fields if known_role(f.heading) == "last-actual" and not f.chosen]
         if empty and not dated:
-            remarks.warnings.append(
-                f"{table.grid.source}: {empty[0].heading} is empty, so projections cannot be "
-                "told from actual values. Fill it in, or remove the projected periods."
-            )
+            remarks.warn("projections_unmarked", source=table.grid.source, heading=empty[0].heading)
     for each in ends:
         projected |= packed_periods.month(time) > each
     return projected

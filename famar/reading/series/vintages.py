@@ -9,7 +9,6 @@ from collections.abc import Sequence
 import numpy as np
 import pandas as pd
 
-from famar.errors import listed
 from famar.reading.cells import packed_periods
 from famar.reading.grouping import Indices, combined, first_positions, group_ids
 from famar.reading.layout.implied_labels import file_stem
@@ -20,7 +19,7 @@ from famar.reading.layout.vintage_labels import (
     split_dated_name,
     vintage_key,
 )
-from famar.reading.remarks import Remarks, counted
+from famar.reading.remarks import Remarks
 from famar.reading.series.merging import Merged
 from famar.reading.series.value_cells import WITHDRAWN
 
@@ -53,9 +52,7 @@ def date_files(merged: Merged, tables: Sequence[Table], remarks: Remarks) -> Non
     is_reissue = frame["table"].isin(reissues)
     merged.frame = frame.assign(vintage=np.where(is_reissue, named, frame.get("vintage", 0)))
     files = list(dict.fromkeys(tables[k].grid.file for k in reissues))
-    remarks.notes.append(
-        f"{listed(files, 3)} were read as vintages of one source, by the dates in their names."
-    )
+    remarks.note("files_as_vintages", files=files)
 
 
 def set_changes_apart(merged: Merged, tables: Sequence[Table], remarks: Remarks) -> pd.DataFrame:
@@ -68,7 +65,7 @@ def set_changes_apart(merged: Merged, tables: Sequence[Table], remarks: Remarks)
     if (alone := frame["vintage"][~is_dated & (frame["vintage"] > 0)]).size:
         months = [month_text(month) for month in np.unique(month_of(alone.unique()))]
         names = [merged.indicators[k] for k in frame["indicator"][alone.index].unique()]
-        remarks.notes.append(f"The only vintage of {listed(names, 3)} is {listed(months, 3)}.")
+        remarks.note("one_vintage", names=names, months=months)
     plain = frame[~is_dated & (frame["value"] != WITHDRAWN)].drop(columns="vintage")
     if not is_dated.any():
         merged.frame = plain
@@ -114,14 +111,13 @@ def keep_changes(merged: Merged, changes: pd.DataFrame, remarks: Remarks) -> Non
 
     _report_splices(merged, changes, remarks)
     months = np.unique(merged.changes["vintage"])
-    remarks.notes.append(
-        f"The files hold vintages of {counted(len(months), 'month')}, from {month_text(months[0])} "
-        f"to the latest, {month_text(months[-1])}."
+    remarks.note(
+        "vintages", count=len(months), first=month_text(months[0]), last=month_text(months[-1])
     )
     gone = set(frame["indicator"].unique()) - set(merged.frame["indicator"].unique())
     if gone:
         names = [merged.indicators[k] for k in sorted(gone)]
-        remarks.notes.append(f"The latest vintage no longer has {listed(names, 4)}.")
+        remarks.note("gone_from_vintage", names=names)
 
 
 def _report_splices(merged: Merged, changes: pd.DataFrame, remarks: Remarks) -> None:
@@ -140,10 +136,12 @@ def _report_splices(merged: Merged, changes: pd.DataFrame, remarks: Remarks) -> 
     for country, indicator, month, first in stale.drop_duplicates("series")[
         ["country", "indicator", "vintage_of_base", "first"]
     ].to_numpy():
-        remarks.warnings.append(
-            f"The vintage of {month_text(month)} gives {merged.series_name(country, indicator)} a "
-            f"new base from {packed_periods.text(first)} on, and earlier values keep the old one. "
-            "Withdraw those with rows whose value is empty, or start later (--start)."
+        remarks.warn(
+            "vintage_rebased",
+            remedy=["start"],
+            month=month_text(month),
+            name=merged.series_name(country, indicator),
+            first=packed_periods.text(first),
         )
 
 
@@ -186,7 +184,7 @@ def _left_out(dated: pd.DataFrame, tables: Sequence[Table], remarks: Remarks) ->
         is_sparse = is_whole[k] and own.having("vintage") and usual < _SPARSE
         if is_sparse and not repeats[table == k].any():
             is_whole[k] = False
-            remarks.notes.append(f"{own.grid.source} lists only new and revised values.")
+            remarks.note("only_revisions", source=own.grid.source)
 
     has_next = np.append(is_later[1:] & is_whole[table[firsts][1:]], False)
     ends = np.where(has_next, np.roll(vintage[firsts], -1), 0)

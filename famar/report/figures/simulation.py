@@ -78,7 +78,7 @@ def page(result: StudyResult) -> str:
         )
         sections.append(f"<h2>{html.escape(title)}</h2>{drawn}")
     heading = html.escape(result.study.title)
-    findings = "".join(f"<li>{html.escape(finding)}</li>" for finding in result.findings())
+    findings = "".join(f"<li>{html.escape(str(finding))}</li>" for finding in result.findings())
     return (
         '<!doctype html><html lang="en"><meta charset="utf-8">'
         '<meta name="viewport" content="width=device-width, initial-scale=1">'

@@ -11,7 +11,7 @@ from famar.panel import assembly
 from famar.panel.assembly import to_panel
 from famar.reading import NamedBytes, read_files
 from famar.reading.files import delimited, limits
-from tests.reading.samples import archive, cells, read, text_file, workbook
+from tests.reading.samples import archive, cells, read, text_file, warned, workbook
 
 WIDE = "country,2000,2001,2002\nUSA,1.25,2.25,3.25\n"
 
@@ -26,7 +26,7 @@ def either_parser(request, monkeypatch):
 def test_a_cut_row_is_left_out_with_a_warning(end):
     reading = read(WIDE + end)
     assert set(reading.table["country"]) == {"USA"}
-    assert "cut off" in reading.warnings[0]
+    assert warned(reading)[0] == "cut_off"
     assert "row 3" in reading.warnings[0]
 
 

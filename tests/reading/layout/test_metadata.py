@@ -6,7 +6,7 @@ import pytest
 
 from famar.errors import FamarError
 from famar.reading.publishers.facts import Facts
-from tests.reading.samples import archive, read, series, text_file, workbook
+from tests.reading.samples import archive, noted, read, series, text_file, workbook
 
 DATA = [["date", "y1", "u1"], ["2001Q1", 100.5, 5.5], ["2001Q2", 101.5, 5.25]]
 LEGEND = [
@@ -86,7 +86,7 @@ def test_numbers_of_an_unknown_scheme_are_not_used():
     assert transforms(read(text.format("5,,4"), as_country="USA")) == ["log_diff", "", "log"]
     reading = read(text.format("1,2,3"), as_country="USA")
     assert transforms(reading) == ["", "", ""]
-    assert any("were not used" in note for note in reading.notes)
+    assert "unknown_transform_codes" in noted(reading)
 
 
 def test_the_ecb_toolbox_numbers_them_from_zero():

@@ -6,7 +6,7 @@ from famar.panel.assembly import to_panel
 from famar.panel.target import find_target
 from famar.periods import parse_period
 from famar.reading import facts_of_label
-from tests.reading.samples import read, series, text_file, workbook
+from tests.reading.samples import read, series, text_file, warned, workbook
 
 FRENCH = "Produit intérieur brut total - Volume - Série CVS-CJO"
 DOWNLOADS = {
@@ -149,7 +149,7 @@ def test_the_country_that_is_given_wins_over_that_of_an_id():
 def test_quarters_of_fiscal_years_keep_their_numbers_and_say_so(text):
     reading = read(text, as_country="IND")
     assert series(reading) == {("IND", "gdp"): {"2011Q4": 1.5, "2012Q1": 2.5}}
-    assert "quarters of fiscal years" in reading.warnings[0]
+    assert warned(reading)[0] == "fiscal_quarters"
 
 
 def test_files_of_one_shape_share_a_note():

@@ -5,7 +5,7 @@ import pytest
 from famar.errors import FamarError
 from famar.reading import Mark, ReadOptions, read_files
 from famar.settings import CellRange, Question
-from tests.reading.samples import desk, read, series, text_file, workbook
+from tests.reading.samples import desk, read, series, text_file, warned, workbook
 
 
 def values(reading):
@@ -41,7 +41,7 @@ def test_a_range_that_reaches_its_tables_end_follows_it_in_a_longer_file():
 def test_a_range_that_stops_short_is_kept_to_and_warned_of():
     reading = read(desk(), tables=["Work!F4:G24"])
     assert (len(reading.table), reading.ranges) == (20, ("Work!F4:G24",))
-    assert "goes on beyond" in reading.warnings[0]
+    assert warned(reading)[0] == "table_goes_on"
 
 
 def test_a_table_across_grows_to_the_right_and_other_files_stay_whole():

@@ -3,7 +3,7 @@
 import pytest
 
 from famar.reading.publishers.facts import Facts
-from tests.reading.samples import read, text_file
+from tests.reading.samples import noted, read, text_file
 
 SDMX = (
     "REF_AREA,TRANSACTION,ADJUSTMENT,UNIT_MEASURE,PRICE_BASE,TRANSFORMATION,TIME_PERIOD,OBS_VALUE"
@@ -123,7 +123,7 @@ def test_a_column_that_changes_with_each_period_is_no_break(every, is_noted):
         for year in range(40)
     ]
     reading = read("\n".join(["country,series,year,value,delivery", *rows, ""]))
-    assert any("changes its delivery" in note for note in reading.notes) == is_noted
+    assert ("changing_unit" in noted(reading)) == is_noted
 
 
 @pytest.mark.parametrize(

@@ -5,7 +5,7 @@ import pytest
 from famar.errors import FamarError
 from famar.reading import ReadOptions, read_files
 from famar.settings import Question
-from tests.reading.samples import read, series, text_file, workbook
+from tests.reading.samples import read, series, text_file, warned, workbook
 
 YEARS = range(2001, 2011)
 MAIN = [["country", "year", "cpi", "jobs"], *(["FRA", year, 1.5, 2.5] for year in YEARS)]
@@ -31,7 +31,7 @@ def indicators(reading):
 def test_a_side_sheet_is_skipped_and_named(side):
     reading = read(workbook({"Extras": side, "Full": MAIN}))
     assert reading.table.equals(read(workbook({"Full": MAIN})).table)
-    assert "Extras" in reading.skipped[0] and "was skipped" in reading.warnings[0]
+    assert "Extras" in reading.skipped[0] and warned(reading)[0] == "table_skipped"
 
 
 @pytest.mark.parametrize("cell", ["1.5.5", "see note"])

@@ -8,7 +8,7 @@ import pytest
 from famar.errors import FamarError, FamarWarning
 from famar.panel.assembly import read_panel, to_panel
 from famar.settings import Question
-from tests.reading.samples import cells, read, series, text_file
+from tests.reading.samples import cells, noted, read, series, text_file
 
 HEAD = "country,indicator,period,value\n"
 
@@ -35,7 +35,7 @@ def test_letter_case_joins_labels_unless_they_overlap():
 def test_equal_duplicates_are_kept_once():
     reading = read(HEAD + "USA,a,2000,1\nUSA,a,2000,1.0\n")
     assert cells(reading) == {("USA", "a", "2000"): 1}
-    assert any("twice" in note for note in reading.notes)
+    assert "given_twice" in noted(reading)
 
 
 def test_conflicting_duplicates_name_the_key_and_the_rows():

@@ -3,7 +3,7 @@
 import pytest
 
 from famar.errors import FamarError
-from tests.reading.samples import read, series, workbook
+from tests.reading.samples import read, series, warned, workbook
 
 WEO = "ISO,Subject Descriptor,2001,2002,2003,2004,Estimates Start After\n"
 ACTIONS = "STRUCTURE,STRUCTURE_ID,ACTION,REF_AREA,MEASURE,TIME_PERIOD,OBS_VALUE,OBS_STATUS\n"
@@ -29,7 +29,7 @@ def test_with_none_stated_the_year_of_publication_decides_or_a_warning_is_given(
     text = WEO + "WLD,a,1.5,1.5,1.5,1.5,\n"
     imprint = '\n"International Monetary Fund, World Economic Outlook Database, April 2003"\n'
     assert ends(read(text + imprint)) == {("WLD", "a"): "2002"}
-    assert "projections cannot be told" in read(text).warnings[0]
+    assert warned(read(text))[0] == "projections_unmarked"
 
 
 def test_the_datamapper_names_its_series_in_the_corner():
