@@ -8,6 +8,7 @@ from typing import Any
 
 from famar.cli.output import note
 from famar.cli.run_options import parse_pairs
+from famar.diagnostics import about_stored
 from famar.errors import FamarError
 from famar.panel import Panel, as_it_stood, bundled_panel, prepare, sources, within
 from famar.panel.assumptions import assumptions
@@ -160,4 +161,4 @@ def _from_files(
     settings = replace(settings, tables=reading.ranges or settings.tables)
     credit = stored.credit if stored else credit_of(paths)
     notes = (f"Data: {credit}.",) if credit.startswith("OECD, ") else ()
-    return Inputs(settings, reading, credit, stored, notes + (stored.notes if stored else ()))
+    return Inputs(settings, reading, credit, stored, notes + tuple(map(str, about_stored(stored))))

@@ -37,7 +37,7 @@ from famar.panel.delays import (
     vintage_months,
 )
 from famar.periods import FREQUENCY_ADJECTIVES, parse_period
-from famar.settings import WINDOW, Settings, default_window, for_model, resolved
+from famar.settings import WINDOW, Remedy, Settings, default_window, for_model, resolved
 
 FEWEST_QUARTERS, FEWEST_MONTHS = 16, 48  # before a series is used
 RANK = (3, 3)
@@ -296,15 +296,17 @@ def make_nowcast_plan(panel: Panel, settings: Settings) -> NowcastPlan:
 def _require_both_frequencies(panel: Panel) -> None:
     if panel.frequency != "Q":
         raise FamarError(
-            f"A nowcast needs a quarterly target and monthly indicators, but the target here is "
-            f"{FREQUENCY_ADJECTIVES[panel.frequency]}. Give quarterly GDP and monthly series."
+            "A nowcast needs a quarterly target and monthly indicators, but the target here is "
+            f"{FREQUENCY_ADJECTIVES[panel.frequency]}.",
+            "Give quarterly GDP and monthly series.",
         )
+    if panel.monthly is None and (why := panel.why_no_monthly):
+        raise FamarError(str(why))
     if panel.monthly is None:
         raise FamarError(
-            panel.why_no_monthly
-            or "A nowcast needs monthly series, and these data hold none. Add some beside "
-            "quarterly GDP, such as industrial production, retail sales or a business survey, or "
-            "make a forecast instead."
+            "A nowcast needs monthly series, and these data hold none.",
+            "Add some beside quarterly GDP, such as industrial production, retail sales or a "
+            "business survey, or make a forecast instead.",
         )
 
 
@@ -324,7 +326,8 @@ def _months_beside(part: Panel, whole: Panel, settings: Settings) -> Panel:
     present = ~np.isnan(values).all(axis=(0, 1))
     if not present.any():
         raise FamarError(
-            "No monthly series is left for the chosen countries, indicators and dates. Widen them."
+            "No monthly series is left for the chosen countries, indicators and dates.",
+            "Widen them.",
         )
     labels = [label for label, kept in zip(labels, present, strict=True) if kept]
     return replace(
@@ -384,18 +387,20 @@ def _require_possible_dates(plan: NowcastPlan) -> None:
     if np.isinf(plan.target_ready).all():
         raise FamarError(
             f"A nowcast needs {FEWEST_QUARTERS} quarters of the target after its transform, and "
-            f"no country has more than {(~np.isnan(plan.target)).sum(axis=0).max()}. Use a longer "
-            "sample."
+            f"no country has more than {(~np.isnan(plan.target)).sum(axis=0).max()}.",
+            "Use a longer sample.",
         )
     first, last = plan.first_date, plan.calendar.today
-    for flag, date in (("--as-of", plan.as_of), ("--since", plan.since)):
+    for setting, date in (("as_of", plan.as_of), ("since", plan.since)):
         if date is not None and not first <= date <= last:
             raise FamarError(
                 f"These data allow nowcasts from {month_name(first)} to {month_name(last)}, so "
-                f"not in {month_name(date)}. Choose a month between them ({flag})."
+                f"not in {month_name(date)}.",
+                Remedy("Choose a month between them", setting),
             )
     if plan.since is not None and not 0 < plan.as_of - plan.since <= LONGEST_COMPARISON:
         raise FamarError(
-            f"The month to compare with (--since) must lie 1 to {LONGEST_COMPARISON} months "
-            f"before {month_name(plan.as_of)}, which {month_name(plan.since)} does not."
+            f"The month to compare with must lie 1 to {LONGEST_COMPARISON} months before "
+            f"{month_name(plan.as_of)}, which {month_name(plan.since)} does not.",
+            Remedy("Choose another", "since"),
         )

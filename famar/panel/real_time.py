@@ -23,7 +23,7 @@ from famar.panel.target import choose_target
 from famar.panel.transforms import Transform
 from famar.panel.vintages import Archive
 from famar.periods import parse_period
-from famar.settings import Settings, as_asked
+from famar.settings import Remedy, Settings, as_asked
 
 FEWEST_ORIGINS = 12  # with a vintage of their own: fewer could neither be scored nor size a band
 
@@ -182,8 +182,8 @@ def as_it_stood(panel: Panel, settings: Settings) -> Panel:
         first = Releases(own, _inferred(own, panel, target, today)).first_published.min()
         raise FamarError(
             f"At the end of {month_name(month)} no value of {panel.indicator_name(target)} was "
-            f"out: these data first have one in {month_name(int(first))}. Choose that month or a "
-            "later one (--as-of)."
+            f"out: these data first have one in {month_name(int(first))}.",
+            Remedy("Choose that month or a later one", "as_of"),
         )
     return replace(then, monthly=panel.monthly and cut(panel.monthly))
 

@@ -17,7 +17,7 @@ from famar.projection.groups import Group
 from famar.projection.prior import Prior
 from famar.projection.scenarios import Scenario, Series
 from famar.projection.typed_paths import OpenSeries, open_series
-from famar.settings import MAX_HORIZON, AssumedPath
+from famar.settings import MAX_HORIZON, AssumedPath, Remedy
 
 FROM_PATHS = "Assumed paths"
 COLUMNS = ["country", "indicator", "period", "value", "baseline", "unit"]
@@ -75,7 +75,8 @@ def _checked(prior: Prior, series: OpenSeries, typed: Mapping[str, float]) -> Ar
         )
         raise FamarError(
             f"The path of {series.name} runs to {end}, and the outlook reaches "
-            f"{series.periods[-1]}. Shorten it{', or look further ahead (--horizon)' * can_go_on}."
+            f"{series.periods[-1]}.",
+            Remedy("Shorten it, or look further ahead", "horizon") if can_go_on else "Shorten it.",
         )
     if series.view.is_growth and min(typed.values(), default=0) <= -100:
         raise FamarError(f"The path of {series.name} is growth in %, and must be above −100.")

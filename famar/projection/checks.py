@@ -18,7 +18,6 @@ from famar.projection.groups import Group
 from famar.projection.levels import why_no_years
 from famar.projection.releases import FROM_RELEASES
 from famar.projection.tables import steps_left
-from famar.settings import Doubt
 
 ABOUT_YEARS = ("no_years", "beyond_the_model", "gaps_in_years")
 _NOTABLE = 0.05  # of the target's standard deviation
@@ -26,7 +25,7 @@ _NOTABLE = 0.05  # of the target's standard deviation
 
 def of_outlook(baseline: JointForecast, groups: Sequence[Group]) -> Iterator[Diagnostic]:
     estimates = baseline.prior.estimates
-    yield from map(_of_doubt, estimates.backtests[0].doubts)
+    yield from estimates.backtests[0].doubts
     yield from _about_the_nowcast(estimates)
     yield from _far_from_the_past(baseline)
     yield from missing_forecasts(estimates)
@@ -94,7 +93,7 @@ def _about_the_nowcast(estimates: Estimates) -> Iterator[Diagnostic]:
     if months is None:
         return
     shown = [plan.panel.countries[c] for c in countries]
-    yield from (_of_doubt(d) for d in months.diagnostics if any(map(d.concerns, shown)))
+    yield from (d for d in months.diagnostics if any(map(d.concerns, shown)))
     origins, counts = plan.panel.periods[estimates.starts[countries]], months.counts[countries]
     quarters = {str(o + 1 + k) for o, n in zip(origins, counts, strict=True) for k in range(n)}
     if quarters:
@@ -155,11 +154,6 @@ def _about_groups(baseline: JointForecast, groups: Sequence[Group]) -> Iterator[
     summed = [each.country for each in baseline.aggregates if each.country in estimates.countries]
     if summed:
         yield note("follows_members", names=[_name(plan, c) for c in summed])
-
-
-def _of_doubt(doubt: Doubt) -> Diagnostic:
-    series = [(country, "") for country in doubt.countries]
-    return warning("doubt", series=series, answers=doubt.answers, text=doubt.text)
 
 
 def _name(plan: Plan, country: int) -> str:

@@ -14,7 +14,7 @@ from famar.projection.forecasts import can_start
 from famar.projection.levels import level_rule
 from famar.projection.paths import Paths
 from famar.reading import iso3, members_of
-from famar.settings import Names
+from famar.settings import Names, Remedy
 
 # Each is offered where all of the first are present, and holds those of the second that are.
 _OFFERED = {"G7": ("G7", "G7"), "Euro area": ("EA12", "EA")}
@@ -53,8 +53,9 @@ class Group:
 def groups_of(plan: Plan, groups: Mapping[str, str]) -> tuple[Group, ...]:
     if groups and level_rule(plan) is None:
         raise FamarError(
-            "A group needs a target whose level can be rebuilt. Leave out the group (--group), "
-            "or say what the target is (--target-form)."
+            "A group needs a target whose level can be rebuilt.",
+            Remedy("Leave out the group", "groups", end=","),
+            Remedy("or say what the target is", "target_form"),
         )
     return tuple(_group(plan, name, text) for name, text in groups.items())
 
@@ -99,8 +100,12 @@ def _group(plan: Plan, name: str, text: str) -> Group:
     names = [plan.panel.countries[c] for c in members if not _is_forecast(plan, c)]
     if names:
         raise FamarError(
-            f"The group {name} needs a forecast for {listed(names)}. Leave out a member whose "
-            "data end early, and under the preset paper add the others too (--countries)."
+            f"The group {name} needs a forecast for {listed(names)}.",
+            Remedy(
+                "Leave out a member whose data end early, and under the preset paper add the "
+                "others too",
+                "countries",
+            ),
         )
     if weights is None and not _share_a_currency(plan, members):
         raise FamarError(

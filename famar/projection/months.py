@@ -7,6 +7,7 @@ from typing import Any
 
 import numpy as np
 
+from famar.diagnostics import Diagnostic
 from famar.evaluation import Predictive, fast_share
 from famar.forecast import Plan
 from famar.forecast.treatments import remove_seasons
@@ -22,7 +23,6 @@ from famar.nowcasting import (
 from famar.panel import Panel, Transform, last_observed
 from famar.progress import Progress
 from famar.projection.forecasts import Forecast, can_start, starts_of
-from famar.settings import Doubt
 
 _WHOLE_AND_NOW: dict[str, Any] = {"countries": None, "as_of": None, "since": None}
 _ECHO = 0.5  # the share of a surprise in growth that each later quarter keeps
@@ -46,7 +46,7 @@ class Months:
     panel: Panel  # the monthly series, which a stored run needs too
     # By the origin of a late country: today's nowcasts, had no country published a later target.
     hindcasts: Mapping[int, Array]
-    diagnostics: tuple[Doubt, ...]
+    diagnostics: tuple[Diagnostic, ...]
 
     @property
     def counts(self) -> Indices:

@@ -19,7 +19,7 @@ from famar.projection.months import months_of
 from famar.projection.outlook import Outlook, under
 from famar.projection.releases import baseline_of, with_later_values
 from famar.projection.tables import steps_left
-from famar.settings import MAX_HORIZON, AssumedPath, Settings, without_scenarios
+from famar.settings import MAX_HORIZON, AssumedPath, Remedy, Settings, without_scenarios
 
 
 def run_round(
@@ -77,12 +77,12 @@ def _fit(panel: Panel, plans: list[Plan], progress: Progress | None, cache: Cach
             4 * backtest_bytes(plan),
         )
     except FamarError as error:
-        refusals.append(note("no_nowcast", cause=str(error).rsplit(". ", 1)[0] + "."))
+        refusals.append(note("no_nowcast", cause=error.cause))
     backtests = each_backtest(plans, part_of(progress, 1, parts, len(plans)), cache)
     estimates = estimates_of(backtests, months, with_later_values(panel, plan))
     if len(estimates.countries) == 0:
         causes = " ".join(map(str, missing_forecasts(estimates)))
-        raise FamarError(f"{causes} Choose other countries, or end the dates earlier (--end).")
+        raise FamarError(causes, Remedy("Choose other countries, or end the dates earlier", "end"))
     return baseline_of(replace(estimates, diagnostics=tuple(refusals)))
 
 

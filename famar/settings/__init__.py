@@ -33,9 +33,8 @@ from famar.settings.declaration import (
     Weights,
     Whole,
 )
-from famar.settings.flags_in_text import without_flags
 from famar.settings.paths import AssumedPath
-from famar.settings.questions import Answer, Basis, Doubt, Question, answers_for
+from famar.settings.questions import Answer, Basis, Question, Remedy, answers_for, as_flags
 from famar.settings.reference import default_in_words, meaning
 from famar.settings.resolution import as_asked, for_model, resolved
 from famar.settings.settings import (
@@ -75,7 +74,6 @@ __all__ = [
     "Basis",
     "CellRange",
     "Choice",
-    "Doubt",
     "Kind",
     "Names",
     "Number",
@@ -84,6 +82,7 @@ __all__ = [
     "Ranges",
     "Rank",
     "ReadOptions",
+    "Remedy",
     "Section",
     "Settings",
     "StoredData",
@@ -94,6 +93,7 @@ __all__ = [
     "Whole",
     "answers_for",
     "as_asked",
+    "as_flags",
     "column_letters",
     "command_line",
     "default_in_words",
@@ -114,6 +114,5 @@ __all__ = [
     "to_texts",
     "to_toml",
     "window_within",
-    "without_flags",
     "without_scenarios",
 ]

@@ -29,12 +29,8 @@ class StoredData:
     format_version: int = FORMAT_VERSION  # of the settings that it was read with
 
     @property
-    def notes(self) -> tuple[str, ...]:
-        moved = (
-            "An earlier FAMAR stored this run. Its backtest gives the same forecasts, but its "
-            "outlook, nowcast and bands come from today's method, and may have moved."
-        )
-        return (moved,) * (self.format_version < FORMAT_VERSION)
+    def is_from_earlier_release(self) -> bool:
+        return self.format_version < FORMAT_VERSION
 
 
 def to_toml(settings: Settings, data: StoredData | None = None) -> str:

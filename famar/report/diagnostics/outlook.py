@@ -23,10 +23,6 @@ _NO_YEARS = {
 }
 
 
-def doubt(text: str) -> str:
-    return text
-
-
 def stale_target(last_values: Mapping[str, str | None]) -> str:
     dated = [
         f"{name} ({f'last value in {last}' if last else 'no values'})"
