@@ -76,13 +76,13 @@ def news_table(plan: NowcastPlan, news: News) -> pd.DataFrame:
     return table[kept.ravel()].reset_index(drop=True)
 
 
-def series_table(plan: NowcastPlan, vintage: DesignMatrix) -> pd.DataFrame:
+def series_table(plan: NowcastPlan, design: DesignMatrix) -> pd.DataFrame:
     """Each series' delay, its last value that was out, and whether the nowcast used it."""
-    target, monthly = (each.within_reach(int(vintage.date)) for each in plan.releases)
+    target, monthly = (each.within_reach(int(design.date)) for each in plan.releases)
     delays = np.column_stack([each.delays for each in plan.releases])
     last = np.column_stack([last_dates(target), last_dates(monthly)])
-    of_target = np.select([vintage.usable, vintage.current], ["used", "too short"], "stopped")
-    of_months = np.select([vintage.live, vintage.stopped], ["used", "stopped"], "too short")
+    of_target = np.select([design.usable, design.current], ["used", "too short"], "stopped")
+    of_months = np.select([design.live, design.stopped], ["used", "stopped"], "too short")
     labels = [plan.data.chosen.label, *monthly.indicators]
     rows = [
         {

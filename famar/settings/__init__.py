@@ -33,10 +33,9 @@ from famar.settings.declaration import (
     Weights,
     Whole,
 )
-from famar.settings.flags_in_text import without_flags
 from famar.settings.model import ModelSettings
 from famar.settings.paths import AssumedPath
-from famar.settings.questions import Answer, Basis, Doubt, Question, answers_for
+from famar.settings.questions import Answer, Basis, Question, Remedy, answers_for, as_flags
 from famar.settings.reference import default_in_words, meaning
 from famar.settings.resolution import Resolved, Unrecorded, as_asked, for_model, overruled, resolved
 from famar.settings.settings import (
@@ -74,7 +73,6 @@ __all__ = [
     "Basis",
     "CellRange",
     "Choice",
-    "Doubt",
     "Kind",
     "ModelSettings",
     "Names",
@@ -84,6 +82,7 @@ __all__ = [
     "Ranges",
     "Rank",
     "ReadOptions",
+    "Remedy",
     "Resolved",
     "Section",
     "Settings",
@@ -97,6 +96,7 @@ __all__ = [
     "Work",
     "answers_for",
     "as_asked",
+    "as_flags",
     "column_letters",
     "command_line",
     "default_in_words",
@@ -118,6 +118,5 @@ __all__ = [
     "to_texts",
     "to_toml",
     "window_within",
-    "without_flags",
     "without_scenarios",
 ]

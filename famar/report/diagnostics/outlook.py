@@ -22,9 +22,35 @@ _NO_YEARS = {
     "unknown_form": "the file does not say whether the target is a level. Say what it is.",
 }
 
-
-def doubt(text: str) -> str:
-    return text
+short_sample = (
+    "The sample is too short for the furthest forecasts of {names:list}. Shorten the window."
+)
+thin_window = "No forecast for {names:list}: the latest window holds too few values of the target."
+no_nowcast = "There is no nowcast, so the outlook rests on quarterly data alone. {cause}"
+follows_members = (
+    "The forecast of {names:list} is that of its members added up, with the weights that its past "
+    "shows."
+)
+associations = (
+    "The effects show how these series moved together in the past. They are associations, not "
+    "causes: assuming a lower policy rate, say, may lower growth, since rates fell in recessions."
+)
+already_published = (
+    "{name} is already published for {periods:list}, so what was assumed for it there is left out. "
+    "Its path can start in {first}."
+)
+extrapolated = (
+    "{value:,.4g} in {period} lies far outside the past of {name}. As modelled it is "
+    "{modelled:,.3g}, against a range of {low:,.3g} to {high:,.3g}. Its effects are extrapolated, "
+    "and may be far off."
+)
+series_gone = "Gone since the old round: {names:list}."
+series_new = "New since the old round: {names:list}."
+rounds_reversed = (
+    "The new round's data end in {new_end}, before the old round's {old_end}. The rounds may be in "
+    "the wrong order."
+)
+rebased = "On a new base, which leaves growth as it was: {names:list4}."
 
 
 def stale_target(last_values: Mapping[str, str | None]) -> str:
@@ -33,17 +59,6 @@ def stale_target(last_values: Mapping[str, str | None]) -> str:
         for name, last in last_values.items()
     ]
     return f"No forecast for {listed(dated, 6)}: the target has no recent value."
-
-
-def short_sample(names: Names) -> str:
-    return (
-        f"The sample is too short for the furthest forecasts of {listed(names)}. Shorten the "
-        "window."
-    )
-
-
-def thin_window(names: Names) -> str:
-    return f"No forecast for {listed(names)}: the latest window holds too few values of the target."
 
 
 def failed_fit(names: Names, model: str, why: str) -> str:
@@ -66,10 +81,6 @@ def from_nowcast(quarters: Names, month: str, without: Names) -> str:
         f"{month}{f', except for {listed(without, 4)}' * bool(without)}. To use quarterly data "
         "alone, ignore the monthly data."
     )
-
-
-def no_nowcast(cause: str) -> str:
-    return f"There is no nowcast, so the outlook rests on quarterly data alone. {cause}"
 
 
 def later_releases(indicators: Names, moves: Mapping[str, float], unit: str) -> str:
@@ -106,13 +117,6 @@ def group(name: str, members: Names, by_gdp: bool, absent: Names) -> str:
     return f"{name} is {listed(members, 7)}, weighted by {weights}.{lacking}"
 
 
-def follows_members(names: Names) -> str:
-    return (
-        f"The forecast of {listed(names)} is that of its members added up, with the weights that "
-        "its past shows."
-    )
-
-
 def assumed_paths(paths: Sequence[tuple[str, Mapping[str, float], str]]) -> str:
     said = []
     for name, values, unit in paths[:_MOST_PATHS]:
@@ -134,50 +138,6 @@ def shocks(
     ]
     no_effect = f" {listed(idle)} is constant or missing in the window, and so moves nothing else."
     return f"Moved in the last published period: {listed(moves)}.{no_effect * bool(idle)}"
-
-
-def associations() -> str:
-    return (
-        "The effects show how these series moved together in the past. They are associations, not "
-        "causes: assuming a lower policy rate, say, may lower growth, since rates fell in "
-        "recessions."
-    )
-
-
-def already_published(name: str, periods: Names, first: str) -> str:
-    return (
-        f"{name} is already published for {listed(periods)}, so what was assumed for it there is "
-        f"left out. Its path can start in {first}."
-    )
-
-
-def extrapolated(
-    name: str, value: float, period: str, modelled: float, low: float, high: float
-) -> str:
-    return (
-        f"{value:,.4g} in {period} lies far outside the past of {name}. As modelled it is "
-        f"{modelled:,.3g}, against a range of {low:,.3g} to {high:,.3g}. Its effects are "
-        "extrapolated, and may be far off."
-    )
-
-
-def series_gone(names: Names) -> str:
-    return f"Gone since the old round: {listed(names)}."
-
-
-def series_new(names: Names) -> str:
-    return f"New since the old round: {listed(names)}."
-
-
-def rounds_reversed(old_end: str, new_end: str) -> str:
-    return (
-        f"The new round's data end in {new_end}, before the old round's {old_end}. The rounds may "
-        "be in the wrong order."
-    )
-
-
-def rebased(names: Names) -> str:
-    return f"On a new base, which leaves growth as it was: {listed(names, 4)}."
 
 
 def round_moved(name: str, gap: float, was_edited: bool) -> str:
