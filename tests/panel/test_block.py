@@ -7,12 +7,13 @@ import pycountry
 import famar
 from famar.panel.assumptions import assumptions
 from famar.panel.preparation import prepare, recorded
+from famar.report.diagnostics import sentence, topic
 from tests.panels import changed, growth_panel, level_panel
 
 
 def said(panel, **chosen):
     settings = famar.Settings(**chosen)
-    return {line.topic: line.text for line in assumptions(prepare(panel, settings), settings)}
+    return {topic(line): sentence(line) for line in assumptions(prepare(panel, settings), settings)}
 
 
 def download(countries=249, indicators=30):
