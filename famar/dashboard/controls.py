@@ -3,19 +3,22 @@
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager, suppress
 from contextvars import ContextVar
-from typing import Any
+from typing import Any, Literal
 
 import streamlit as st
 from streamlit.errors import StreamlitAPIException
 
 from famar.dashboard import runs
+from famar.dashboard.display import literal
 from famar.dashboard.state import session
+from famar.errors import FamarError
 from famar.forecast import Backtest, Plan
 from famar.forecast.explanation import Explanation
 from famar.panel import Panel
 from famar.projection import Outlook
 from famar.report.outlook import largest_first
 from famar.report.verdict import spans_the_pandemic
+from famar.settings.decimals import parse_decimal
 
 NAVIGATION = "page_links"  # the part that holds the links to all pages
 _PART: ContextVar[str] = ContextVar("part", default="")
@@ -44,6 +47,34 @@ def bound(
     st.session_state[key] = current
     widget(label, key=key, help=help, on_change=lambda: store(st.session_state[key]), **options)
     return current
+
+
+def decimal_box(
+    label: str,
+    key: str,
+    value: float | None,
+    store: Callable[[float | None], None],
+    *,
+    placeholder: str = "",
+    help: str = "",
+    width: int | Literal["stretch"] = "stretch",
+) -> None:
+    """In place of `st.number_input`, which takes a typed 0,5 for 5. An empty box stores None."""
+    refusal = f"{key}-refusal"
+
+    def read(text: str) -> None:
+        try:
+            number = parse_decimal(text) if text.strip() else None
+        except FamarError as error:
+            st.session_state[refusal] = str(error)
+        else:
+            store(number)
+
+    with st.container(width=width, gap=None):
+        shown = "" if value is None else f"{value:.12g}"
+        bound(st.text_input, label, key, shown, read, help=help, placeholder=placeholder)
+        if message := st.session_state.pop(refusal, ""):
+            st.error(literal(message))
 
 
 def view_choice(
