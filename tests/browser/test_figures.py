@@ -4,8 +4,12 @@ import re
 import struct
 from dataclasses import replace
 
+import pytest
+
 from tests.browser import driver
 from tests.panels import level_panel, tidy_csv
+
+pytestmark = pytest.mark.browser
 
 COUNTRIES = [f"{name} Autonomous Province of the Northern Highlands" for name in "ABCDE"]
 INDICATORS = (

@@ -5,6 +5,8 @@ import pytest
 from tests.browser.driver import PAGES, Visitor
 from tests.panels import level_panel, tidy_csv
 
+pytestmark = pytest.mark.browser
+
 # Words, the values in boxes, the switches, and the numbers behind each chart.
 _CONTENT = """main => ({
   text: main.innerText.split("\\n").filter(Boolean),

@@ -10,6 +10,7 @@ import famar
 from famar.errors import FamarNote
 from famar.forecast import benchmarks, make_plan
 from famar.forecast.backtest import run_backtest
+from famar.projection import run_round
 from tests.panels import GROWTH, changed, fitted, growth_panel
 
 
@@ -100,7 +101,7 @@ def test_gaps_are_filled_from_the_series_that_move_with_them():
     for end in range(60, 80):
         ragged = changed(panel, np.s_[end, 0], np.nan).take(periods=slice(end + 1))
         settings = famar.Settings(window=end - 1, models=["famar"], **GROWTH)
-        errors += [famar.outlook(ragged, settings).filled["estimate"] - panel.values[end, 0]]
+        errors += [run_round(ragged, settings).filled["estimate"] - panel.values[end, 0]]
         spreads += [panel.values[:end, 0].mean(axis=0) - panel.values[end, 0]]
     assert np.square(errors).mean() < 0.6 * np.square(spreads).mean()
 

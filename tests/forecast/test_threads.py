@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 
 import famar
-from famar.forecast import each_backtest, loop, make_plan
+from famar.forecast import each_backtest, loop, make_plan, workload
 from famar.forecast.backtest import run_backtest
 from tests.panels import growth_panel, with_gaps
 
@@ -47,15 +47,17 @@ def test_an_interrupted_run_drops_the_windows_not_yet_begun(monkeypatch):
     assert 0 < len(built) < 400
 
 
-def test_horizons_side_by_side_are_those_run_one_by_one():
+def test_horizons_side_by_side_are_those_run_one_by_one(monkeypatch):
     plans = [make_plan(PANEL, replace(SETTINGS, horizon=h)) for h in (1, 2, 3)]
     threads, reports = set(), []
 
-    def earlier(plan):
+    def run_and_note_the_thread(*arguments):
         threads.add(threading.current_thread())
-        return ()
+        return run_backtest(*arguments)
 
-    together = list(each_backtest(plans, lambda *report: reports.append(report), earlier))
+    monkeypatch.setattr(workload, "run_backtest", run_and_note_the_thread)
+    together = each_backtest(plans, lambda *report: reports.append(report))
+    assert threads
     assert threading.current_thread() not in threads
     assert reports == [(1, 3), (2, 3), (3, 3)]
     for plan, result in zip(plans, together, strict=True):

@@ -14,7 +14,7 @@ from tests.projection.looks import look, rows_of, with_target
 
 
 def test_the_headlines_and_the_table_show_the_outlooks_own_figures():
-    ahead = look(changed(level_panel(periods=58), np.s_[-1, 1, 0], np.nan))
+    ahead = look(changed(level_panel(periods=58), np.s_[-1, 1, 0], np.nan), "already out")
     cards, annual = summary.headlines(ahead, 1), rows_of(ahead.annual, "DEU")
     assert [card.label for card in cards] == [
         "Growth in 2014",
@@ -74,7 +74,7 @@ def test_an_empty_band_is_put_down_to_its_own_cause():
 
 
 def test_countries_that_end_in_different_years_each_show_two():
-    ahead = look(changed(level_panel(), np.s_[-1, 1, 0], np.nan))
+    ahead = look(changed(level_panel(), np.s_[-1, 1, 0], np.nan), "already out")
     table = countries.all_countries(ahead).set_index("country")
     assert list(table.loc[["USA", "DEU"], "First year"]) == ["2015", "2014"]
     assert not (table == "–").any(axis=None)

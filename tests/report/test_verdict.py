@@ -51,10 +51,10 @@ def test_a_lead_needs_a_margin_and_no_skill_gets_advice(monkeypatch, ours, ar1, 
 
 
 def test_the_advice_names_only_what_is_lacking():
-    plan = run(famar.bundled_panel("pwt"), window=65).plan
-    assert what_would_help(plan).startswith("A nowcast of quarterly GDP")
-    assert "more countries" not in what_would_help(plan)
-    assert "nowcast" not in what_would_help(plan, is_nowcast=True)
+    panel = famar.bundled_panel("pwt")
+    assert what_would_help(panel).startswith("A nowcast of quarterly GDP")
+    assert "more countries" not in what_would_help(panel)
+    assert "nowcast" not in what_would_help(panel, is_nowcast=True)
 
 
 def test_a_short_sample_cannot_tell():

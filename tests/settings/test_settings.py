@@ -6,6 +6,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from famar import FamarError, Settings
+from famar.diagnostics import about_stored
 from famar.resources import ROOT
 from famar.settings.reference import markdown_tables
 from famar.settings.text_form import parse_value, parse_weights, to_texts
@@ -128,7 +129,7 @@ def test_format_1_opens(encoding):
         solver="separate",
     )
     assert data == StoredData("tidy-data.csv", "00", False, "OECD", format_version=1)
-    assert "may have moved" in data.notes[0]
+    assert "may have moved" in str(about_stored(data)[0])
 
 
 @pytest.mark.parametrize(

@@ -16,6 +16,8 @@ from famar.reading import counted
 from famar.report.diagnostics import assumptions, forecasts, outlook, reading
 from famar.settings import Answer, Remedy, as_flags
 
+__all__ = ["for_terminal", "sentence", "topic", "without_terminal"]
+
 WORDING: Mapping[str, str | Callable[..., str]] = {
     code: words
     for module in (reading, assumptions, forecasts, outlook)
