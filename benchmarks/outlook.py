@@ -10,7 +10,7 @@ import pandas as pd
 from benchmarks.common import real_panels, table
 from famar.evaluation.bands import coverage
 from famar.projection import Outlook
-from famar.projection.paths import average_growth
+from famar.projection.levels import average_growth
 from famar.projection.running import outlook
 from famar.projection.sample_paths import past_sample_paths
 from famar.projection.tables import QUARTERS, falls_twice, steps_left, two_falls

@@ -54,9 +54,9 @@ def test_an_outlook():
         table.query("country == 'DEU'")[["forecast", "lower80"]]
         for table in (ahead.table(), ahead.annual)
     )
-    expected = [[0.27351, -0.157979], [0.272996, -0.2532], [0.233621, -0.358597]]
+    expected = [[0.237757, -0.174451], [0.207772, -0.286165], [0.170578, -0.412549]]
     np.testing.assert_allclose(quarters, expected, 0, 1e-5)
-    np.testing.assert_allclose(years, [[0.985998, 0.715379], [0.984957, -0.393233]], 0, 1e-5)
+    np.testing.assert_allclose(years, [[0.951465, 0.694119], [0.761479, -0.558407]], 0, 1e-5)
 
 
 def test_a_nowcast():

@@ -78,6 +78,12 @@ class Backtest:
         return self._run.scale
 
     @property
+    def normal(self) -> Array:
+        """What FAMAR forecasts with every input at its normal value, less the season."""
+        kept, mean = self.plan.kept, self.track("mean").forecast - self.season
+        return kept * self._run.normal + (1 - kept) * mean
+
+    @property
     def usable(self) -> Mask:
         return self._run.usable
 

@@ -39,6 +39,7 @@ class Run:
     tracks: dict[str, Track]
     actual: Array  # as first released, since λ and the bands learn from it
     scale: Array  # the target's spread in each window
+    normal: Array  # and the mean on which its fits centre
     usable: Mask
     season: Array  # the seasonal part of every model's forecast
     origin_season: Array  # that of the target at the origin
@@ -127,15 +128,17 @@ def run_models(plan: Plan, models: Sequence[str], progress: Progress | None = No
 
 
 def factor_forecasts(plan: Plan, horizon: int, origins: Indices) -> Array:
-    """FAMAR's forecasts with B = 0 and their seasonal parts, as (2, origins, countries)."""
+    """FAMAR's forecasts with B = 0, their seasons and their normals, as (3, origins, countries)."""
     rules, made = replace(plan.window_rules, horizon=horizon), []
     for origin in origins:
         windows = build_windows(rules, [plan.known_at(origin, rules.first_row(origin))])
         with blas_threads_for(windows.z.size):
             ((_, windows, factors),) = factor_batches(plan.factor_rules, windows)
             fit = fit_model(plan.fit_rules, windows, factors.F, windows.z, "factors_only", None)
-        made.append([np.where(windows.usable, fit.forecast, np.nan)[0], windows.y_season[0]])
-    return np.array(made).swapaxes(0, 1)
+        made.append(
+            [np.where(windows.usable, fit.forecast, np.nan), windows.y_season, windows.normal]
+        )
+    return np.concatenate(made, axis=1)
 
 
 def samples_countries(plan: Plan) -> bool:
@@ -187,6 +190,7 @@ class _Loop:
             tracks={},
             actual=plan.outcomes(plan.first_releases),
             scale=np.zeros(shape),
+            normal=np.zeros(shape),
             usable=np.zeros(shape, bool),
             season=np.zeros(shape),
             origin_season=np.zeros(shape),
@@ -218,7 +222,7 @@ class _Loop:
     def _note(self, batch: Batch) -> None:
         run, rows, windows = self.run, batch.rows, batch.windows
         run.scale[rows], run.usable[rows] = windows.y_scale, windows.usable
-        run.season[rows] = windows.y_season
+        run.season[rows], run.normal[rows] = windows.y_season, windows.normal
         run.origin_season[rows] = windows.origin_season[..., self._target]
         run.seasonal[windows.seasonal.any(axis=0)] = True
 

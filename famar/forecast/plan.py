@@ -56,16 +56,16 @@ class Plan(Data):
     def kept(self) -> float:
         """Only GDP's growth in a single period is known to be forgotten so soon."""
         yearly = self.target_transform.seasonal or self.target_meaning.span == "year"
-        fades = self._shrinks and self.is_output and self.is_growth and not yearly
+        fades = self.shrinks and self.is_output and self.is_growth and not yearly
         return _KEPT[min(self.horizon, len(_KEPT)) - 1] if fades else 1.0
 
     @property
     def factors_alone(self) -> bool:
         """Whether FAMAR has B = 0 with no search for λ, which is most of a large run's work."""
-        return self._shrinks and self.horizon >= len(_KEPT) and self.settings.lambda_ratio is None
+        return self.shrinks and self.horizon >= len(_KEPT) and self.settings.lambda_ratio is None
 
     @property
-    def _shrinks(self) -> bool:
+    def shrinks(self) -> bool:
         return self.settings.far_ahead == "shrink" and self.settings.preset == "recommended"
 
     @property

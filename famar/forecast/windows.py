@@ -75,6 +75,11 @@ class Window:
         return self.target_season[..., -1, :]
 
     @property
+    def normal(self) -> Array:
+        """The target's weighted mean without its outliers and seasons, on which a fit centres."""
+        return self.y_centre + self.y_scale * (self.discounted * self.y).sum(axis=-1)
+
+    @property
     def estimates(self) -> Array:
         """The origin's values in the panel's units, with its gaps filled."""
         return self.x_centre + self.x_scale * self.consecutive[..., -1, :, :] + self.origin_season

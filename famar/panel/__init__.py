@@ -15,6 +15,7 @@ from famar.panel.plausibility import outside_the_past
 from famar.panel.preparation import Data, choose_part, judge, prepare, recorded
 from famar.panel.real_time import as_it_stood
 from famar.panel.releases import Releases
+from famar.panel.roles import role_of
 from famar.panel.seasons import are_seasonal, seasonal_pattern
 from famar.panel.selection import (
     find_countries,
@@ -59,6 +60,7 @@ __all__ = [
     "prepare",
     "recorded",
     "require_form",
+    "role_of",
     "seasonal_in_latest_window",
     "seasonal_pattern",
     "select",

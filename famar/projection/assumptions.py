@@ -1,28 +1,24 @@
 """A scenario put to the baseline: its paths and shocks checked, and turned into conditions."""
 
-import math
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
-from famar.diagnostics import Diagnostic, note, warning
-from famar.errors import FamarError
-from famar.model import Array
-from famar.panel import last_observed
-from famar.panel.wording import short_names
-from famar.projection.conditions import Condition, JointForecast, conditioned, on_cell
+from famar.diagnostics import Diagnostic
+from famar.projection import causes, path_checks
+from famar.projection.conditions import Condition, JointForecast, conditioned
 from famar.projection.groups import Group
-from famar.projection.prior import Prior
-from famar.projection.scenarios import Scenario, Series
-from famar.projection.typed_paths import OpenSeries, open_series
-from famar.settings import MAX_HORIZON, AssumedPath, Remedy
+from famar.projection.path_checks import TypedPath
+from famar.projection.scenarios import Scenario
+from famar.projection.shocks import about_shocks, revisions_by
+from famar.projection.typed_paths import open_series
+from famar.settings import AssumedPath
 
-FROM_PATHS = "Assumed paths"
-COLUMNS = ["country", "indicator", "period", "value", "baseline", "unit"]
-_ABSURD = 50  # standard deviations outside a series' past range
-_GROUP_ROUNDS = 4  # of linearising a group's growth, each of which squares the miss
+FROM_JUDGEMENT, FROM_PATHS = "Judgement", "Assumed paths"
+COLUMNS = ["country", "indicator", "period", "value", "baseline", "unit", "judgement"]
+_ROUNDS = 4  # of linearising a group's or a year's growth, each of which squares the miss
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,141 +31,102 @@ class Assumed:
     diagnostics: tuple[Diagnostic, ...]
 
 
-def assume(baseline: JointForecast, groups: Sequence[Group], scenario: Scenario) -> Assumed:
-    prior, paths, found = baseline.prior, {}, []
-    for key, path in scenario.paths.items():
-        series = open_series(baseline, groups, key)
-        typed = series.typed(path)
-        if periods := [period for period in typed if period < str(series.periods[0])]:
-            name, first = series.name, str(series.periods[0])
-            found.append(
-                warning("already_published", series=[key], name=name, periods=periods, first=first)
+def assume(
+    baseline: JointForecast,
+    groups: Sequence[Group],
+    scenario: Scenario,
+    multipliers: Mapping[str, float | str],
+) -> Assumed:
+    """Judgement comes first. Where both set one period of a series, the assumed path stands."""
+    sizes, paths = causes.multipliers_of(baseline.prior, multipliers), []
+    found: list[Diagnostic] = []
+    for exact, given in ((False, scenario.judged), (True, scenario.paths)):
+        for key, path in given.items():
+            series = open_series(
+                baseline, groups, key, "in_levels" if path.in_levels else "usually"
             )
-        if not np.isnan(values := _checked(prior, series, typed)).all():
-            paths[key] = series, values
+            typed = TypedPath(
+                key, series, series.typed(path), path.in_levels, exact, sizes.get(series.indicator)
+            )
+            found += path_checks.already_published(typed)
+            paths.append(path_checks.still_open(typed))
+    paths = [path for path in paths if path.values]
 
-    joint, shocks = baseline, list(_shocks(baseline, scenario))
-    for _ in range(_GROUP_ROUNDS if any(series.group for series, _ in paths.values()) else 1):
-        typed_ones = [
-            c for series, values in paths.values() for c in series.conditions(joint, values)
+    joint = baseline
+    if judged := [path for path in paths if not path.exact]:
+        joint = _following(
+            baseline, baseline, _without_overruled(judged, paths), [], FROM_JUDGEMENT
+        )
+    shocks = list(revisions_by(baseline.prior, scenario))
+    joint = _following(baseline, joint, [path for path in paths if path.exact], shocks, FROM_PATHS)
+
+    found += path_checks.of_paths(baseline, joint, paths)
+    found += about_shocks(baseline.prior, scenario)
+    dated = replace(scenario, paths=_dated(paths, True), judged=_dated(paths, False))
+    return Assumed(joint, dated, _table(paths), tuple(found))
+
+
+def _following(
+    baseline: JointForecast,
+    start: JointForecast,
+    paths: Sequence[TypedPath],
+    shocks: Sequence[Condition],
+    cause: str,
+) -> JointForecast:
+    """Causes act on the target by their multipliers, and that is a condition like the others."""
+    acting = [path for path in paths if path.multiplier is not None]
+    joint = start
+    for _ in range(1 if all(path.is_linear for path in paths) else _ROUNDS):
+        given = [
+            *shocks,
+            *(c for path in paths if path not in acting for c in path.conditions(joint)),
         ]
-        joint = conditioned(baseline, shocks + typed_ones, FROM_PATHS)
-    for key, (series, values) in paths.items():
-        found += _far_from_the_past(joint, key, series, values)
-
-    dated = {
-        key: AssumedPath(str(s.periods[0]), tuple(values)) for key, (s, values) in paths.items()
-    }
-    table = _table(paths)
-    said = _about_shocks(prior, scenario) if scenario.has_shocks else _about_paths(prior, table)
-    return Assumed(
-        joint, replace(scenario, paths=dated), table, (*found, said, note("associations"))
-    )
-
-
-def _checked(prior: Prior, series: OpenSeries, typed: Mapping[str, float]) -> Array:
-    """A value for each of the series' coming periods, and NaN where it is free."""
-    if typed and (end := max(typed)) > str(series.periods[-1]):
-        can_go_on = (
-            series.indicator == prior.target and len(prior.estimates.backtests) < MAX_HORIZON
-        )
-        raise FamarError(
-            f"The path of {series.name} runs to {end}, and the outlook reaches "
-            f"{series.periods[-1]}.",
-            Remedy("Shorten it, or look further ahead", "horizon") if can_go_on else "Shorten it.",
-        )
-    if series.view.is_growth and min(typed.values(), default=0) <= -100:
-        raise FamarError(f"The path of {series.name} is growth in %, and must be above −100.")
-    return np.array([typed.get(str(period), np.nan) for period in series.periods])
-
-
-def _far_from_the_past(
-    joint: JointForecast, key: Series, series: OpenSeries, values: Array
-) -> Iterator[Diagnostic]:
-    """Judged by the modelled values that the path implies, since a level may have a trend."""
-    implied = joint.mean(series.indicator)[np.ix_(series.rows, series.countries)]
-    past = joint.prior.estimates.plan.panel.values[:, series.countries, series.indicator]
-    low, high, spread = np.nanmin(past, 0), np.nanmax(past, 0), np.nanstd(past, 0)
-    beyond = np.maximum(implied - high, low - implied) / np.where(spread > 0, spread, np.inf)
-    beyond = np.nan_to_num(beyond) * ~np.isnan(values)[:, None]
-    k, c = np.unravel_index(beyond.argmax(), beyond.shape)
-    if beyond[k, c] > _ABSURD:
-        raise FamarError(
-            f"{values[k]:,.4g} in {series.periods[k]} lies far outside the past of {series.name}. "
-            f"Check its unit, which is: {series.view.unit}."
-        )
-    if beyond[k, c] > 1:
-        yield warning(
-            "extrapolated",
-            series=[key],
-            name=series.name,
-            value=values[k],
-            period=str(series.periods[k]),
-            modelled=implied[k, c],
-            low=low[c],
-            high=high[c],
-        )
-
-
-def _shocks(baseline: JointForecast, scenario: Scenario) -> Iterator[Condition]:
-    """Each revises its series' last published value."""
-    if not scenario.has_shocks:
-        return
-    prior, plan = baseline.prior, baseline.prior.estimates.plan
-    sizes, last = _factor_moves(prior, scenario.factor_shocks), last_observed(prior.published)
-    for (country, indicator), size in scenario.shocks.items():
-        cell = plan.panel.countries.index(country), plan.panel.indicators.index(indicator)
-        logs = prior.plan_of(cell[1]).target_transform.logs
-        if not math.isfinite(size) or (logs and size <= -100):
-            wanted = "above −100%" if logs else "a finite number"
-            raise FamarError(f"The shock to {indicator} of {country} must be {wanted}, not {size}.")
-        sizes[cell] += 100 * math.log1p(size / 100) if logs else size
-    for c, j in np.argwhere((sizes != 0) & (last >= 0)):
-        yield on_cell(prior, last[c, j], c, j, prior.published[last[c, j], c, j] + sizes[c, j])
-
-
-def _factor_moves(prior: Prior, shocks: Mapping[tuple[int, int], float]) -> Array:
-    """(countries, indicators): how the series move with their factors."""
-    if not shocks:
-        return np.zeros(prior.scale.shape)
-    explained = prior.estimates.explanation(1)
-    sizes, (k1, k2) = np.zeros(explained.factor_sd.shape), explained.factor_sd.shape
-    for (row, column), size in shocks.items():
-        if not (1 <= row <= k1 and 1 <= column <= k2 and math.isfinite(size)):
-            raise FamarError(
-                f"A factor shock needs a pair from 1,1 to {k1},{k2} and a finite size, "
-                f"not {row},{column} and {size}."
+        moved = start
+        if acting:
+            own = [c for path in acting for c in path.conditions(joint)]
+            moved = causes.on_their_own(start, [path.series for path in acting], own, cause)
+            sizes = {path.series: path.multiplier or 0.0 for path in acting}
+            given += _where_free(
+                causes.effects_on_the_target(start, moved, sizes), [*start.held, *given]
             )
-        sizes[row - 1, column - 1] = size
-    rotated = explained.rotated
-    return np.asarray(rotated.R @ (sizes * explained.factor_sd) @ rotated.C.T * prior.scale)
+        joint = conditioned(moved, given, cause)
+    return joint
 
 
-def _table(paths: Mapping[Series, tuple[OpenSeries, Array]]) -> pd.DataFrame:
+def _where_free(effects: Iterator[Condition], typed: Sequence[Condition]) -> list[Condition]:
+    """What the user typed for the target stands, whatever a cause would do to it."""
+
+    def cells(condition: Condition) -> set[tuple[int, int, int]]:
+        members, rows = np.nonzero(condition.weights)
+        return {
+            (condition.indicator, int(c), int(r))
+            for c, r in zip(condition.countries[members], rows, strict=True)
+        }
+
+    taken = {cell for condition in typed for cell in cells(condition)}
+    return [effect for effect in effects if taken.isdisjoint(cells(effect))]
+
+
+def _without_overruled(judged: Sequence[TypedPath], paths: Sequence[TypedPath]) -> list[TypedPath]:
+    assumed = {(path.key, period) for path in paths if path.exact for period in path.values}
+    return [
+        replace(path, values={k: v for k, v in path.values.items() if (path.key, k) not in assumed})
+        for path in judged
+    ]
+
+
+def _dated(paths: Sequence[TypedPath], exact: bool) -> dict[tuple[str, str], AssumedPath]:
+    return {
+        p.key: AssumedPath.of(p.values, p.in_levels, str(p.series.periods[0]))
+        for p in paths
+        if p.exact == exact
+    }
+
+
+def _table(paths: Sequence[TypedPath]) -> pd.DataFrame:
     rows = [
-        (*key, str(period), value, expected, series.view.unit)
-        for key, (series, values) in paths.items()
-        for period, value, expected in zip(series.periods, values, series.baseline, strict=True)
-        if not np.isnan(value)
+        (*path.key, period, value, path.series.baseline[period], path.unit(period), not path.exact)
+        for path in paths
+        for period, value in path.values.items()
     ]
     return pd.DataFrame(rows, columns=COLUMNS)
-
-
-def _about_paths(prior: Prior, table: pd.DataFrame) -> Diagnostic:
-    panel = prior.estimates.plan.panel
-    names, paths = short_names(panel), []
-    for (country, indicator), rows in table.groupby(["country", "indicator"], sort=False):
-        name = f"{names[str(indicator)]} of {panel.country_name(str(country))}"
-        values = dict(zip(rows["period"], rows["value"], strict=True))
-        paths.append((name, values, rows["unit"].iloc[0]))
-    return note("assumed_paths", paths=paths)
-
-
-def _about_shocks(prior: Prior, scenario: Scenario) -> Diagnostic:
-    panel = prior.estimates.plan.panel
-    idle = [
-        ":".join(key)
-        for key in scenario.shocks
-        if not prior.scale[panel.countries.index(key[0]), panel.indicators.index(key[1])]
-    ]
-    return note("shocks", shocks=scenario.shocks, factor_shocks=scenario.factor_shocks, idle=idle)

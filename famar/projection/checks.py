@@ -15,11 +15,13 @@ from famar.projection.contributions import additions
 from famar.projection.estimates import Estimates
 from famar.projection.forecasts import can_start
 from famar.projection.groups import Group
-from famar.projection.levels import why_no_years
+from famar.projection.levels import in_percent, why_no_years
 from famar.projection.releases import FROM_RELEASES
 from famar.projection.tables import steps_left
+from famar.projection.trend import RECOVERY_YEARS, collapsed_lately
 
 ABOUT_YEARS = ("no_years", "beyond_the_model", "gaps_in_years")
+_FAR_BELOW = 5  # per cent
 _NOTABLE = 0.05  # of the target's standard deviation
 
 
@@ -33,6 +35,7 @@ def of_outlook(baseline: JointForecast, groups: Sequence[Group]) -> Iterator[Dia
         yield note("constant_target", names=list(map(estimates.plan.panel.country_name, constant)))
     yield from estimates.diagnostics
     yield from _about_releases(baseline)
+    yield from _after_a_collapse(estimates)
     yield from _about_years(estimates)
     yield from _about_groups(baseline, groups)
 
@@ -111,16 +114,31 @@ def _about_releases(baseline: JointForecast) -> Iterator[Diagnostic]:
     if FROM_RELEASES not in baseline.moves:
         return
     prior, estimates, plan = baseline.prior, baseline.prior.estimates, baseline.prior.estimates.plan
-    first = dict(additions(baseline))[FROM_RELEASES][0, estimates.countries]
+    first = additions(baseline)[FROM_RELEASES][0, estimates.countries]
     sizes = np.abs(first) / np.maximum(prior.scale[estimates.countries, plan.target], 1e-100)
     order = [k for k in np.argsort(-sizes, kind="stable") if sizes[k] > _NOTABLE]
     if order:
         names = list(short_names(plan.panel).values())
         yield note(
             "later_releases",
-            indicators=[names[j] for j in dict.fromkeys(each.indicator for each in baseline.exact)],
+            indicators=[names[j] for j in dict.fromkeys(each.indicator for each in baseline.held)],
             moves={_name(plan, estimates.countries[k]): first[k] for k in order},
             unit=plan.change_unit,
+        )
+
+
+def _after_a_collapse(estimates: Estimates) -> Iterator[Diagnostic]:
+    paths, plan = estimates.paths, estimates.plan
+    if estimates.quarterly.trend is None or paths.rule is None:
+        return
+    years = paths.latest("adjusted")[: paths.now + 1][-RECOVERY_YEARS * plan.per_year - 1 :]
+    below = -in_percent(years[-1] - np.fmax.reduce(years)) * collapsed_lately(
+        plan, estimates.starts
+    )
+    if far := {c: below[c] for c in estimates.countries if below[c] > _FAR_BELOW}:
+        series = [(plan.panel.countries[c], plan.settings.target) for c in far]
+        yield warning(
+            "no_catching_up", series=series, below={_name(plan, c): v for c, v in far.items()}
         )
 
 

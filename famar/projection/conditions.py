@@ -16,6 +16,7 @@ Expected = Callable[[int, int], Array]  # (rows, countries), from an origin's ro
 # One published value counts up to the larger of these: in standard deviations, and in times the
 # middle surprise. Beyond that it is an accident of its own series.
 _OUTLIER, _SHARED_OUTLIER = 4.0, 3.0
+LARGEST_SURPRISE = 6.0  # of another series, in standard deviations, unless its past holds more
 _CONTRADICTION = 1e-3  # in standard deviations
 
 
@@ -51,7 +52,8 @@ class JointForecast:
     aggregates: tuple[Aggregate, ...] = ()
     moves: Mapping[str, Array] = field(default_factory=dict)  # by cause, of every series
     spread: Array | None = None  # (rows, countries): the share of the target's errors that is left
-    exact: tuple[Condition, ...] = ()
+    held: tuple[Condition, ...] = ()  # every condition so far
+    fixed: Mask | bool = False  # (countries, indicators): the series that no condition moves
 
     @property
     def shift(self) -> Array:
@@ -82,7 +84,9 @@ class JointForecast:
         steps = np.arange(len(prior.periods))[:, None] - prior.starts - 1
         drawn = np.zeros(prior.published.shape, bool)
         drawn[..., prior.target] = (steps >= 0) & (steps < count)
-        weights, (rows, countries, _) = _as_matrix(_terms(self.exact), drawn)
+        weights, (rows, countries, _) = _as_matrix(
+            _terms([each for each in self.held if each.exact]), drawn
+        )
         return weights[weights.any(axis=1)], steps[rows, countries], countries
 
 
@@ -95,35 +99,46 @@ def conditioned(
     """Each country's forecast moves with the surprises that came after its own origin.
 
     They are measured against the joint forecast itself, unless `expected` says what was expected.
-    A condition on a published value revises it. Earlier exact conditions go on holding.
+    A condition on a published value revises it. Earlier conditions go on holding.
     """
     if not conditions:
         return joint
     prior, new = joint.prior, [_on_members(joint, condition) for condition in conditions]
-    conditions = list({condition.cells: condition for condition in (*joint.exact, *new)}.values())
+    conditions = list({condition.cells: condition for condition in (*joint.held, *new)}.values())
     terms, values = _terms(conditions), np.array([condition.value for condition in conditions])
     mean, is_out = _mean_under(joint, terms), ~np.isnan(prior.published)
     least = _least_change(prior, terms, values - terms.of(mean))
 
-    move, spread = np.zeros(mean.shape), np.ones(mean.shape[:2])
-    for origin in np.unique(prior.starts):
-        countries, seen = np.flatnonzero(prior.starts == origin), mean.copy()
-        for indicator in np.unique(terms.indicator) if expected else ():
-            assert expected is not None
-            from_origin = expected(origin, indicator)
-            np.copyto(seen[..., indicator], from_origin, where=~np.isnan(from_origin))
-        shift, left = _update(prior, origin, countries, terms, values - terms.of(seen), least)
-        move[:, countries], spread[origin + 1 :, countries] = shift[:, countries], left
-
-    move = np.where(is_out, least, move)
+    move, spread = _by_origin(prior, terms, values, mean, least, expected)
+    move = np.where(is_out, least, move * ~np.asarray(joint.fixed))
     move += _least_change(prior, terms, values - terms.of(mean + move))
     _require_met(prior, terms, values - terms.of(mean + move))
     for aggregate in joint.aggregates:
         aggregate.follow(move[..., prior.target], is_out[..., prior.target])
-    joint = replace(joint, moves={**joint.moves, cause: move + joint.moves.get(cause, 0)})
-    if not all(condition.exact for condition in new):
+    moves = {**joint.moves, cause: move + joint.moves.get(cause, 0)}
+    joint = replace(joint, moves=moves, held=tuple(conditions))
+    if not any(condition.exact for condition in new):
         return joint
-    return replace(joint, spread=spread, exact=tuple(conditions))
+    if len(exact := [condition for condition in conditions if condition.exact]) < len(conditions):
+        terms = _terms(exact)
+        spread = _by_origin(prior, terms, terms.of(mean), mean, 0 * least, None)[1]
+    return replace(joint, spread=spread)
+
+
+def _by_origin(
+    prior: Prior, terms: Terms, values: Array, mean: Array, least: Array, expected: Expected | None
+) -> tuple[Array, Array]:
+    """The shift of every cell and the target's spread, as each country's origin sees them."""
+    move, spread = np.zeros(mean.shape), np.ones(mean.shape[:2])
+    for origin in np.unique(prior.starts):
+        countries, seen = np.flatnonzero(prior.starts == origin), mean.copy()
+        if expected:
+            for indicator in np.unique(terms.indicator):
+                from_origin = expected(origin, indicator)
+                np.copyto(seen[..., indicator], from_origin, where=~np.isnan(from_origin))
+        shift, left = _update(prior, origin, countries, terms, values - terms.of(seen), least)
+        move[:, countries], spread[origin + 1 :, countries] = shift[:, countries], left
+    return move, spread
 
 
 def _update(
@@ -146,6 +161,8 @@ def _update(
     if published.any():
         limit = max(_OUTLIER, _SHARED_OUTLIER * float(np.median(np.abs(surprises[published]))))
         surprises[published] = surprises[published].clip(-limit, limit)
+    limits = _largest_surprises(prior, terms)
+    surprises = surprises.clip(-limits, limits)
     kept = later[terms.owner]
     owner, weights = (later.cumsum() - 1)[terms.owner], scaled(weights, sizes[terms.owner, None])
     given = Terms(owner[kept], terms.country[kept], terms.indicator[kept], weights[kept])
@@ -159,6 +176,14 @@ def _update(
     )
     shift[origin + 1 :] += moved * prior.scale
     return shift, left
+
+
+def _largest_surprises(prior: Prior, terms: Terms) -> Array:
+    """A series that has hardly varied says little about a move far beyond any that it has made."""
+    own = np.maximum(prior.largest_moves[terms.country, terms.indicator], LARGEST_SURPRISE)
+    own[terms.indicator == prior.target] = np.inf
+    is_published = _are_published(prior, terms)  # such a move has been made, and is in the data
+    return np.where(is_published, np.inf, terms.totals(own) / terms.totals(np.ones(len(own))))
 
 
 def _terms(conditions: Sequence[Condition]) -> Terms:
@@ -216,8 +241,9 @@ def _require_met(prior: Prior, terms: Terms, misses: Array) -> None:
         > _CONTRADICTION * replace(terms, weights=np.abs(terms.weights)).of(scale) + 1e-9
     ).any():
         raise FamarError(
-            "These paths contradict each other: a group's follows from those of its members. "
-            "Leave the group or one of its members free."
+            "These paths contradict each other: a group follows from its members, and a year from "
+            "its periods.",
+            "Leave one of them free.",
         )
 
 

@@ -1,7 +1,5 @@
 """An outlook's forecasts taken apart: the fits that they come from, and what was added to them."""
 
-from collections.abc import Iterator
-
 import numpy as np
 import pandas as pd
 
@@ -9,11 +7,11 @@ from famar.model import Array, Indices
 from famar.projection.conditions import JointForecast
 from famar.projection.estimates import Estimates
 
-FROM_MONTHS = "Monthly data"
+FROM_TREND, FROM_MONTHS = "Trend", "Monthly data"
 
 
 def contributions(joint: JointForecast, countries: Indices, by: str, steps: int) -> pd.DataFrame:
-    estimates, added, tables = joint.prior.estimates, dict(additions(joint)), []
+    estimates, added, tables = joint.prior.estimates, additions(joint), []
     starts = estimates.starts[countries]
     for origin in np.unique(starts)[::-1]:
         own = countries[starts == origin]
@@ -28,14 +26,16 @@ def contributions(joint: JointForecast, countries: Indices, by: str, steps: int)
     return pd.concat(tables)[["country", "horizon", "part", "contribution"]]
 
 
-def additions(joint: JointForecast) -> Iterator[tuple[str, Array]]:
+def additions(joint: JointForecast) -> dict[str, Array]:
     """What comes on top of the regression, by cause and as (steps, countries)."""
     prior, estimates = joint.prior, joint.prior.estimates
-    news = estimates.forecast.at(estimates.starts) - estimates.regression.at(estimates.starts)
-    yield FROM_MONTHS, news
-    rows = prior.around_origins(prior.now + 1 + len(news))
+    stages = estimates.regression, estimates.quarterly, estimates.forecast
+    differences = np.diff([stage.at(estimates.starts) for stage in stages], axis=0)
+    added = dict(zip((FROM_TREND, FROM_MONTHS), differences, strict=True))
+    rows = prior.around_origins(prior.now + 1 + len(estimates.backtests))
     for cause, move in joint.moves.items():
-        yield cause, move[*rows, prior.target][prior.now + 1 :]
+        added[cause] = added.get(cause, 0) + move[*rows, prior.target][prior.now + 1 :]
+    return added
 
 
 def filled_inputs(estimates: Estimates, countries: Indices) -> pd.DataFrame:

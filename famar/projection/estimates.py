@@ -15,6 +15,7 @@ from famar.panel import Panel
 from famar.projection.forecasts import Forecast, by_step, can_start, from_backtests, starts_of
 from famar.projection.months import Months, combined
 from famar.projection.paths import Paths, paths_of
+from famar.projection.trend import settled
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,7 +27,8 @@ class Estimates:
     published: Panel  # the levels, which may reach past the target's last period
     starts: Indices  # each country's origin, as a row of the panel
     regression: Forecast
-    forecast: Forecast  # with the nowcasts
+    quarterly: Forecast  # settled at its trend
+    forecast: Forecast  # and with the nowcasts
     bands: Predictive
     paths: Paths
     diagnostics: tuple[Diagnostic, ...] = ()
@@ -39,7 +41,7 @@ class Estimates:
     @property
     def steps(self) -> int:
         """That are drawn. Past the furthest fit, errors are as large as they are there."""
-        return max(len(self.backtests), 2 * self.plan.per_year)
+        return _drawn_steps(self.backtests)
 
     @cached_property
     def is_forecast(self) -> Mask:
@@ -100,17 +102,22 @@ def estimates_of(
     backtests: Sequence[Backtest], months: Months | None, published: Panel
 ) -> Estimates:
     plan, regression = backtests[0].plan, from_backtests(backtests)
-    forecast, least_spread, starts = regression, np.zeros(()), starts_of(plan)
+    quarterly = settled(regression, plan, _drawn_steps(backtests))
+    forecast, least_spread, starts = quarterly, np.zeros(()), starts_of(plan)
     if months:
-        forecast, least_spread = combined(regression, months, plan, backtests[0].scale)
+        forecast, least_spread = combined(quarterly, months, plan, backtests[0].scale)
     bands = _bands(backtests, forecast)
     bands = replace(bands, spread=np.maximum(bands.spread, least_spread))
     if months:
         _take_bands(bands, months.bands, starts - plan.origins.start)
     paths = paths_of(plan, forecast, starts)
     return Estimates(
-        tuple(backtests), months, published, starts, regression, forecast, bands, paths
+        tuple(backtests), months, published, starts, regression, quarterly, forecast, bands, paths
     )
+
+
+def _drawn_steps(backtests: Sequence[Backtest]) -> int:
+    return max(len(backtests), 2 * backtests[0].plan.per_year)
 
 
 def _errors(backtests: Sequence[Backtest], forecast: Forecast) -> Array:

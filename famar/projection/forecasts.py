@@ -21,6 +21,10 @@ class Forecast:
     origins: range
     points: Array
     season: Array  # the seasonal part of each point
+    normal: Array  # what a point would be, less that part, if every input were normal
+    trend: Array | None = (
+        None  # of yearly growth in 100 × logarithms, for as many steps as are drawn
+    )
 
     def cells(self, origins: Indices | int) -> tuple[slice, Indices, Indices]:
         """Picks (steps, countries) out of an array, with one origin for each country or for all."""
@@ -36,7 +40,8 @@ def from_backtests(results: Sequence[Backtest]) -> Forecast:
     plan = results[0].plan
     points = by_step([result.track("famar").forecast for result in results])
     season = by_step([result.season for result in results])
-    return Forecast("regression", plan.settings.target, plan.origins, points, season)
+    normal = by_step([result.normal for result in results])
+    return Forecast("regression", plan.settings.target, plan.origins, points, season, normal)
 
 
 def by_step(arrays: Sequence[Array]) -> Array:

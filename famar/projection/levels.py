@@ -1,13 +1,13 @@
 """Whether and how the target's level follows from its values, and the views that this allows."""
 
-from collections.abc import Mapping
-from dataclasses import dataclass, field
+from collections.abc import Callable, Mapping
+from dataclasses import dataclass, field, replace
 from typing import Literal
 
 import numpy as np
 
 from famar.model import Array
-from famar.panel import Data
+from famar.panel import Data, own_unit
 from famar.periods import PERIOD_NOUNS
 
 _INDEX = 100 * np.log(100)
@@ -15,6 +15,8 @@ _LEAST_SHARE = 1e-6  # of a level that a draw may leave
 # `series` has the transform's differences undone. The last four are 100 × the logarithm of the
 # level: as published, less its seasons, if it stayed at its last value, and at its mean growth.
 Form = Literal["modelled", "series", "published", "adjusted", "flat", "usual"]
+Measure = Callable[[Array], Array]  # of the last period along the first axis
+YEARLY_GROWTH = "% growth of the yearly average"
 
 
 @dataclass(frozen=True)
@@ -83,14 +85,13 @@ def why_no_years(data: Data) -> str:
     meaning = data.target_meaning
     if meaning.form == "rate":
         return "rate"
-    if level_rule(data):
+    if level_rule(data) or is_yearly_growth(data):
         return ""
     reasons = {
         "no_level_logged": data.target_transform.logs,
         "not_positive": meaning.form == "level",
         "relative": meaning.form == "relative",
         "averaged_growth": meaning.published,
-        "yearly_growth": meaning.span == "year",
         "unknown_span": meaning.form == "growth",
     }
     return next((reason for reason, holds in reasons.items() if holds), "unknown_form")
@@ -98,14 +99,19 @@ def why_no_years(data: Data) -> str:
 
 @dataclass(frozen=True)
 class View:
-    """`times` × (path[t] − Σ lags[k] · path[t − k]), along the paths of this `form`."""
+    """`times` × (path[t] − Σ lags[k] · path[t − k]), along the paths of this `form`.
+
+    Over several `periods`, it is their average, or for growth that of the average level.
+    """
 
     label: str
     unit: str
     form: Form
     lags: dict[int, int] = field(default_factory=dict)
-    times: int = 1
+    times: float = 1
     shown_as: Literal["is", "percent", "level"] = "is"  # the last two undo the logarithm
+    periods: int = 1
+    floor: float = 0.0  # below it, a rate that cannot be negative only approaches zero
 
     @property
     def is_growth(self) -> bool:
@@ -113,6 +119,13 @@ class View:
 
     def measure(self, path: Array) -> Array:
         """The value for the last period along the first axis."""
+        if self.periods > 1:
+            own = path[-self.periods :]
+            return (
+                average_growth(self.periods)(path)
+                if self.is_growth
+                else self.times * own.mean(axis=0)
+            )
         earlier = sum(weight * path[-1 - lag] for lag, weight in self.lags.items())
         return self.times * (path[-1] - earlier)
 
@@ -120,17 +133,83 @@ class View:
         if self.shown_as == "level":
             with np.errstate(over="ignore"):
                 return np.exp(values / 100)
+        if self.floor:
+            low = self.floor * np.exp(np.minimum(values / self.floor - 1, 0))
+            return np.where(values < self.floor, low, values)
         return in_percent(values) if self.is_growth else values
+
+    def undisplayed(self, value: float) -> float:
+        if self.shown_as != "is":
+            return float(100 * np.log(value if self.shown_as == "level" else 1 + value / 100))
+        is_low = self.floor and value < self.floor
+        return float(self.floor * (1 + np.log(value / self.floor)) if is_low else value)
+
+
+def average_growth(periods: int) -> Measure:
+    """Growth of the level's average over the last so many periods, on as many before them."""
+
+    def measure(logs: Array) -> Array:
+        recent = logs[-2 * periods :]
+        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
+            levels = np.exp((recent - recent[-1]) / 100)
+            return np.asarray(100 * np.log(levels[periods:].sum(0) / levels[:periods].sum(0)))
+
+    return measure
+
+
+def own_values(data: Data) -> View:
+    """The series as the data have it."""
+    transform, is_growth = data.target_transform, data.target_meaning.form == "growth"
+    unit = (
+        own_unit(data.target_meaning, data.panel.frequency)
+        if is_growth
+        else "level, as in the data"
+    )
+    if transform.logs:
+        return View("Level", unit, "series", shown_as="level")
+    return View("Level", unit, "series", floor=_floor(data))
+
+
+def _floor(data: Data) -> float:
+    """Half the lowest value of a rate that was never negative, unless it is an interest rate."""
+    label = data.chosen.label
+    if data.target_meaning.form != "rate" or data.levels.facts_of(label).concept == "interest_rate":
+        return 0.0
+    return max(0.0, float(np.nanmin(data.levels.series(label))) / 2)
+
+
+def yearly_view(data: Data) -> View | None:
+    """A calendar year's figure: growth of the average level, or the average of a rate."""
+    meaning, year = data.target_meaning, data.per_year
+    if level_rule(data):
+        return View("Year", YEARLY_GROWTH, "published", {1: 1}, shown_as="percent", periods=year)
+    if is_yearly_growth(data):  # the quarters of the year before are taken to be equally large
+        return View("Year", YEARLY_GROWTH, "series", periods=year, times=meaning.to_percent)
+    if meaning.form == "rate" and not data.target_transform.logs:
+        return replace(own_values(data), unit="average over the year", periods=year)
+    return None
+
+
+def is_yearly_growth(data: Data) -> bool:
+    """Growth on a year earlier tells the years, but not the level within them."""
+    meaning = data.target_meaning
+    return (meaning.form, meaning.span) == ("growth", "year") and not data.target_transform.logs
 
 
 def views_of(data: Data, seasonal: bool) -> dict[str, View]:
     """Those that are true of the target; the first is the most natural."""
-    transform, rule = data.target_transform, level_rule(data)
-    modelled = {"modelled": View("As modelled", data.unit, "modelled")}
-    level, has_own = {}, data.target_meaning.form == "rate" or (rule and rule.held_as != "growth")
-    if transform.logs or transform.lags(data.per_year) or has_own:
-        shown_as: Literal["level", "is"] = "level" if transform.logs else "is"
-        level["level"] = View("Level", "level, as in the data", "series", shown_as=shown_as)
+    transform, rule, own = data.target_transform, level_rule(data), own_values(data)
+    lags = transform.lags(data.per_year)
+    floor = 0.0 if lags else own.floor
+    modelled = {"modelled": View("As modelled", data.unit, "modelled", floor=floor)}
+    level = {}
+    if (
+        transform.logs
+        or lags
+        or data.target_meaning.form == "rate"
+        or (rule and rule.held_as != "growth")
+    ):
+        level["level"] = own
     elif rule:
         level["level"] = View("Level", "index, last actual = 100", "published", shown_as="level")
     if rule is None:

@@ -96,7 +96,14 @@ def _by_origin(
             latest[step, c], spread[step, c] = own.forecast, own.spread
             known[step, c], horizon[step, c] = own.errors_known, own.horizon
     return (
-        Forecast("nowcast", plan.settings.target, plan.origins, points, season),
+        Forecast(
+            "nowcast",
+            plan.settings.target,
+            plan.origins,
+            points,
+            season,
+            np.full_like(points, np.nan),
+        ),
         Predictive(latest, spread, known, plan.is_output, horizon),
     )
 

@@ -19,8 +19,14 @@ from famar.projection.conditions import JointForecast
 from famar.projection.contributions import contributions, filled_inputs
 from famar.projection.estimates import Estimates
 from famar.projection.groups import Group
-from famar.projection.levels import Form, View, in_percent, views_of, why_no_years
-from famar.projection.paths import average_growth
+from famar.projection.levels import (
+    Form,
+    View,
+    views_of,
+    why_no_years,
+    yearly_view,
+)
+from famar.projection.own_trend import trends_in, with_trends
 from famar.projection.sample_paths import SamplePaths, sample_paths
 from famar.projection.scenarios import Scenario, Scenarios, find_series, scenarios_in, unused_name
 from famar.projection.track_record import band_coverage
@@ -47,12 +53,19 @@ class Outlook:
     groups: tuple[Group, ...]
     assumed: Assumed | None = None
     unconditional: "Outlook | None" = None
+    untouched: "Outlook | None" = None  # without the user's trends too
     scenarios: Mapping[str, "Outlook"] = field(default_factory=dict)  # beside the baseline
+    spent: tuple[Diagnostic, ...] = ()  # of paths that had no open period left
     _tables: dict[str, pd.DataFrame] = field(default_factory=dict, init=False, repr=False)
 
     @property
     def baseline(self) -> "Outlook":
         return self.unconditional or self
+
+    @property
+    def given_paths(self) -> Scenario:
+        """What it takes as given, less any path whose periods are all published."""
+        return self.assumed.scenario if self.assumed else Scenario()
 
     @property
     def estimates(self) -> Estimates:
@@ -90,7 +103,7 @@ class Outlook:
     @cached_property
     def diagnostics(self) -> tuple[Diagnostic, ...]:
         """The warnings first."""
-        own = self.assumed.diagnostics if self.assumed else ()
+        own = self.assumed.diagnostics if self.assumed else self.spent
         found = (*own, *checks.of_outlook(self.baseline.joint, self.groups))
         return (*warnings_in(found), *notes_in(found))
 
@@ -134,11 +147,10 @@ class Outlook:
     @cached_property
     def annual(self) -> pd.DataFrame:
         """Growth this year and next in per cent. Empty where the level cannot be rebuilt."""
-        table = pd.DataFrame(columns=tables.YEARS)
-        if not why_no_years(self.prepared):
-            table = tables.years(
-                self._sample("published"), self._sample("flat"), self.panel.per_year
-            )
+        table, view = pd.DataFrame(columns=tables.YEARS), self._yearly
+        if view:
+            flat = self._sample("flat") if view.is_growth else None
+            table = tables.years(self._sample(view.form, view.is_growth), flat, view)
         baseline = self.baseline.annual if self.assumed else None
         return self._marked(table, table["year"].astype(str), baseline)
 
@@ -146,7 +158,7 @@ class Outlook:
     def risks(self) -> pd.DataFrame:
         """The chance of a fall in the next period, and of two running within four quarters."""
         table = pd.DataFrame(columns=tables.RISKS)
-        if not why_no_years(self.prepared):
+        if "growth" in self.views:
             table = tables.risks(
                 self._sample("adjusted"), self.views["growth"], self.panel.per_year
             )
@@ -170,13 +182,11 @@ class Outlook:
 
     def figures(self, view: str) -> pd.Series:
         """By country and period, published or forecast: in this view, and for calendar years."""
-        chosen, per_year = self.views[view], self.panel.per_year
-        sample = self._sample(chosen.form, chosen.is_growth, drawn=False)
-        found = [tables.figures(sample, chosen.measure, chosen.display, 1)]
-        if per_year > 1 and not why_no_years(self.prepared):
-            sample = self._sample("published", chosen.is_growth, drawn=False)
-            found.append(tables.figures(sample, average_growth(per_year), in_percent, per_year))
-        return pd.concat(found)
+        chosen, yearly = self.views[view], self._yearly if self.panel.per_year > 1 else None
+        return pd.concat(
+            tables.figures(self._sample(each.form, chosen.is_growth, drawn=False), each)
+            for each in filter(None, (chosen, yearly))
+        )
 
     def coverage(self, view: str | None = None, *, without_2020_21: bool = False) -> pd.DataFrame:
         """The share of past outcomes that fell inside each band, over the countries shown."""
@@ -240,6 +250,10 @@ class Outlook:
         return response(self, _conditional(self.baseline, scenario))
 
     @property
+    def _yearly(self) -> View | None:
+        return None if why_no_years(self.prepared) else yearly_view(self.prepared)
+
+    @property
     def _listed(self) -> Indices:
         """Runs that start from the panel's last period list the countries without forecasts too."""
         return (
@@ -277,12 +291,17 @@ class Outlook:
         table[numbers] = table[numbers].round(_DECIMALS) + 0.0  # and no negative zero
         if baseline is not None:
             table["baseline"] = baseline["forecast"]
-        own = self.assumed.table[self.assumed.table["indicator"] == self.settings.target]
-        pairs = zip(own["country"], own["period"], strict=True)
-        typed = {(country, period[:end]) for country, period in pairs for end in (4, None)}
-        return table.assign(
-            assumed=[pair in typed for pair in zip(table["country"], periods, strict=True)]
-        )
+        rows = list(zip(table["country"], periods, strict=True))
+        typed = self.assumed.table[self.assumed.table["indicator"] == self.settings.target]
+        table["assumed"] = _set_by(typed, rows, {})
+        if self.assumed.scenario.judged:
+            members = {g.name: [self.panel.countries[c] for c in g.members] for g in self.groups}
+            for each in self.joint.aggregates:
+                members[self.panel.countries[each.country]] = [
+                    self.panel.countries[c] for c in each.members
+                ]
+            table["judged"] = _set_by(typed[typed["judgement"]], rows, members)
+        return table
 
     def _by_horizon(self, table: pd.DataFrame) -> pd.DataFrame:
         """And then as the countries are listed."""
@@ -298,18 +317,42 @@ class Outlook:
         return view or next(iter(self.views))
 
 
-def under(baseline: Outlook, settings: Settings) -> Outlook:
-    """With the assumed paths, named scenarios and shocks of these settings, and no others."""
+def _set_by(
+    typed: pd.DataFrame, rows: Sequence[tuple[str, str]], members: Mapping[str, Sequence[str]]
+) -> list[bool]:
+    """Whether a typed period or year overlaps each row's, for its country or one of its members."""
+    periods = typed.groupby("country")["period"].agg(list)
+    return [
+        any(
+            own.startswith(period) or period.startswith(own)
+            for label in (country, *members.get(country, ()))
+            for own in periods.get(label, ())
+        )
+        for country, period in rows
+    ]
+
+
+def under(model: Outlook, settings: Settings) -> Outlook:
+    """With the trends, judgement, paths and shocks of these settings, and no others."""
+    model = model.untouched or model
     if settings == without_scenarios(settings):
-        return baseline
-    asked = scenarios_in(settings, baseline.panel)
-    beside = {name: _conditional(baseline, scenario) for name, scenario in asked.named.items()}
-    ahead = _conditional(baseline, asked.assumed) if asked.assumed else baseline
-    dated = Scenarios(
-        _dated(ahead), {name: _dated(each) for name, each in beside.items()}, asked.shocked
+        return model
+    asked, multipliers = scenarios_in(settings, model.panel), settings.multipliers
+    trends = trends_in(model.estimates, settings.trend)
+    baseline = replace(
+        model,
+        joint=with_trends(model.joint, trends),
+        untouched=model,
+        settings=replace(model.settings, trend=settings.trend, multipliers=multipliers),
     )
+    beside = {name: _conditional(baseline, scenario) for name, scenario in asked.named.items()}
+    ahead = _conditional(baseline, asked.assumed)
+    named = {name: each.given_paths for name, each in beside.items()}
+    dated = Scenarios(ahead.given_paths, named, asked.shocked)
     if asked.shocked:
         beside[unused_name("Shocks", beside)] = _conditional(baseline, asked.shocked)
+    if not dated.assumed and not asked.assumed.paths:
+        ahead = replace(baseline, spent=ahead.assumed.diagnostics if ahead.assumed else ())
     stored = replace(baseline.settings, **scenario_part(settings) | dated.as_settings())
     return replace(ahead, settings=stored, unconditional=baseline, scenarios=beside)
 
@@ -325,9 +368,5 @@ def response(ahead: Outlook, shocked: Outlook) -> Response:
 
 
 def _conditional(baseline: Outlook, scenario: Scenario) -> Outlook:
-    assumed = assume(baseline.joint, baseline.groups, scenario)
+    assumed = assume(baseline.joint, baseline.groups, scenario, baseline.settings.multipliers)
     return replace(baseline, joint=assumed.joint, assumed=assumed, unconditional=baseline)
-
-
-def _dated(ahead: Outlook) -> Scenario:
-    return ahead.assumed.scenario if ahead.assumed else Scenario()

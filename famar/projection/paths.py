@@ -1,6 +1,6 @@
 """A forecast from every origin joined to its past, and what then happened, in each of its forms."""
 
-from collections.abc import Callable, Mapping
+from collections.abc import Mapping
 from dataclasses import dataclass
 
 import numpy as np
@@ -11,7 +11,6 @@ from famar.panel import are_seasonal, seasonal_pattern
 from famar.projection.forecasts import Forecast
 from famar.projection.levels import Form, LevelRule, level_rule, undifferenced
 
-Measure = Callable[[Array], Array]  # of the last period along the first axis
 HISTORY = 16  # periods that a chart shows before the forecast
 _WINDOWS_TOGETHER = 100
 
@@ -38,18 +37,6 @@ class Paths:
             return changes
         working = undifferenced(changes, self.lags)
         return working if form == "series" or not self.rule else self.rule.moves(logs, working)
-
-
-def average_growth(periods: int) -> Measure:
-    """Growth of the level's average over the last so many periods, on as many before them."""
-
-    def measure(logs: Array) -> Array:
-        recent = logs[-2 * periods :]
-        with np.errstate(over="ignore", invalid="ignore", divide="ignore"):
-            levels = np.exp((recent - recent[-1]) / 100)
-            return np.asarray(100 * np.log(levels[periods:].sum(0) / levels[:periods].sum(0)))
-
-    return measure
 
 
 def paths_of(plan: Plan, forecast: Forecast, starts: Indices) -> Paths:
@@ -100,9 +87,12 @@ def _levels(
     usual = flat + np.arange(-now, steps + 1).clip(0)[:, None, None] * mean
     logs = np.concatenate([logs, usual[len(logs) :]])
     for step in range(2, steps + 1):
-        # Where no window is long enough for a step, the level goes on at its mean growth.
+        # Where no window is long enough for a step, the level goes on at its trend or mean growth.
         t, unfitted = now + step, step > fitted or np.isnan(forecast.points[step - 1])
-        np.copyto(logs[t], logs[t - 1] + usual[t] - usual[t - 1], where=unfitted)
+        pace = mean if forecast.trend is None else forecast.trend[step - 1] / plan.per_year
+        np.copyto(
+            logs[t], logs[t - 1] + pattern[t] + np.where(np.isnan(pace), mean, pace), where=unfitted
+        )
 
     if rule.held_as == "log" and plan.target_transform.order == 1:
         # The model forecast this very growth, so the part to take out is the one that it put in.

@@ -20,6 +20,7 @@ from famar.projection.estimates import Estimates
 from famar.projection.forecasts import Forecast
 from famar.projection.months import completed_quarters
 from famar.projection.paths import Paths, paths_of
+from famar.projection.trend import settled
 
 _SEEN_IN_MONTHS = 0.75  # of what the countries share in a quarter, once its three months are out
 
@@ -54,8 +55,22 @@ class Prior:
         return self.window.x_scale
 
     @cached_property
+    def largest_moves(self) -> Array:
+        """(countries, indicators): in the whole sample, in standard deviations."""
+        distances = np.abs(self.estimates.plan.panel.values - self.window.x_centre)
+        return scaled(np.nan_to_num(distances).max(axis=0), self.scale)
+
+    @cached_property
     def var(self) -> PooledVar:
-        return PooledVar(self.window.consecutive, self.scale > 0, self.estimates.plan.members)
+        """A series that only the world has, such as the price of oil, counts as every country's."""
+        z, live, members = (
+            self.window.consecutive.copy(),
+            self.scale > 0,
+            self.estimates.plan.members,
+        )
+        for j in np.flatnonzero(live.any(axis=0) & ~live[members].any(axis=0)):
+            z[:, :, j], live[:, j] = z[:, [live[:, j].argmax()], j], True
+        return PooledVar(z, live, members)
 
     @cached_property
     def by_month(self) -> Mask:
@@ -133,19 +148,23 @@ class Prior:
         estimates, months = self.estimates, self.estimates.months
         out = np.flatnonzero(~np.isnan(self.published).all(axis=(1, 2)))[-1] - self.starts.min()
         steps = min(max(steps, out, months.reach.max() if months else 1), self._steps)
-        points, season = np.stack([self._fit(indicator, h) for h in range(1, steps + 1)], axis=1)
+        points, season, normal = np.stack(
+            [self._fit(indicator, h) for h in range(1, steps + 1)], axis=1
+        )
         label = estimates.plan.panel.indicators[indicator]
         origins = range(estimates.starts.min(), estimates.plan.origins.stop)
-        forecast = Forecast("regression", label, origins, points, season)
+        forecast = Forecast("regression", label, origins, points, season, normal)
+        forecast = settled(forecast, self.plan_of(indicator), self._steps)
         for origin in np.unique(estimates.starts) if months else ():
-            points[:, origin - origins.start] += self._news_of_months(forecast, indicator, origin)
+            news = self._news_of_months(forecast, indicator, origin)
+            forecast.points[:, origin - origins.start] += news
         return forecast
 
     def _fit(self, indicator: int, horizon: int) -> Array:
-        """Points and their seasons. Where no window is long enough, last year's step stands in."""
+        """As `factor_forecasts`. Where no window is long enough, last year's step stands in."""
         if (indicator, horizon) not in self._fits:
             plan, origins = self.plan_of(indicator), np.unique(self.estimates.starts)
-            fit = np.full((2, plan.origins.stop - origins[0], len(self.starts)), np.nan)
+            fit = np.full((3, plan.origins.stop - origins[0], len(self.starts)), np.nan)
             if horizon > 1:
                 back = plan.per_year if horizon > plan.per_year else 1
                 fit[:] = self._fit(indicator, horizon - back)
@@ -165,7 +184,7 @@ class Prior:
             quarters = self.on_rows(quarters, months.panel.periods[0].asfreq("Q"))
             news[0] = quarters[origin - self._first + 1 :][: len(own)] - own
         reach = (months.reach + estimates.starts).max() - origin
-        of_target = (self._target.at(origin) - estimates.regression.at(origin))[:reach][: len(own)]
+        of_target = (self._target.at(origin) - estimates.quarterly.at(origin))[:reach][: len(own)]
         news[1, : len(of_target)] = of_target
 
         scale = self.scale[:, [indicator, self.target]].T[:, None]

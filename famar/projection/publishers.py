@@ -4,9 +4,8 @@ import numpy as np
 import pandas as pd
 
 from famar.model import Array
-from famar.projection.levels import View, in_percent, level_rule, why_no_years
+from famar.projection.levels import View, average_growth, in_percent, level_rule
 from famar.projection.outlook import Outlook
-from famar.projection.paths import average_growth
 
 COLUMNS = ["publisher", "country", "period", "view", "forecast"]
 
@@ -31,7 +30,7 @@ def publishers_paths(ahead: Outlook) -> pd.DataFrame:
             rows += [
                 (publisher, label, str(origin + 1 + k), name, v) for k, v in enumerate(figures)
             ]
-        if not why_no_years(plan) and (rule := level_rule(plan)):
+        if rule := level_rule(plan):
             logs, growth = rule.logs(working, back), average_growth(plan.per_year)
             ends = np.flatnonzero(((periods.asi8 + 1) % plan.per_year == 0) & (periods > origin))
             rows += [

@@ -1,7 +1,8 @@
 """Why the outlook moved between two rounds.
 
 The old round becomes the new one in three steps, and each step's effect is one cause: the values
-that it had are revised, the values that it lacked are released, and the settings change.
+that it had are revised, the values that it lacked are released, and the settings change. Of the
+last, the part that is due to the user's own judgement is also given apart.
 """
 
 from collections.abc import Callable, Iterator, Mapping
@@ -34,6 +35,7 @@ from famar.settings import (
 
 CAUSES = ["releases", "revisions", "settings"]
 Run = Callable[[Panel, Settings], Outlook]
+_JUDGEMENT = ("assume", "judge", "trend", "multipliers")
 _ROUNDING, _SAME = 1e-9, 1e-6
 # They decide which data a run stores, so what they leave out did not vanish from the source.
 _CUTS = (
@@ -49,7 +51,9 @@ _CUTS = (
 
 @dataclass(frozen=True, eq=False)
 class Changes:
-    """`table` has `country, period, old, new`, the causes, and whether it is `published` by now."""
+    """`table` has `country, period, old, new`, the causes, whether it is `published` by now, the
+    part of `settings` that is `judgement`, and whether each round's figure was judged.
+    """
 
     table: pd.DataFrame
     view: str
@@ -95,6 +99,13 @@ def changes_since(old: Round, latest: Outlook, run: Run, new: Round | None = Non
             "with a nearer round of the same countries."
         )
     table["published"] = _is_published(table, latest)
+    rows = pd.MultiIndex.from_frame(table[["country", "period"]])
+    rejudged = steps[-1] - _judged_as(released, latest, run).figures(view)
+    rejudged = rejudged.reindex(rows).fillna(0).to_numpy()
+    table["judgement"] = np.where(np.abs(rejudged) < _ROUNDING, 0.0, rejudged)
+    table["old_judged"], table["new_judged"] = (
+        _is_judged(each, view, rows) for each in (then, latest)
+    )
     diagnostics = (
         *_about_versions(old, steps[0], view),
         *(_about_versions(new, steps[-1], view) if new else ()),
@@ -116,6 +127,27 @@ def _with_releases(
     groups = {k: v for k, v in asked_then.groups.items() if asked_now.groups.get(k) == v}
     settings = replace(asked_then, as_of=latest.settings.as_of, groups=groups)
     return run(data, _plain(settings, data, revised.settings.horizon))
+
+
+def _judged_as(released: Outlook, latest: Outlook, run: Run) -> Outlook:
+    """The new round with the judgement that the old one still has in force."""
+    old = {name: getattr(released.settings, name) for name in _JUDGEMENT}
+    if all(getattr(latest.settings, name) == value for name, value in old.items()):
+        return latest
+    settings = replace(latest.settings, **old)
+    return run(latest.data, _plain(settings, latest.data, settings.horizon))
+
+
+def _is_judged(ahead: Outlook, view: str, rows: pd.MultiIndex) -> list[bool]:
+    own = _rows_of(ahead, view)
+    own = own[own.reindex(columns=["assumed", "judged"]).eq(True).any(axis=1)]
+    return rows.isin(list(zip(own["country"], own["period"], strict=True))).tolist()
+
+
+def _rows_of(ahead: Outlook, view: str) -> pd.DataFrame:
+    """Each period that is forecast, and then each year."""
+    years = ahead.annual.assign(period=ahead.annual["year"].astype(str))
+    return pd.concat([ahead.table(view), years]).dropna(subset="forecast")
 
 
 def _require_alike(old: Round, panel: Panel, target: str) -> None:
@@ -172,6 +204,9 @@ def _plain(settings: Settings, panel: Panel, horizon: int) -> Settings:
         panel_indicators=known(indicator, settings.panel_indicators),
         transforms=known(indicator, settings.transforms),
         assume=known(partial(find_series, panel, groups=settings.groups), settings.assume),
+        judge=known(partial(find_series, panel, groups=settings.groups), settings.judge),
+        trend=known(country, settings.trend),
+        multipliers=known(indicator, settings.multipliers),
     )
 
 
@@ -181,8 +216,7 @@ def _as_stored(recomputed: pd.Series, stored: Round, view: str) -> pd.Series:
 
 def _forecast_rows(then: Outlook, view: str) -> list[tuple[str, str]]:
     """What it forecast: each country's periods, and then its years."""
-    years = then.annual.assign(period=then.annual["year"].astype(str))
-    rows = pd.concat([then.table(view), years]).dropna(subset="forecast")
+    rows = _rows_of(then, view)
     order = {label: k for k, label in enumerate(dict.fromkeys(rows["country"]))}
     keys = dict.fromkeys(zip(rows["country"], rows["period"], strict=True))
     return sorted(keys, key=lambda key: order[key[0]])
@@ -226,7 +260,7 @@ def _about_settings(then: Settings, now: Settings) -> Iterator[Diagnostic]:
     changed = [
         name
         for name, declared in DECLARED.items()
-        if name not in unseen - {"assume"}
+        if name not in unseen - set(_JUDGEMENT)
         and declared.section != Section.READING
         and getattr(then, name) != getattr(now, name)
     ]

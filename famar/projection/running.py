@@ -41,8 +41,9 @@ def plan_round(panel: Panel, settings: Settings, cache: Cache = NO_CACHE) -> lis
     """One plan for each horizon that was asked for, and then for FAMAR to the end of next year."""
     fitted = replace(without_scenarios(settings), models=("famar", *settings.models), groups={})
     asked = make_plan(panel, fitted, scored=False, cache=cache)
-    paths = (*settings.assume.values(), *settings.scenarios.values())
-    longest = max((len(AssumedPath.parse(text).values) for text in paths), default=1)
+    paths = (*settings.assume.values(), *settings.judge.values(), *settings.scenarios.values())
+    runs = (run for text in paths for run in AssumedPath.parse(text).runs)
+    longest = max((len(values) for _, values in runs), default=1)
     steps = max(settings.horizon, steps_for_years(asked), min(longest, steps_within(asked)))
     plans = []
     for horizon in range(1, steps + 1):

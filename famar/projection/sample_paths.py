@@ -11,8 +11,8 @@ from famar.model import Array, Indices
 from famar.projection.conditions import JointForecast
 from famar.projection.estimates import Estimates
 from famar.projection.groups import Group
-from famar.projection.levels import Form
-from famar.projection.paths import Measure, Paths
+from famar.projection.levels import Form, Measure
+from famar.projection.paths import Paths
 
 
 @dataclass(frozen=True, eq=False)

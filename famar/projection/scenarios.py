@@ -19,17 +19,14 @@ class Scenario:
     paths: Mapping[Series, AssumedPath] = field(default_factory=dict)
     shocks: Mapping[Series, float] = field(default_factory=dict)
     factor_shocks: Mapping[tuple[int, int], float] = field(default_factory=dict)
+    judged: Mapping[Series, AssumedPath] = field(default_factory=dict)  # these move only the centre
 
     def __bool__(self) -> bool:
-        return bool(self.paths or self.has_shocks)
+        return bool(self.paths or self.judged or self.has_shocks)
 
     @property
     def has_shocks(self) -> bool:
         return bool(self.shocks or self.factor_shocks)
-
-    def as_setting(self) -> dict[str, str]:
-        """Its paths, as the setting `assume` holds them."""
-        return {":".join(series): str(path) for series, path in self.paths.items()}
 
 
 @dataclass(frozen=True)
@@ -45,18 +42,22 @@ class Scenarios:
         named = {
             f"{name}/{key}": text
             for name, scenario in self.named.items()
-            for key, text in scenario.as_setting().items()
+            for key, text in _as_texts(scenario.paths).items()
         }
-        return {"assume": self.assumed.as_setting(), "scenarios": named}
+        return {
+            "assume": _as_texts(self.assumed.paths),
+            "judge": _as_texts(self.assumed.judged),
+            "scenarios": named,
+        }
 
 
 def scenarios_in(settings: Settings, panel: Panel) -> Scenarios:
     """Of two paths for one series, the later stands."""
     groups = settings.groups
-    assumed = {
-        find_series(panel, key, groups): AssumedPath.parse(text)
-        for key, text in settings.assume.items()
-    }
+    assumed, judged = (
+        {find_series(panel, key, groups): AssumedPath.parse(text) for key, text in paths.items()}
+        for paths in (settings.assume, settings.judge)
+    )
     named: dict[str, dict[Series, AssumedPath]] = {}
     for key, text in settings.scenarios.items():
         name, series = _name_and_series(panel, key, groups)
@@ -64,7 +65,7 @@ def scenarios_in(settings: Settings, panel: Panel) -> Scenarios:
     shocks = {find_series(panel, key): size for key, size in settings.shocks.items()}
     factors = {_factor(key, size): size for key, size in settings.factor_shocks.items()}
     return Scenarios(
-        Scenario(assumed),
+        Scenario(assumed, judged=judged),
         {name: Scenario(paths) for name, paths in named.items()},
         Scenario(shocks=shocks, factor_shocks=factors),
     )
@@ -110,3 +111,7 @@ def _factor(key: str, size: float) -> tuple[int, int]:
     except ValueError:
         raise FamarError(f"A factor shock is written like 1,2=-1, not {key}={size:g}.") from None
     return row, column
+
+
+def _as_texts(paths: Mapping[Series, AssumedPath]) -> dict[str, str]:
+    return {":".join(series): str(path) for series, path in paths.items()}

@@ -7,8 +7,7 @@ import pandas as pd
 
 from famar.evaluation import BAND_COLUMNS, FEWEST_ERRORS, is_fall, share_of
 from famar.model import Array, Indices, Mask
-from famar.projection.levels import View, in_percent
-from famar.projection.paths import Measure, average_growth
+from famar.projection.levels import Measure, View, average_growth
 from famar.projection.sample_paths import SamplePaths
 
 YEARS = ["country", "year", "forecast", "carry_over", *BAND_COLUMNS]
@@ -39,21 +38,24 @@ def periods(sample: SamplePaths, view: View, fitted: Mask, zero: Array | None) -
     return _by_series(tables)
 
 
-def years(published: SamplePaths, flat: SamplePaths, per_year: int) -> pd.DataFrame:
-    """This year and next in per cent."""
-    measure, tables = average_growth(per_year), []
-    for series, left in _by_steps_left(published, per_year):
-        own = published[series]
+def years(sample: SamplePaths, flat: SamplePaths | None, view: View) -> pd.DataFrame:
+    """This year and next. Without the `flat` level there is no carry-over."""
+    tables = []
+    for series, left in _by_steps_left(sample, view.periods):
+        own = sample[series]
         for later in (0, 1):
-            step = left + later * per_year
-            figure = own.figure(measure, step, 0.0)
-            figure["carry_over"] = flat[series].measured(measure, step)[:, 0]
+            step = left + later * view.periods
+            if own.now + step >= len(own.values):
+                continue
+            figure = own.figure(view.measure, step, 0.0)
+            locked = flat[series].measured(view.measure, step)[:, 0] if flat else np.nan
             labels = {
                 "country": own.labels,
                 "year": np.asarray((own.origins + 1).year, int) + later,
             }
-            tables.append(pd.DataFrame(labels | _displayed(figure, in_percent), index=series))
-    return _by_series(tables)[YEARS]
+            shown = _displayed(figure | {"carry_over": np.asarray(locked)}, view.display)
+            tables.append(pd.DataFrame(labels | shown, index=series))
+    return _by_series(tables)[YEARS] if tables else pd.DataFrame(columns=YEARS)
 
 
 def risks(adjusted: SamplePaths, growth: View, per_year: int) -> pd.DataFrame:
@@ -97,11 +99,12 @@ def draws(sample: SamplePaths, view: View, steps: int) -> pd.DataFrame:
     )
 
 
-def figures(sample: SamplePaths, measure: Measure, display: Measure, span: int) -> pd.Series:
-    """By country and period, published or forecast. A `span` of over one period gives years."""
+def figures(sample: SamplePaths, view: View) -> pd.Series:
+    """By country and period or year, published or forecast."""
+    span = view.periods
     found: dict[tuple[str, str], float] = {}
     for step in range(2 * span - sample.now, len(sample.values) - sample.now):
-        values = display(sample.measured(measure, step)[:, 0])
+        values = view.display(sample.measured(view.measure, step)[:, 0])
         found |= {
             (label, str(end if span == 1 else end.year)): value
             for label, end, value in zip(sample.labels, sample.origins + step, values, strict=True)

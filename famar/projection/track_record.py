@@ -8,8 +8,7 @@ from famar.forecast import PANDEMIC_YEARS, Backtest
 from famar.model import Array, Indices, Mask
 from famar.projection.estimates import Estimates
 from famar.projection.forecasts import by_step
-from famar.projection.levels import View, in_percent
-from famar.projection.paths import average_growth
+from famar.projection.levels import View, average_growth, in_percent
 from famar.projection.sample_paths import past_sample_paths
 
 

@@ -24,7 +24,7 @@ from famar.settings.declaration import (
     Whole,
     setting,
 )
-from famar.settings.paths import Path, Size
+from famar.settings.paths import Multiplier, Path, Size
 
 ROLES: Mapping[str, str] = {
     "country": "The country or area, as a code or a name.",
@@ -257,8 +257,36 @@ class Work(ReadOptions):
         "Assumed paths",
         "A series' path from its first unpublished period, which the whole outlook then takes as "
         "given: USA:gdp=0,-0.5,0.2. It is growth in % for a logged series, and its own values "
-        "otherwise. An empty place leaves a period free.",
+        "otherwise. An empty place leaves a period free. 2027:1.2 sets a year, and level:120,125 "
+        "gives a logged series' levels.",
         Table(Path(), "The path of {}", "COUNTRY:INDICATOR=PATH"),
+        in_fit=False,
+    )
+    judge: Mapping[str, str] = setting(
+        Section.SCENARIO,
+        "Judgement",
+        "Your own view of a series, written like an assumed path or as a year's figure: "
+        "DEU:gdp=2026:0.3. It moves the centre of the outlook, and the bands keep their width.",
+        Table(Path(), "The judgement on {}", "COUNTRY:INDICATOR=PATH"),
+        in_fit=False,
+    )
+    trend: Mapping[str, float] = setting(
+        Section.SCENARIO,
+        "Trend",
+        "The growth, in % a year, at which a country's outlook settles: CHN=4.",
+        Table(Size(), "The trend of {}", "COUNTRY=GROWTH"),
+        unless_told="from recent years",
+        in_fit=False,
+    )
+    multipliers: Mapping[str, float | str] = setting(
+        Section.SCENARIO,
+        "Multipliers",
+        "Makes a series' path a cause: oil=-0.2 is the change in GDP's level after two years, in "
+        "%, if the series stays one point above its baseline, or 10% where it is logged. With "
+        "none, the path acts by past association.",
+        Table(Multiplier(), "The multiplier of {}", "INDICATOR=SIZE"),
+        unless_told="−0.84 for a short-term interest rate",
+        flag="--multiplier",
         in_fit=False,
     )
     scenarios: Mapping[str, str] = setting(

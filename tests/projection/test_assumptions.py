@@ -74,13 +74,14 @@ def test_the_years_and_the_contributions_add_up_to_the_conditional_path(ahead):
 def test_assuming_the_baseline_moves_nothing_and_less_lowers_growth(transform):
     ahead = look(together(), window=40, transforms={"exports": transform})
     series = inspection.open_series(ahead, ("DEU", "exports"))
-    same = ahead.given({("DEU", "exports"): series.baseline[:3]}).table()
+    baseline = np.array(list(series.baseline.values()))
+    same = ahead.given({("DEU", "exports"): baseline[:3]}).table()
     np.testing.assert_allclose(same["forecast"], same["baseline"], atol=1e-9)
     if transform != "none":
-        lower = rows_of(ahead.given({("DEU", "exports"): series.baseline[:1] - 1}).table(), "DEU")
+        lower = rows_of(ahead.given({("DEU", "exports"): baseline[:1] - 1}).table(), "DEU")
         assert lower["forecast"].iloc[0] < lower["baseline"].iloc[0] - 0.05
     if transform == "diff":
-        assert series.baseline[0] == pytest.approx(together().values[-1, 1, 1], rel=0.02)
+        assert baseline[0] == pytest.approx(together().values[-1, 1, 1], rel=0.02)
 
 
 def test_a_path_hardly_moves_a_late_countrys_earlier_periods():
@@ -149,7 +150,11 @@ def test_named_scenarios_and_shocks_stand_beside_the_baseline(ahead):
 def test_a_series_has_one_forecast_as_the_target_and_in_a_scenario(ahead):
     as_target = look(together(), horizon=8, window=40, target="exports")
     np.testing.assert_allclose(
-        inspection.open_series(ahead, ("DEU", "exports")).baseline,
+        [
+            v
+            for k, v in inspection.open_series(ahead, ("DEU", "exports")).baseline.items()
+            if "Q" in k
+        ],
         rows_of(as_target.table("growth"), "DEU")["forecast"],
     )
 

@@ -43,7 +43,7 @@ def test_members_that_err_together_give_a_wider_band():
     widths = []
     for growth in (noise, noise[:, :1] + 0.01 * noise):
         panel = with_target(100 * np.exp(np.cumsum(0.5 + growth, 0) / 100), EIGHT, currency="USD")
-        row = rows_of(look(panel, "G7 is USA", groups={"G7": "G7"}).table(), "G7").iloc[0]
+        row = rows_of(quietly(panel, groups={"G7": "G7"}).table(), "G7").iloc[0]
         widths.append(row["upper80"] - row["lower80"])
     assert widths[1] > 1.7 * widths[0]
 

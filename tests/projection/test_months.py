@@ -232,7 +232,7 @@ def test_a_series_without_months_agrees_with_the_nowcast(panel):
         ahead = run_round(replace(panel, monthly=monthly), SETTINGS)
         baselines.append(
             (
-                inspection.open_series(ahead, ("USA", "sales")).baseline[0],
+                next(iter(inspection.open_series(ahead, ("USA", "sales")).baseline.values())),
                 ahead.table()["forecast"][0],
             )
         )

@@ -8,7 +8,7 @@ import famar
 from famar.projection import CAUSES, rounds, run_round
 from famar.reading import NamedBytes
 from famar.report import exports
-from famar.report.rounds import about_country, about_series
+from famar.report.rounds import about_country, about_series, change_table
 from famar.runs import open_round
 from tests.nowcasting.economies import economies
 from tests.panels import changed, level_panel
@@ -182,3 +182,21 @@ def test_an_assumption_that_comes_true_is_no_news():
     then = stored(EARLIER, assume=paths)
     table = compared(then, stored(out, assume=then.settings.assume)).table
     np.testing.assert_allclose(table["new"], table["old"], atol=1e-6)
+
+
+def test_judgement_is_a_cause_of_its_own_with_the_tables_sign(old):
+    changes = compared(old, stored(REVISED, judge={"USA:gdp": "-2"}))
+    table = changes.table
+    np.testing.assert_allclose(table["judgement"], table["settings"], atol=1e-8)
+    shown = change_table(changes)[0].set_index(["country", "period"]).loc["USA", "2016"]
+    assert shown["Settings"] == "0.00" and shown["Judgement"].startswith("−")
+    assert f"{shown['Judgement']} from judgement" in about_country(changes, "USA")
+
+
+def test_last_rounds_judgement_is_marked_and_then_spent():
+    judge = {"USA:gdp": "2015Q3:0.25"}
+    changes = compared(stored(EARLIER, judge=judge), stored(LATER, judge=judge))
+    assert not changes.table["judgement"].any()
+    shown = change_table(changes)[0].set_index(["country", "period"])
+    assert shown.loc[("USA", "2015Q3, published"), "Last round"] == "0.25 (judgement)"
+    assert "against your judgement of 0.25" in about_country(changes, "USA")

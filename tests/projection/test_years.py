@@ -5,7 +5,7 @@ import pandas as pd
 import pytest
 
 from famar.evaluation.bands import coverage
-from famar.projection.paths import average_growth
+from famar.projection.levels import average_growth
 from famar.projection.sample_paths import past_sample_paths
 from tests.panels import changed, level_panel
 from tests.projection.looks import look, rows_of, with_target, yearly_growth
@@ -40,11 +40,14 @@ def test_on_annual_data_the_years_are_the_forecasts():
     assert (ahead.annual["carry_over"] == 0).all() and ahead.risks["two_falls"].isna().all()
 
 
-def test_months_beyond_the_model_take_the_windows_mean_growth():
+def test_without_a_trend_months_beyond_the_model_take_the_windows_mean_growth():
     panel = replace(
         level_panel(periods=110), periods=pd.period_range("2000-01", periods=110, freq="M")
     )
-    ahead, published = look(panel, UNLIKE_GDP, horizon=8, window=40), panel.values[:, 0, 0]
+    ahead, published = (
+        look(panel, UNLIKE_GDP, horizon=8, window=40, far_ahead="keep"),
+        panel.values[:, 0, 0],
+    )
     fitted = rows_of(ahead.table("level"))["forecast"].to_numpy()
     beyond = fitted[-1] * (published[-1] / published[-41]) ** (np.arange(1, 15) / 40)
     by_hand = yearly_growth(np.r_[published, fitted, beyond], panel.periods)
@@ -85,7 +88,6 @@ def test_a_level_is_rebuilt_from_growth(span, power):
 @pytest.mark.parametrize(
     ("facts", "notes", "words", "has_falls"),
     [
-        ({"form": "growth", "span": "year"}, [UNLIKE_GDP], "growth on a year earlier", True),
         ({"form": "growth"}, ["for certain"], "--target-form", True),
         ({"form": "rate"}, [], "is a rate", False),
     ],
@@ -119,7 +121,12 @@ def test_no_later_value_moves_a_past_year():
 
 def test_a_years_band_is_one_that_its_quarters_allow_just_after_a_crash():
     panel = level_panel(periods=62)
-    ahead = look(changed(panel, np.s_[-1], 0.85 * panel.values[-1]), "last value jumps", horizon=6)
+    ahead = look(
+        changed(panel, np.s_[-1], 0.85 * panel.values[-1]),
+        "last value jumps",
+        "no catching up",
+        horizon=6,
+    )
     widths = ahead.table().eval("upper80 - lower80").to_numpy().reshape(5, 6)
     parts = widths * [0.5, 0.75, 1, 0.75, 0.5, 0.25]  # each quarter's weight in next year
     year = ahead.annual.query("year == 2016").eval("upper80 - lower80").to_numpy()
@@ -146,7 +153,7 @@ def test_a_gap_in_the_base_year_is_named(back, is_noted):
 
 
 def test_only_the_notes_say_that_a_target_has_no_years():
-    ahead = look(with_target(400 * (GROWTH - 1), form="growth", span="year"))
+    ahead = look(with_target(400 * (GROWTH - 1), form="rate"))
     assert ahead.annual.empty and "no calendar-year figures" in " ".join(ahead.notes)
 
 
