@@ -20,10 +20,10 @@ def compare(
 ) -> None:
     """Split the change between two stored outlooks into releases, revisions and settings."""
     from famar.diagnostics import warnings_in
-    from famar.projection import compare, run_round
+    from famar.projection import CAUSES, compare, run_round
     from famar.report.exports import change_tables, csv_files
     from famar.report.outlook import largest_first
-    from famar.report.rounds import about_country, about_series, unit_of
+    from famar.report.rounds import about_country, about_series, unit_of, with_judgement_apart
     from famar.runs import open_round
 
     if any(out.resolve() == source.resolve() for source in (old, new)):
@@ -31,7 +31,8 @@ def compare(
     earlier, later = open_round(old), open_round(new)
     with progress_bar("Comparing") as progress:
         changes = compare(earlier, later, partial(run_round, progress=progress))
-    ahead, table = changes.new, changes.table
+    ahead, table = changes.new, with_judgement_apart(changes)
+    table = table[["country", "period", "old", "new", *CAUSES, "judgement", "published"]]
     labels = [ahead.panel.countries[c] for c in largest_first(ahead, ahead.countries)]
     printed = table[table["country"].isin([*labels[:_MOST_PRINTED], *ahead.settings.groups])]
     name = "simulated " * ahead.data.simulated + ahead.data.indicator_name(ahead.settings.target)

@@ -70,6 +70,7 @@ def _print_outlook(ahead: "Outlook", view: str | None) -> None:
     if ahead.risks["two_falls"].notna().any():
         title = "Chance of a fall next, and of two quarterly falls in a row within four quarters"
         _print(f"\n{title}{', seasonally adjusted' * ahead.seasonal}", ahead.risks, ahead, 2)
+        note("In tests on the past, the chance of two falls in a row ran too high.")
     if len(ahead.countries) > _MOST_PRINTED:
         note(
             f"The {_MOST_PRINTED} largest of {len(ahead.countries)} economies are printed. Choose "
@@ -105,6 +106,7 @@ def _print_scenarios(ahead: "Outlook", view: str | None) -> None:
 
 def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> None:
     from famar.report.outlook import largest_first
+    from famar.report.tables import with_marks
 
     if len(ahead.countries) > _MOST_PRINTED:
         largest = [ahead.panel.countries[c] for c in largest_first(ahead, ahead.countries)]
@@ -112,10 +114,10 @@ def _print(title: str, table: "pd.DataFrame", ahead: "Outlook", digits: int) -> 
         table = table.set_index("country").loc[lambda rows: rows.index.isin(printed)]
         table = table.sort_index(key=lambda names: names.map(printed.index), kind="stable")
         table = table.reset_index()
-    if "assumed" in table:
-        table = table.assign(assumed=table["assumed"].map({True: "assumed", False: ""}))
     print(title)
-    print(table.to_string(index=False, na_rep="", float_format=f"{{:z.{digits}f}}".format))
+    print(
+        with_marks(table).to_string(index=False, na_rep="", float_format=f"{{:z.{digits}f}}".format)
+    )
 
 
 def _offer_groups(ahead: "Outlook") -> None:

@@ -5,7 +5,7 @@ import pandas as pd
 from famar.periods import PERIOD_NOUNS
 from famar.projection import Outlook, publishers_paths
 from famar.report.outlook import band, listed_order
-from famar.report.tables import chance, digits_for, is_assumed, number
+from famar.report.tables import chance, digits_for, marks, number, with_mark
 
 MANY = 12  # more countries than this get a chart, and a table that sorts
 Columns = dict[str, tuple[str, pd.DataFrame]]  # by heading: its kind, and its rows by country
@@ -24,16 +24,14 @@ def all_countries(ahead: Outlook) -> pd.DataFrame:
         elif kind in ("text", "chance"):
             table[heading] = list(rows["value"].map(chance if kind == "chance" else str))
         else:
-            cells = zip(rows["value"], is_assumed(rows), strict=True)
-            table[heading] = [
-                number(v, digits, "–") + " (assumed)" * assumed for v, assumed in cells
-            ]
+            cells = zip(rows["value"], marks(rows), strict=True)
+            table[heading] = [with_mark(number(v, digits, "–"), mark) for v, mark in cells]
     return pd.DataFrame({"country": listed_order(ahead)} | table)
 
 
 def sortable(ahead: Outlook) -> pd.DataFrame:
     """The same as numbers, with each band in two columns and the chances in per cent."""
-    table, assumed = {}, pd.Series(False, listed_order(ahead))
+    table, typed = {}, pd.Series("", listed_order(ahead))
     for heading, (kind, rows) in _columns(ahead).items():
         if kind.endswith("band"):
             table[heading.replace("band", "low")] = rows["lower80"]
@@ -42,8 +40,8 @@ def sortable(ahead: Outlook) -> pd.DataFrame:
             table[f"{heading}, %"] = (100 * rows["value"]).round()
         else:
             table[heading] = rows["value"]
-        assumed |= pd.Series(is_assumed(rows), assumed.index)
-    table |= {"assumed": assumed} if assumed.any() else {}
+        typed = typed.where(typed != "", pd.Series(marks(rows), typed.index))
+    table |= {"assumed": typed} if (typed != "").any() else {}
     return pd.DataFrame(table).rename_axis("country").reset_index()
 
 
@@ -60,7 +58,7 @@ def leading_figures(ahead: Outlook) -> tuple[pd.DataFrame, str]:
 
 def _columns(ahead: Outlook) -> Columns:
     panel, order, has_years = ahead.panel, listed_order(ahead), not ahead.annual.empty
-    view, theirs = "growth" if has_years else next(iter(ahead.views)), publishers_paths(ahead)
+    view, theirs = _period_view(ahead), publishers_paths(ahead)
     columns: Columns = {}
 
     def add(heading: str, kind: str, rows: pd.DataFrame, value: str) -> None:
@@ -68,7 +66,9 @@ def _columns(ahead: Outlook) -> Columns:
         rows = rows.assign(value=rows[value])
         columns[heading] = (
             kind,
-            rows if value == "forecast" else rows.drop(columns="assumed", errors="ignore"),
+            rows
+            if value == "forecast"
+            else rows.drop(columns=["assumed", "judged"], errors="ignore"),
         )
 
     def add_publishers(heading: str, kind: str, rows: pd.DataFrame, in_view: str) -> None:
@@ -88,7 +88,7 @@ def _columns(ahead: Outlook) -> Columns:
         add(f"Growth, {year}" if are_uneven else year, "year", rows, "forecast")
         add(f"80% band, {year}", "band", rows, "lower80")
         add_publishers(year, "year", rows, "year")
-        if k == 0 and panel.per_year > 1:
+        if k == 0 and panel.per_year > 1 and rows["carry_over"].notna().any():
             add(f"Carry-over, {year}", "year", rows, "carry_over")
 
     periods = nearest["period"].unique()
@@ -98,13 +98,13 @@ def _columns(ahead: Outlook) -> Columns:
     if not has_years:
         add("80% band", "period band", nearest, "lower80")
         add_publishers(period, "period", nearest, view)
-    for heading, rows, column in (
-        (f"Chance of a fall, {period}", nearest, "below_zero"),
-        ("Two falls in a row", ahead.risks, "two_falls"),
-    ):
-        if rows[column].notna().any():
-            add(heading, "chance", rows, column)
+    if nearest["below_zero"].notna().any():
+        add(f"Chance of a fall, {period}", "chance", nearest, "below_zero")
     return columns
+
+
+def _period_view(ahead: Outlook) -> str:
+    return "growth" if len(ahead.annual) and "growth" in ahead.views else next(iter(ahead.views))
 
 
 def about_all_countries(ahead: Outlook) -> str:
@@ -119,9 +119,10 @@ def about_all_countries(ahead: Outlook) -> str:
     uneven *= ahead.annual["year"].nunique() > 2
     if ahead.panel.per_year == 1:
         return f"Growth is in % on the previous year.{uneven}{theirs}"
+    carry_over = ", and carry-over is the part that is locked in"
+    carry_over *= bool(ahead.annual["carry_over"].notna().any())
     return (
-        "Years show % growth of the yearly average, and carry-over is the part that is locked in. "
-        f"The single {PERIOD_NOUNS[ahead.panel.frequency]} is in "
-        f"{ahead.views['growth'].unit}. Two falls are quarterly, within the next four quarters."
+        f"Years show % growth of the yearly average{carry_over}. The single "
+        f"{PERIOD_NOUNS[ahead.panel.frequency]} is in {ahead.views[_period_view(ahead)].unit}."
         f"{uneven}{theirs}"
     )

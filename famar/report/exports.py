@@ -35,7 +35,7 @@ def outlook_tables(ahead: Outlook, view: str | None = None) -> Tables:
     views = [ahead.table(name).assign(view=name) for name in ahead.views]
     parts = [ahead.contributions(by).assign(by=by) for by in BREAKDOWNS]
     outlook = pd.concat(views, ignore_index=True)
-    for column in outlook.columns.intersection(["below_zero", "baseline", "assumed"]):
+    for column in outlook.columns.intersection(["below_zero", "baseline", "assumed", "judged"]):
         outlook[column] = outlook.pop(column)  # after the released columns
     return {
         "outlook": outlook,

@@ -15,6 +15,7 @@ from famar.panel.wording import short_names
 from famar.projection import (
     FROM_MEMBERS,
     FROM_MONTHS,
+    FROM_TREND,
     Changes,
     Outlook,
     in_percent,
@@ -81,14 +82,17 @@ def headlines(ahead: Outlook, country: int, changes: Changes | None = None) -> l
         else "Too few past errors for a band."
     )
     found = [
-        _year(row, no_band, first=k == 0 and ahead.panel.per_year > 1)
+        _year(ahead, row, no_band, first=k == 0 and ahead.panel.per_year > 1)
         for k, row in enumerate(years)
     ]
     nearest, digits = periods[0], digits_for(np.array([periods[0]["forecast"]]))
     forecast = with_unit(number(nearest["forecast"], digits), view.unit)
     if not years:
         value = number(nearest["forecast"], digits)
-        details = [_band_in_words(nearest, digits) or no_band, *_against_baseline(nearest, digits)]
+        details = [
+            _band_in_words(nearest, digits) or no_band,
+            *_against_baseline(ahead, nearest, digits),
+        ]
         found.append(
             Headline(
                 f"Forecast for {nearest['period']}", value, details, view.unit, nearest["period"]
@@ -99,15 +103,8 @@ def headlines(ahead: Outlook, country: int, changes: Changes | None = None) -> l
     if not np.isnan(risk["below_zero"]):
         title, value = f"Chance of a fall in {risk['period']}", chance(risk["below_zero"])
         meaning = f"The probability that growth is below zero.{adjusted}"
-        kind = "Assumed" if nearest.get("assumed") else "Forecast"
+        kind = kind_of_figure(nearest).capitalize()
         found.append(Headline(title, value, [f"{kind}: {forecast}."], meaning))
-    if risks and not np.isnan(risk["two_falls"]):
-        meaning = (
-            f"The probability of two quarterly falls in a row, both still to come.{adjusted} "
-            "In tests on the past, this figure ran too high."
-        )
-        detail = [f"Within the next four quarters.{adjusted}"]
-        found.append(Headline("Two falls in a row", chance(risk["two_falls"]), detail, meaning))
     if changes:
         rows = changes.table[changes.table["country"] == label].set_index("period")
         for card in (card for card in found if card.period in rows.index):
@@ -116,15 +113,19 @@ def headlines(ahead: Outlook, country: int, changes: Changes | None = None) -> l
     return found
 
 
+def kind_of_figure(row: dict | pd.Series) -> str:
+    return "judged" if row.get("judged") else "assumed" if row.get("assumed") else "forecast"
+
+
 def with_unit(value: str, unit: str) -> str:
     return value + unit if unit.startswith("%") else f"{value} ({unit})"
 
 
-def _year(row: dict, no_band: str, first: bool) -> Headline:
+def _year(ahead: Outlook, row: dict, no_band: str, first: bool) -> Headline:
     detail = [_band_in_words(row, 1, "%") or no_band]
-    if first:
+    if first and not np.isnan(row["carry_over"]):
         detail.append(f"Carry-over: {number(row['carry_over'], 1)}%.")
-    detail += _against_baseline(row, 1, "%")
+    detail += _against_baseline(ahead, row, 1, "%")
     meaning = (
         "Growth of the year's average level. Carry-over is what is locked in: what the year would "
         "show if the level stayed at its last published value."
@@ -133,10 +134,15 @@ def _year(row: dict, no_band: str, first: bool) -> Headline:
     return Headline(f"Growth in {row['year']}", value, detail, meaning, str(row["year"]))
 
 
-def _against_baseline(row: dict, digits: int, unit: str = "") -> list[str]:
-    if "baseline" not in row:
+def _against_baseline(ahead: Outlook, row: dict, digits: int, unit: str = "") -> list[str]:
+    if not ahead.given_paths:
         return []
-    cause = "With assumed values." if row["assumed"] else "Under the assumed paths."
+    given = "the assumed paths" if ahead.given_paths.paths else "your judgement"
+    cause = {
+        "judged": "With your judgement.",
+        "assumed": "With assumed values.",
+        "forecast": f"Under {given}.",
+    }[kind_of_figure(row)]
     return [f"{cause} Baseline: {number(row['baseline'], digits)}{unit}."]
 
 
@@ -177,7 +183,9 @@ def drivers(ahead: Outlook, country: int) -> str:
     parts = inspection.explanation(ahead, country).contributions("indicator")
     parts = parts.loc[parts["country"] == ahead.panel.countries[country], "contribution"]
     added = inspection.additions(baseline, country)
-    stages = parts.iloc[0], parts.sum(), parts.sum() + added[FROM_MONTHS]
+    stages = added[FROM_TREND] + np.array(
+        [parts.iloc[0], parts.sum(), parts.sum() + added[FROM_MONTHS]]
+    )
     unit, (normal, quarterly, nowcast, final) = _as_shown(baseline, country, stages)
     digits = digits_for([normal, final])
     if month := inspection.nowcast_month(ahead, country):
@@ -197,7 +205,22 @@ def drivers(ahead: Outlook, country: int) -> str:
             "Its members' forecasts" if added.get(FROM_MEMBERS) else "Figures that are already out"
         )
         said += f" {cause} for {period} take it to {number(final, digits)}."
-    return "Before any assumed path: " * bool(ahead.assumed) + said
+    before = "Before any assumed path: " if ahead.given_paths.paths else "Before your judgement: "
+    return f"{before * bool(ahead.given_paths)}{said} {trend_in_words(ahead, country)}".strip()
+
+
+def trend_in_words(ahead: Outlook, country: int) -> str:
+    if (trend := inspection.trend(ahead, country)) is None:
+        return ""
+    first, last = number(trend[0], 1), number(trend[-1], 1)
+    if inspection.has_own_trend(ahead, country):
+        return f"Further out, growth settles at your own trend of {last}% a year."
+    moving = f", and {last}% by {ahead.origins[country] + len(trend)}" * (first != last)
+    others = " and the other countries" * (len(ahead.panel.countries) > 1)
+    return (
+        f"Further out, growth settles at a trend that follows recent years{others}: {first}% a "
+        f"year{moving}."
+    )
 
 
 def _largest_moves(moves: pd.Series, digits: int, has_others: bool) -> str:
@@ -214,7 +237,7 @@ def _largest_moves(moves: pd.Series, digits: int, has_others: bool) -> str:
     )
 
 
-def _as_shown(baseline: Outlook, country: int, values: Sequence[float]) -> tuple[str, Array]:
+def _as_shown(baseline: Outlook, country: int, values: Array) -> tuple[str, Array]:
     """The unit, and these modelled values followed by the next forecast itself.
 
     Growth in logarithms becomes per cent, less its season, as in the figures beside the words.

@@ -7,17 +7,27 @@ import pandas as pd
 from famar.panel.wording import short_names
 from famar.projection import CAUSES, Changes
 from famar.report.outlook import in_listed_order
-from famar.report.tables import digits_for, number, signed
+from famar.report.tables import digits_for, number, signed, with_mark
 
 LAST_ROUND = "Last round"
-_CAUSE_NAMES = {"releases": "new releases", "revisions": "revisions", "settings": "settings"}
+_CAUSE_NAMES = {
+    "releases": "new releases",
+    "revisions": "revisions",
+    "settings": "settings",
+    "judgement": "judgement",
+}
 _MOVES = {"releases": "The most unusual new values", "revisions": "The largest revisions"}
 _MOST_NAMED = 3
 
 
+def with_judgement_apart(changes: Changes) -> pd.DataFrame:
+    """For a reader, judgement is a cause of its own and no part of the settings."""
+    return changes.table.eval("settings = settings - judgement")
+
+
 def about_country(changes: Changes, label: str) -> str:
     """Its years, or else its first period, and what has been published since."""
-    rows = changes.table[changes.table["country"] == label]
+    rows = with_judgement_apart(changes).query("country == @label")
     name = changes.new.panel.country_name(label)
     if rows.empty:
         return f"The last round had no forecast for {name}."
@@ -26,8 +36,8 @@ def about_country(changes: Changes, label: str) -> str:
     owner = name + ("'" if name.endswith("s") else "'s")
     sentences = [f"{owner} {_moved(row)}" for row in open_rows.to_dict("records")]
     sentences += [
-        f"{row['period']} came out at {number(row['new'])}, "
-        f"against a forecast of {number(row['old'])}."
+        f"{row['period']} came out at {number(row['new'])}, against "
+        f"{'your judgement' if row['old_judged'] else 'a forecast'} of {number(row['old'])}."
         for row in rows[is_out].tail(2).to_dict("records")
     ]
     return " ".join(sentences)
@@ -35,13 +45,12 @@ def about_country(changes: Changes, label: str) -> str:
 
 def _moved(row: dict) -> str:
     change = row["new"] - row["old"]
-    causes = [cause for cause in sorted(CAUSES, key=lambda c: -abs(row[c])) if round(row[cause], 2)]
-    direction = 1 if change >= 0 else -1
-    parts = ", ".join(f"{number(direction * row[c])} from {_CAUSE_NAMES[c]}" for c in causes)
+    causes = sorted((c for c in _CAUSE_NAMES if round(row[c], 2)), key=lambda c: -abs(row[c]))
+    parts = ", ".join(f"{signed(row[c], 2)} from {_CAUSE_NAMES[c]}" for c in causes)
+    moved = f"is {'up' if change > 0 else 'down'} {number(abs(change))} points"
     if round(change, 2) == 0:
-        return f"{row['period']} is unchanged at {number(row['new'])}."
-    moved = f"{row['period']} is {'up' if change > 0 else 'down'} {number(abs(change))} points"
-    return f"{moved}, of which {parts}." if parts else f"{moved}."
+        moved = f"is unchanged at {number(row['new'])}"
+    return f"{row['period']} {moved}{f': {parts}' * bool(parts)}."
 
 
 def about_series(changes: Changes) -> Iterator[str]:
@@ -61,20 +70,23 @@ def about_series(changes: Changes) -> Iterator[str]:
 
 def change_table(changes: Changes) -> tuple[pd.DataFrame, str]:
     """Text for each country's years and published periods, and a caption."""
-    rows = in_listed_order(changes.new, changes.table)
+    rows = in_listed_order(changes.new, with_judgement_apart(changes))
     if (is_year := rows["period"].str.len() == 4).any():
         rows = rows[is_year | rows["published"]]
     table = rows[["country"]].assign(
         period=rows["period"].where(~rows["published"], rows["period"] + ", published")
     )
-    table[LAST_ROUND], table["Now"] = rows["old"].map(number), rows["new"].map(number)
+    for heading, which in ((LAST_ROUND, "old"), ("Now", "new")):
+        cells = zip(rows[which], rows[f"{which}_judged"], strict=True)
+        table[heading] = [with_mark(number(v), "judgement" * judged) for v, judged in cells]
+    causes = [*CAUSES, *["judgement"] * bool(rows["judgement"].any())]
     parts = {"Change": rows["new"] - rows["old"]} | {
-        _CAUSE_NAMES[c].capitalize(): rows[c] for c in CAUSES
+        _CAUSE_NAMES[c].capitalize(): rows[c] for c in causes
     }
     table = table.assign(
         **{name: [signed(value, 2) for value in values] for name, values in parts.items()}
     )
-    return table, f"In {unit_of(changes)}. The last three columns add up to the change."
+    return table, f"In {unit_of(changes)}. The columns after the change add up to it."
 
 
 def unit_of(changes: Changes) -> str:

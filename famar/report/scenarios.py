@@ -8,12 +8,13 @@ from famar.diagnostics import Diagnostic, notes_in, warnings_in
 from famar.projection import Outlook, unused_name
 from famar.report.diagnostics import sentence
 from famar.report.outlook import in_listed_order
-from famar.report.tables import digits_for, number, signed
+from famar.report.tables import digits_for, marks, number, signed
 
 
 def compared(ahead: Outlook) -> dict[str, Outlook]:
     """Every scenario of a run by name, and first the one that the outlook takes as given."""
-    given = {unused_name("Assumed", ahead.scenarios): ahead} if ahead.assumed else {}
+    name = "Assumed" if ahead.given_paths.paths else "The outlook"
+    given = {unused_name(name, ahead.scenarios): ahead} if ahead.given_paths else {}
     return given | dict(ahead.scenarios)
 
 
@@ -60,10 +61,11 @@ def effect_table(ahead: Outlook, scenarios: Mapping[str, Outlook]) -> tuple[pd.D
     table["Baseline"] = [number(value, digits, "–") for value in rows["forecast"]]
     for name, each in scenarios.items():
         own = rows_of(each)
-        cells = zip(own["forecast"], own["baseline"], own["assumed"], strict=True)
+        cells = zip(own["forecast"], own["baseline"], marks(own), strict=True)
         table[f"“{name}”"] = [
-            f"{number(value, digits, '–')} ({signed(value - base, digits)}){', assumed' * assumed}"
-            for value, base, assumed in cells
+            f"{number(value, digits, '–')} ({signed(value - base, digits)})"
+            + (mark and f", {mark}")
+            for value, base, mark in cells
         ]
     unit = "% growth of the yearly average" if has_years else next(iter(ahead.views.values())).unit
     caption = f"In {unit}, with the difference from the baseline in brackets."
@@ -71,7 +73,7 @@ def effect_table(ahead: Outlook, scenarios: Mapping[str, Outlook]) -> tuple[pd.D
 
 
 def has_shocks(scenario: Outlook) -> bool:
-    return bool(scenario.assumed and scenario.assumed.scenario.has_shocks)
+    return scenario.given_paths.has_shocks
 
 
 def remarks_on(scenario: Outlook) -> list[Diagnostic]:

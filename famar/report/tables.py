@@ -20,7 +20,6 @@ HEADINGS = {
     "dm_p_ar1": "DM p, AR(1)",
     "cw_p_mean": "CW p, mean",
     "below_zero": "Chance of a fall",
-    "two_falls": "Two falls in a row",
     "famar_in_full": "FAMAR with 2020–21",
     "famar_without_2020_21": "FAMAR without 2020–21",
     "n": "Forecasts",
@@ -35,7 +34,7 @@ TOO_FEW_ERRORS = dict.fromkeys(("lower", "upper", "coverage"), "too few errors")
 NO_TEST = {"cw_": "–", "dm_": "–"}
 # Clark-West against AR(1) also credits shrinkage, and so rejects too often on noise.
 UNSHOWN_SCORES = ["horizon", "cw_p_ar1"]
-_CHANCES = ("below_zero", "two_falls")
+_CHANCES = ("below_zero",)
 _SHARES = ("direction_hits", "coverage", "share", *_CHANCES)
 _LATEX = {
     "\\": r"\textbackslash{}",
@@ -87,9 +86,21 @@ def joined(items: Sequence[str]) -> str:
     return " and ".join(filter(None, [", ".join(items[:-1]), items[-1]]))
 
 
-def is_assumed(rows: pd.DataFrame) -> list[bool]:
-    """A baseline's table has no such column."""
-    return rows.reindex(columns=["assumed"])["assumed"].eq(True).tolist()
+def marks(rows: pd.DataFrame) -> list[str]:
+    """For each row, "judgement", "assumed" or nothing. A baseline's table has no such columns."""
+    flags = rows.reindex(columns=["judged", "assumed"]).eq(True).to_numpy()
+    return ["judgement" if judged else "assumed" * int(assumed) for judged, assumed in flags]
+
+
+def with_marks(rows: pd.DataFrame) -> pd.DataFrame:
+    """For a reader: the two columns as one, in words."""
+    if "assumed" not in rows:
+        return rows
+    return rows.assign(assumed=marks(rows)).drop(columns="judged", errors="ignore")
+
+
+def with_mark(text: str, mark: str) -> str:
+    return f"{text} ({mark})" if mark else text
 
 
 def chance(probability: float) -> str:
@@ -129,8 +140,8 @@ def with_names(table: pd.DataFrame, panel: Panel) -> pd.DataFrame:
         "country": panel.country_name,
         "indicator": panel.indicator_name,
         "model": MODELS.get,
-        "assumed": {True: "assumed", False: ""}.get,
     }
+    table = with_marks(table) if "assumed" in table.select_dtypes(bool) else table
     return table.assign(**{k: table[k].map(name) for k, name in lookups.items() if k in table})
 
 

@@ -26,7 +26,7 @@ MAKERS = {"warning", "note", "assumption", "warn", "tell", "_about"}
 NOT_FACTS = {"series", "remedy", "answers", "example", "basis"}
 # Chosen in a loop, and so not written in the call.
 PASSED_ON = {"level_break", "last_value_jumps", "short_sample", "thin_window", "failed_fit"}
-PASSED_ON |= {"series_new", "series_gone"}
+PASSED_ON |= {"series_new", "series_gone", "judged_paths", "assumed_paths"}
 ELSEWHERE = {"cli", "dashboard", "report"}  # their `note` and `warning` print
 TREES = [
     ast.parse(path.read_text("utf-8"))

@@ -20,7 +20,6 @@ def test_the_headlines_and_the_table_show_the_outlooks_own_figures():
         "Growth in 2014",
         "Growth in 2015",
         "Chance of a fall in 2014Q2",
-        "Two falls in a row",
     ]
     assert [card.value for card in cards[:2]] == [f"{number(x, 1)}%" for x in annual["forecast"]]
     table = countries.all_countries(ahead).set_index("country")

@@ -9,6 +9,7 @@ from famar.report.tables import digits_for, signed
 from famar.settings import DECLARED, MODELS
 
 Names = Sequence[str]
+Paths = Sequence[tuple[str, Mapping[str, tuple[float, str]]]]  # by period, a value and its unit
 _MOST_PATHS = 6
 _NO_YEARS = {
     "rate": "the target is a rate, and has no level that grows.",
@@ -16,8 +17,6 @@ _NO_YEARS = {
     "not_positive": "the target is not always above zero, so it has no growth rate.",
     "relative": "the target is an index on an earlier period. Use the level.",
     "averaged_growth": "the target is growth that was averaged over finer periods.",
-    "yearly_growth": "growth on a year earlier does not tell the level within a year. Use the "
-    "level, or growth on the period before.",
     "unknown_span": "the file does not say what span the target's growth is over. Say which it is.",
     "unknown_form": "the file does not say whether the target is a level. Say what it is.",
 }
@@ -33,16 +32,20 @@ follows_members = (
 )
 associations = (
     "The effects show how these series moved together in the past. They are associations, not "
-    "causes: assuming a lower policy rate, say, may lower growth, since rates fell in recessions."
+    "causes."
 )
 already_published = (
     "{name} is already published for {periods:list}, so what was assumed for it there is left out. "
     "Its path can start in {first}."
 )
-extrapolated = (
-    "{value:,.4g} in {period} lies far outside the past of {name}. As modelled it is "
-    "{modelled:,.3g}, against a range of {low:,.3g} to {high:,.3g}. Its effects are extrapolated, "
-    "and may be far off."
+judgement_spent = "{name} is now published for {periods:list}, so your judgement there is spent."
+typed_zero = (
+    "The path of {name} is its level, so 0 in {periods:list} is a fall to nothing. For no change, "
+    "type its last value, {last:,.6g}."
+)
+no_effect = (
+    "{name} has not moved with the target in the past, so its path has next to no effect. To make "
+    "it a cause, give it a multiplier."
 )
 series_gone = "Gone since the old round: {names:list}."
 series_new = "New since the old round: {names:list}."
@@ -99,7 +102,7 @@ def no_years(reason: str) -> str:
 def beyond_the_model(steps: int, frequency: str) -> str:
     return (
         f"The model reaches {steps} {PERIOD_NOUNS[frequency]}{'s' * (steps > 1)} ahead here. "
-        "Beyond that, the calendar-year figures assume the window's mean growth."
+        "Beyond that, the calendar-year figures assume the trend, or else the window's mean growth."
     )
 
 
@@ -117,13 +120,79 @@ def group(name: str, members: Names, by_gdp: bool, absent: Names) -> str:
     return f"{name} is {listed(members, 7)}, weighted by {weights}.{lacking}"
 
 
-def assumed_paths(paths: Sequence[tuple[str, Mapping[str, float], str]]) -> str:
+def assumed_paths(paths: Paths) -> str:
+    return f"Assumed: {_in_words(paths)}."
+
+
+def judged_paths(paths: Paths) -> str:
+    return f"Your judgement: {_in_words(paths)}. The bands keep their width."
+
+
+def _in_words(paths: Paths) -> str:
     said = []
-    for name, values, unit in paths[:_MOST_PATHS]:
-        dated = (f"{v:,.10g} in {period}".replace("-", "−", v < 0) for period, v in values.items())
-        said.append(f"{name} is {', '.join(dated)} ({unit})")
-    more = f"; and {len(paths) - _MOST_PATHS} more paths" * (len(paths) > _MOST_PATHS)
-    return f"Assumed: {'; '.join(said) or 'nothing'}{more}."
+    for name, values in paths[:_MOST_PATHS]:
+        for unit in dict.fromkeys(unit for _, unit in values.values()):
+            dated = (
+                f"{value:,.10g} in {period}".replace("-", "−", value < 0)
+                for period, (value, own) in values.items()
+                if own == unit
+            )
+            said.append(f"{name} is {', '.join(dated)} ({unit})")
+    return "; ".join(said) + f"; and {len(paths) - _MOST_PATHS} more paths" * (
+        len(paths) > _MOST_PATHS
+    )
+
+
+def extrapolated(
+    name: str,
+    value: float,
+    period: str,
+    modelled: Sequence[float],
+    is_capped: bool,
+    last_level: float | None,
+) -> str:
+    implied, low, high = modelled
+    effects = "Only a part of it counts" if is_capped else "Its effects are extrapolated"
+    level = (
+        f" It is growth in %. If you meant a level, of which the last was {last_level:,.6g}, type "
+        f"it as one: level:{value:g}."
+        if last_level
+        else ""
+    )
+    return (
+        f"{value:,.4g} in {period} lies far outside the past of {name}. As modelled it is "
+        f"{implied:,.3g}, against a range of {low:,.3g} to {high:,.3g}. {effects}, and the result "
+        f"may be far off.{level}"
+    )
+
+
+def cause(name: str, multiplier: float, is_logged: bool, is_rule_of_thumb: bool) -> str:
+    source = (
+        "That rule of thumb fits one model of one country, the Federal Reserve's FRB/US (Laforte "
+        "and Roberts, FEDS Notes, November 2014), and you can change it."
+        if is_rule_of_thumb
+        else "That is the multiplier that you gave."
+    )
+    return (
+        f"The path of {name} acts as a cause: {'10%' if is_logged else 'one point'} above its "
+        f"baseline for two years moves the target's level by {signed(multiplier, 2)}%. {source}"
+    )
+
+
+def wrong_sign(name: str, lifts: bool) -> str:
+    return (
+        f"Here a rise in {name} {'lifts' if lifts else 'lowers'} GDP, because that is what went "
+        "with it in the past. Most economists would expect the opposite of a cause. To treat it as "
+        "one, give it a multiplier."
+    )
+
+
+def no_catching_up(below: Mapping[str, float]) -> str:
+    named = [f"{name} ({size:.0f}%)" for name, size in below.items()]
+    return (
+        f"GDP stands far below its level before a collapse in {listed(named, 4)}. The outlook "
+        "assumes no catching up. If you expect a rebound, add it as your judgement."
+    )
 
 
 def shocks(

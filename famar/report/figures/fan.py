@@ -12,9 +12,10 @@ from famar.model import Array
 from famar.projection import HISTORY, Outlook, inspection, publishers_paths
 from famar.report.figures import style
 from famar.report.figures.timeline import band, line, over_time, subject_of
-from famar.report.tables import is_assumed
+from famar.report.tables import marks
 
 _COLOURS = (style.RED, style.GREEN, style.PINK, style.ORANGE, style.SKY)
+_TYPED = {"assumed": ("Assumed", "diamond-open"), "judgement": ("Judgement", "square-open")}
 
 
 def fan_chart(
@@ -41,10 +42,16 @@ def fan_chart(
     if not np.isnan(estimated).all():
         ring = {"symbol": "circle-open", "size": 9, "color": style.ORANGE}
         traces.append(line(past, estimated, "Filled in", style.ORANGE, mode="markers", marker=ring))
+    if (trend := inspection.trend(ahead, country, view)) is not None and len(rows) > 1:
+        name = "Your trend" if inspection.has_own_trend(ahead, country) else "Trend"
+        dotted = {"color": style.GREY, "width": 1.5, "dash": "dot"}
+        traces.append(line(future[1:], trend, name, style.GREY, line=dotted))
     dots = {"size": [0] + [7] * len(rows), "opacity": 1, "line": {"width": 0}}
     forecast = from_last("forecast")
     traces.append(line(future, forecast, "Forecast", style.BLUE, mode="lines+markers", marker=dots))
-    paths = ({"Baseline": ahead.baseline.table(view)} if ahead.assumed else {}) | dict(others or {})
+    paths = ({"Baseline": ahead.baseline.table(view)} if ahead.given_paths else {}) | dict(
+        others or {}
+    )
     theirs = publishers_paths(ahead).query("view == @view")
     paths |= {f"{name}'s projection": own for name, own in theirs.groupby("publisher")}
     typed = [rows]
@@ -52,10 +59,12 @@ def fan_chart(
         if len(own := other[other["country"] == panel.countries[country]]):
             traces.append(_other_path(own, name, colour, origin, completed[-1]))
             typed.append(own)
-    if len(assumed := pd.concat(typed).loc[is_assumed]):
-        diamond = {"symbol": "diamond-open", "size": 13, "color": style.GREY, "line": {"width": 2}}
-        points = _periods(assumed, origin), assumed["forecast"].to_numpy()
-        traces.append(line(*points, "Assumed", style.GREY, mode="markers", marker=diamond))
+    every = pd.concat(typed)
+    for mark, (name, symbol) in _TYPED.items():
+        if len(own := every[[each == mark for each in marks(every)]]):
+            ring = {"symbol": symbol, "size": 13, "color": style.GREY, "line": {"width": 2}}
+            points = _periods(own, origin), own["forecast"].to_numpy()
+            traces.append(line(*points, name, style.GREY, mode="markers", marker=ring))
     figure = over_time(traces, ahead.views[view].unit, panel.simulated, 380)
     style.about(figure, subject=subject_of(ahead, [country]), note=f"From data to {origin}.")
     return figure.update_yaxes(zeroline=True, zerolinecolor=style.GREY, zerolinewidth=1)
