@@ -5,7 +5,7 @@ import streamlit as st
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
 from famar.dashboard.frame import explained_errors, link, page, panel_with_sidebar, redrawn_alone
-from famar.dashboard.sections import groups, outlook, own_data, scenario
+from famar.dashboard.sections import groups, judgement, outlook, own_data
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
 from famar.forecast import Backtest, Plan
@@ -40,9 +40,10 @@ with page("Overview"):
     own_data.offer()
     panel, settings = panel_with_sidebar(), session().settings
     plan, ahead, changes = runs.plan_of(panel, settings, scored=False), None, None
-    scenario.offer_the_baseline()
+    drop_badge_if_spent = judgement.badge()
     with st.container(), explained_errors():
         ahead = outlook.to_next_year(panel, settings, plan)
+        drop_badge_if_spent(ahead)
         changes = outlook.since_last_round(ahead)
         outlook.show_focus(ahead, changes)
         outlook.show_all(ahead)

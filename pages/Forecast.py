@@ -5,7 +5,7 @@ import streamlit as st
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
 from famar.dashboard.frame import page, panel_with_sidebar, redrawn_alone
-from famar.dashboard.sections import outlook, scenario
+from famar.dashboard.sections import judgement, outlook, scenario
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
 from famar.diagnostics import notes_in
@@ -16,7 +16,7 @@ from famar.projection import Outlook, inspection, steps_within
 from famar.report.figures.bars import contribution_bars
 from famar.report.figures.fan import fan_chart
 from famar.report.figures.timeline import subject_of
-from famar.report.outlook import achieved_coverage, trust, with_unit
+from famar.report.outlook import achieved_coverage, kind_of_figure, trend_in_words, trust, with_unit
 from famar.report.r2_table import R2Table
 from famar.report.rounds import old_path
 from famar.report.tables import TOO_FEW_ERRORS, digits_for, number
@@ -79,8 +79,9 @@ with page("Forecast"):
             min(4, furthest),
             help="Each step ahead has a model of its own.",
         )
-    scenario.offer_the_baseline()
+    drop_badge_if_spent = judgement.badge()
     ahead = runs.outlook(panel, settings, steps)
+    drop_badge_if_spent(ahead)
     with first:
         country = controls.focus_country(ahead)
     with third:
@@ -101,9 +102,9 @@ with page("Forecast"):
     st.write(
         literal(
             f"{panel.indicator_name(ahead.settings.target)} of {panel.country_name(label)} is "
-            f"{'assumed' if nearest.get('assumed') else 'forecast'} at "
+            f"{kind_of_figure(nearest)} at "
             f"{with_unit(number(nearest['forecast'], digits), ahead.views[view].unit)} "
-            f"for {nearest['period']}. {trust(ahead, country)}"
+            f"for {nearest['period']}. {trend_in_words(ahead, country)} {trust(ahead, country)}"
         )
     )
     left, right = st.columns([5, 3], gap="medium")

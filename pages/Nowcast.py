@@ -9,7 +9,7 @@ from famar.dashboard.state import session
 from famar.nowcasting import monthly_path, published_lately
 from famar.panel import MONTHLY, sources
 from famar.report.figures.nowcast import month_by_month, publication_map
-from famar.report.nowcast import headline
+from famar.report.nowcast import headline, judgement_beside
 
 
 def explain_other_data(set_aside: str) -> None:
@@ -35,6 +35,8 @@ with page("Nowcast"):
     claim, details = headline(result, row)
     st.subheader(literal(claim), anchor=False)
     st.markdown(literal(details))
+    if own := judgement_beside(result, row, session().settings):
+        st.info(literal(own))
     sections.warn_about(result, row["country"])
 
     news = {}

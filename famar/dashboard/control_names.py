@@ -28,6 +28,7 @@ _OTHERWISE = {
     "window": ("Window", _IN_SIDEBAR),
     "rank": ("Country factors", _FOLDED),
     **dict.fromkeys(scenario_part(Settings()), ("What if", "on the Forecast page")),
+    "trend": ("Your own trend", "on the Forecast page"),
     "factor_names": ("Names of the factors", "on the Factors page"),
     "as_of": ("As of the end of", _ON_NOWCAST),
     "since": ("Since the end of", _ON_NOWCAST),

@@ -34,9 +34,9 @@ def test_a_recession_is_typed_stored_and_made_the_outlook(visitor):
 
     visitor.click("Make it the outlook")
     visitor.go("Overview")
-    assert "0.00 (assumed)" in visitor.table()[1]
+    assert "0.00 (judgement)" in visitor.table()[1]
     visitor.click("Back to the baseline")
-    assert "assumed" not in " ".join(visitor.table()[1]) and visitor.errors() == []
+    assert "judgement" not in " ".join(visitor.table()[1]) and visitor.errors() == []
 
 
 def test_last_rounds_zip_beside_new_data_explains_the_change(visitor):
