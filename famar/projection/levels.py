@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from famar.model import Array
-from famar.panel import Data, own_unit
+from famar.panel import Data, own_unit, role_of
 from famar.periods import PERIOD_NOUNS
 
 _INDEX = 100 * np.log(100)
@@ -83,7 +83,7 @@ def level_rule(data: Data) -> LevelRule | None:
 def why_no_years(data: Data) -> str:
     """The code of a reason, or nothing where calendar years can be worked out."""
     meaning = data.target_meaning
-    if meaning.form == "rate":
+    if is_rate(data):
         return "rate"
     if level_rule(data) or is_yearly_growth(data):
         return ""
@@ -170,10 +170,18 @@ def own_values(data: Data) -> View:
     return View("Level", unit, "series", floor=_floor(data))
 
 
+def is_rate(data: Data) -> bool:
+    """Unemployment of unknown form is one too, where its values can be per cent."""
+    form, label = data.target_meaning.form, data.chosen.label
+    if form or role_of(data.levels, label) != "unemployment":
+        return form == "rate"
+    return bool(np.nanmax(data.levels.series(label)) < 100)
+
+
 def _floor(data: Data) -> float:
     """Half the lowest value of a rate that was never negative, unless it is an interest rate."""
     label = data.chosen.label
-    if data.target_meaning.form != "rate" or data.levels.facts_of(label).concept == "interest_rate":
+    if not is_rate(data) or data.levels.facts_of(label).concept == "interest_rate":
         return 0.0
     return max(0.0, float(np.nanmin(data.levels.series(label))) / 2)
 
@@ -185,7 +193,7 @@ def yearly_view(data: Data) -> View | None:
         return View("Year", YEARLY_GROWTH, "published", {1: 1}, shown_as="percent", periods=year)
     if is_yearly_growth(data):  # the quarters of the year before are taken to be equally large
         return View("Year", YEARLY_GROWTH, "series", periods=year, times=meaning.to_percent)
-    if meaning.form == "rate" and not data.target_transform.logs:
+    if is_rate(data) and not data.target_transform.logs:
         return replace(own_values(data), unit="average over the year", periods=year)
     return None
 
@@ -203,12 +211,7 @@ def views_of(data: Data, seasonal: bool) -> dict[str, View]:
     floor = 0.0 if lags else own.floor
     modelled = {"modelled": View("As modelled", data.unit, "modelled", floor=floor)}
     level = {}
-    if (
-        transform.logs
-        or lags
-        or data.target_meaning.form == "rate"
-        or (rule and rule.held_as != "growth")
-    ):
+    if transform.logs or lags or is_rate(data) or (rule and rule.held_as != "growth"):
         level["level"] = own
     elif rule:
         level["level"] = View("Level", "index, last actual = 100", "published", shown_as="level")

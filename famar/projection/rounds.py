@@ -20,6 +20,7 @@ from famar.forecast import with_request
 from famar.panel import Panel, find_countries, find_indicators
 from famar.periods import PERIOD_NOUNS
 from famar.projection import revisions
+from famar.projection.levels import is_rate
 from famar.projection.outlook import Outlook
 from famar.projection.scenarios import find_series
 from famar.runs import Round
@@ -166,8 +167,8 @@ def _require_alike(old: Round, panel: Panel, target: str) -> None:
 
 def _common_view(then: Outlook, latest: Outlook) -> str:
     """Growth, and for a rate its level, which is what a reader remembers of the last round."""
-    is_rate = {each.prepared.target_meaning.form for each in (then, latest)} == {"rate"}
-    if (view := "level" if is_rate else "growth") in then.views and view in latest.views:
+    are_rates = is_rate(then.prepared) and is_rate(latest.prepared)
+    if (view := "level" if are_rates else "growth") in then.views and view in latest.views:
         return view
     old, new = (each.views["modelled"].unit for each in (then, latest))
     if old != new:

@@ -12,6 +12,7 @@ from famar.forecast import Plan
 from famar.forecast.treatments import median_and_spread
 from famar.model import Array, Indices, Mask, median_of_known
 from famar.projection.forecasts import Forecast
+from famar.projection.levels import is_rate
 
 _YEARS = 30  # of history
 _COMMON_HALF_LIFE, _OWN_HALF_LIFE = 8, 3  # in years
@@ -63,7 +64,7 @@ def settled(forecast: Forecast, plan: Plan, steps: int) -> Forecast:
         trend = _trend(plan, unit, forecast.origins, steps)
         ends = unit.modelled(trend[: len(forecast.points)])
         return replace(_towards(forecast, ends, plan.per_year, unit.span), trend=trend)
-    if plan.target_meaning.form == "rate" and transform.order == 1 and not transform.logs:
+    if is_rate(plan) and transform.order == 1 and not transform.logs:
         return _towards(forecast, np.zeros(()), plan.per_year, 1)
     return forecast
 

@@ -9,11 +9,10 @@ import pytest
 import famar
 from famar.projection import inspection, under
 from famar.projection.trend import in_collapse
-from famar.reading.publishers.facts import Facts
 from famar.report import countries
 from famar.report import outlook as summary
 from famar.report.figures.fan import fan_chart
-from tests.panels import growth_panel, level_panel
+from tests.panels import changed, growth_panel, level_panel
 from tests.projection.looks import codes, quietly, rows_of, with_target
 
 
@@ -91,13 +90,13 @@ def test_growth_on_a_year_earlier_gives_the_years_average():
     assert not any("arry-over" in line for line in summary.headlines(ahead, 0)[0].details)
 
 
-def test_a_falling_rate_stays_above_zero_and_its_drift_fades():
+@pytest.mark.parametrize("name", ["unemployment_rate", "unemployment"])
+def test_a_falling_rate_stays_above_zero_and_its_drift_fades(name):
     panel = level_panel()
     rate = np.linspace(12, 0.6, 60)[:, None] + 0.15 * np.random.default_rng(0).normal(size=(60, 5))
-    panel = replace(
-        with_target(rate.clip(0.4), panel), facts={"gdp": Facts(concept="unemployment_rate")}
-    )
-    ahead = quietly(panel, horizon=8, target_form="rate", transforms={"gdp": "diff"})
+    panel = changed(panel, np.s_[:, :, 3], rate.clip(0.4))
+    panel = replace(panel, indicators=(*panel.indicators[:3], name))
+    ahead = quietly(panel, horizon=8, target=name, transforms={name: "diff"})
     table = ahead.table("level")
     assert table["lower95"].notna().any() and (table[["forecast", "lower95"]].min() > 0).all()
     assert abs(rows_of(ahead.table("modelled"))["forecast"].iloc[-1]) < 0.03
