@@ -72,7 +72,8 @@ class Predictive:
         for horizon in np.unique(horizons):
             quantiles = _even_quantiles(self.skewed, float(horizon), ranks.shape[-1])
             errors[horizons == horizon] = quantiles[ranks[horizons == horizon]]
-        return errors * self.spread[..., None]
+        errors *= self.spread[..., None]
+        return errors
 
     def _quantile(self, share: Array | float) -> Array:
         """In spreads from the forecast."""

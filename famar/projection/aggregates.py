@@ -49,12 +49,12 @@ def aggregates_of(estimates: Estimates) -> Iterator[Aggregate]:
 
 def _weights(total: Array, members: Array) -> Array | None:
     """By least squares, which needs no common currency. None where they do not add up."""
-    from scipy.optimize import nnls
-
     periods = max(_FEWEST_PERIODS, _PERIODS_A_MEMBER * members.shape[1])
     rows = np.flatnonzero(~np.isnan(total + members.sum(axis=1)))[-periods:]
     if members.size == 0 or len(rows) < periods:
         return None
+    from scipy.optimize import nnls  # slow to load
+
     weights = nnls(members[rows], total[rows])[0]
     misses, moves = total[rows] - members[rows] @ weights, total[rows] - np.median(total[rows])
     return weights if np.median(np.abs(misses)) < _LARGEST_MISS * np.median(np.abs(moves)) else None
