@@ -24,9 +24,9 @@ def compare(
     from famar.report.exports import change_tables, csv_files
     from famar.report.outlook import largest_first
     from famar.report.rounds import about_country, about_series, unit_of
-    from famar.runs import open_round
+    from famar.runs import holds_round, open_round
 
-    if any(out.resolve() == source.resolve() for source in (old, new)):
+    if holds_round(out) or any(out.resolve() == source.resolve() for source in (old, new)):
         raise FamarError(f"{out} holds a round, which must stay as it is. Choose another --out.")
     earlier, later = open_round(old), open_round(new)
     with progress_bar("Comparing") as progress:

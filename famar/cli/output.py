@@ -54,7 +54,7 @@ def files_read(given: Mapping[str, Any]) -> list[Path]:
 
 def write_files(folder: Path, files: Mapping[str, bytes], inputs: Sequence[Path] = ()) -> None:
     """The one way in which a command writes its results."""
-    from famar.runs import record_in, write_folder
+    from famar.runs import holds_round, record_in, write_folder
 
-    write_folder(folder, files, inputs, record=record_in(folder))
+    write_folder(folder, files, inputs, record=record_in(folder), keep_whole=holds_round(folder))
     print(f"Wrote {listed(list(files), 20)} to {folder}", file=sys.stderr)

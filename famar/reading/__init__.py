@@ -11,6 +11,7 @@ from famar.reading.cells.countries import (
     split_areas,
 )
 from famar.reading.cells.formula_guard import guard
+from famar.reading.files.own_results import RESULT_NAMES, is_result
 from famar.reading.files.sources import NamedBytes, Source
 from famar.reading.layout.implied_labels import UNNAMED
 from famar.reading.publishers.codes import credit_of
@@ -29,6 +30,7 @@ from famar.reading.sheet_views import Mark, SheetView
 from famar.settings import ROLES, ReadOptions
 
 __all__ = [
+    "RESULT_NAMES",
     "ROLES",
     "UNNAMED",
     "ColumnRole",
@@ -51,6 +53,7 @@ __all__ = [
     "facts_of_label",
     "guard",
     "is_group",
+    "is_result",
     "iso3",
     "likeliest_gdp",
     "members_of",

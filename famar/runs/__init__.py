@@ -1,11 +1,10 @@
 """A results folder: writing it whole, and opening it again."""
 
 from famar.runs.loading import (
-    DATA_FILE,
-    SETTINGS_FILE,
     assembled,
     data_beside,
     described,
+    holds_round,
     holds_settings,
     is_stored_data,
     open_settings,
@@ -13,8 +12,9 @@ from famar.runs.loading import (
     reading_options,
     record_in,
 )
-from famar.runs.rounds import Round, holds_outlook, open_round
+from famar.runs.rounds import Round, holds_outlook, oldest_first, open_round
 from famar.runs.writing import draft_in, write_folder
+from famar.runs.zips import DATA_FILE, SETTINGS_FILE
 
 __all__ = [
     "DATA_FILE",
@@ -25,8 +25,10 @@ __all__ = [
     "described",
     "draft_in",
     "holds_outlook",
+    "holds_round",
     "holds_settings",
     "is_stored_data",
+    "oldest_first",
     "open_round",
     "open_settings",
     "read_series",

@@ -1,8 +1,6 @@
 """From a user's files, or a stored run's `settings.toml` and tidy data, to settings and a panel."""
 
 import hashlib
-import io
-import zipfile
 from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import fields, replace
@@ -15,24 +13,18 @@ from famar.errors import FamarError
 from famar.panel import Panel, at_one_frequency, to_panel
 from famar.periods import parse_period
 from famar.reading import Facts, NamedBytes, Reading, SheetView, Source, read_files
+from famar.runs.zips import ANNUAL_FILE, DATA_FILE, OUTLOOK_FILE, SETTINGS_FILE, from_zip, zip_holds
 from famar.settings import ReadOptions, Settings, StoredData, from_toml
-
-SETTINGS_FILE, DATA_FILE = "settings.toml", "tidy-data.csv"
-_LARGEST_MEMBER = 500_000_000
 
 
 def open_settings(file: NamedBytes) -> tuple[Settings, StoredData | None, NamedBytes | None]:
     """From `settings.toml`, or from a whole download, which also brings its data."""
     if not file.data.startswith(b"PK"):
         return *from_toml(file.data, file.name), None
-    settings, stored = from_toml(from_download(file.data, SETTINGS_FILE, file.name))
+    settings, stored = from_toml(from_zip(file, SETTINGS_FILE), f"{file.name}/{SETTINGS_FILE}")
     if stored is None:
         return settings, None, None
-    return (
-        settings,
-        stored,
-        NamedBytes(stored.file, from_download(file.data, stored.file, file.name)),
-    )
+    return settings, stored, NamedBytes(stored.file, from_zip(file, stored.file))
 
 
 def data_beside(settings_file: Path) -> Path | None:
@@ -43,9 +35,17 @@ def data_beside(settings_file: Path) -> Path | None:
     return None
 
 
+def holds_round(folder: Path) -> bool:
+    with suppress(OSError):
+        return all((folder / name).is_file() for name in (SETTINGS_FILE, OUTLOOK_FILE))
+    return False
+
+
 def record_in(folder: Path) -> set[str]:
-    """The names of the files that together reopen the run in a folder."""
+    """The names of the files that together reopen the run in a folder, or compare its round."""
     names = {SETTINGS_FILE, DATA_FILE}
+    if holds_round(folder):
+        names |= {OUTLOOK_FILE, ANNUAL_FILE}
     data = data_beside(folder / SETTINGS_FILE)
     if data and data.is_relative_to(folder):
         inside = data.relative_to(folder)
@@ -59,21 +59,9 @@ def is_stored_data(files: Sequence[NamedBytes], stored: StoredData | None) -> bo
     return stored is not None and digests == [stored.sha256]
 
 
-def from_download(content: bytes, member: str, source: str) -> bytes:
-    try:
-        with zipfile.ZipFile(io.BytesIO(content)) as archive:
-            if archive.getinfo(member).file_size <= _LARGEST_MEMBER:
-                return archive.read(member)
-    except Exception as error:  # a damaged zip raises half a dozen unrelated kinds
-        raise FamarError(
-            f"{source} holds no readable {member}. Give the zip as it was downloaded."
-        ) from error
-    raise FamarError(f"{member} in {source} is too large to be part of a FAMAR download.")
-
-
 def holds_settings(file: NamedBytes) -> bool:
-    with suppress(Exception), zipfile.ZipFile(io.BytesIO(file.data)) as archive:
-        return SETTINGS_FILE in archive.namelist()
+    if file.data.startswith(b"PK"):
+        return zip_holds(file, SETTINGS_FILE)
     return file.name.lower().endswith(".toml") or file.data.startswith(b"format_version")
 
 

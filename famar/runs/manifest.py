@@ -2,35 +2,12 @@
 
 import hashlib
 import json
-import re
 from collections.abc import Mapping
 from pathlib import Path
 
+from famar.reading import RESULT_NAMES, is_result
+
 FORMAT = 1
-_BEGINNINGS = {
-    "annual.csv": "country,year,forecast,carry_over",
-    "contributions.csv": "country,horizon,part,contribution",
-    "coverage.csv": "horizon,level,coverage,n",
-    "figures.html": '<!doctype html><html lang="en">.*[(]simulated data[)]</title>',
-    "filled.csv": "country,indicator,period,estimate",
-    "forecasts.csv": "country,origin,period,horizon,model,forecast",
-    "idiosyncratic.csv": "country,source,indicator,impact",
-    "impacts.csv": "country,country_factor,indicator_factor,impact",
-    "loadings.csv": "side,name,factor,loading",
-    "outlook.csv": "country,origin,period,horizon,forecast",
-    "r2.csv": "country,famar",
-    "r2.tex": r"\\begin\{table\}.*\\caption\{Out-of-sample \$R\^2\$: ",
-    "replications.csv": "data,point,replication,method,measure,value",
-    "report.html": '<!doctype html><html lang="en">.*<title>FAMAR report</title>',
-    "risks.csv": "country,period,below_zero,two_falls",
-    "scenario.csv": "country,period,horizon,forecast,shocked,change",
-    "scores.csv": "country,horizon,model,r2,rmse",
-    "scree.csv": "side,component,share,suggested",
-    "selected.csv": "country,side,name,share",
-    "settings.toml": r"format_version = .*\[data\].*sha256 = ",
-    "summary.csv": "data,point,method,measure,replications",
-    "sweep.csv": r"(\w+,){1,2}r2\b",
-}
 
 
 def manifest_name(kind: str) -> str:
@@ -73,11 +50,7 @@ def unlisted_results(folder: Path) -> set[str]:
 
     How a file begins does not show that nobody edited it, so these are set aside and never deleted.
     """
-    found = {
-        name
-        for name, beginning in _BEGINNINGS.items()
-        if re.match(beginning, _start_of(folder / name), re.DOTALL)
-    }
+    found = {name for name in RESULT_NAMES if is_result(name, _start_of(folder / name))}
     if "report.html" in found:
         found.add("workbook.xlsx")
     # `famar tidy` prints the same columns, so only the settings can vouch for the data.

@@ -53,6 +53,7 @@ def plan_changes(
     inputs: Collection[Path],
     record: Collection[str],
     kind: str,
+    keep_whole: bool,
 ) -> Changes:
     manifest = manifest_name(kind)
     listed = read_manifest(folder / manifest)
@@ -73,6 +74,8 @@ def plan_changes(
 
     disposable = {name for name, value in (listed or {}).items() if present.get(name) == value}
     kept = {name for name in leaving if name in read or name not in disposable}
+    if keep_whole and not set(leaving).isdisjoint(record):
+        kept |= {*record, *earlier} & present.keys()
     if not kept.isdisjoint(record):
         kept |= {name for name in record if (folder / name).is_file()}
 
@@ -111,18 +114,19 @@ def write_folder(
     *,
     record: Collection[str] = (),
     kind: str = RESULTS,
+    keep_whole: bool = False,
 ) -> Path | None:
     """Put `files` in place of the earlier files of the same `kind`, or raise and change nothing.
 
     Only what FAMAR wrote, nobody edited and is not among `inputs` is deleted. Anything else that
     has to make way goes to a new subfolder, which is named in a FamarWarning and returned.
     `record` names the files that reopen a run. They are kept together, and are the only inputs
-    that may make way.
+    that may make way. With `keep_whole`, any change to them keeps all of the earlier run.
     """
     try:
         folder.mkdir(parents=True, exist_ok=True)
         with draft_in(folder) as draft:
-            changes = plan_changes(folder, files, inputs, record, kind)
+            changes = plan_changes(folder, files, inputs, record, kind, keep_whole)
             kept = _unused_name(folder) if changes.kept else None
             _move_all(_prepare(folder, draft, changes, kept))
             if kept:

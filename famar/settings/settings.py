@@ -91,7 +91,8 @@ def labels_of(name: str) -> Mapping[str, str]:
 
 
 def flag_of(name: str) -> str:
-    return DECLARED[name].flag or "--" + name.replace("_", "-")
+    """Also for an option that is no setting, such as `settings` itself."""
+    return (DECLARED[name].flag if name in DECLARED else "") or "--" + name.replace("_", "-")
 
 
 def is_for_forecasts(name: str) -> bool:

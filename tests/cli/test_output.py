@@ -1,5 +1,6 @@
 """Running again into a run's folder loses nothing."""
 
+import shutil
 from pathlib import Path
 
 import pytest
@@ -65,3 +66,20 @@ def test_every_result_is_recognised_without_its_manifest(run, command):
     Path("r/.famar-results.json").unlink()
     assert run(f"famar backtest data.csv {QUICK} --start 2001 --out r")[0] == 0
     assert files_in("r").keys() == BACKTEST and files_in("r/kept-1") == before
+
+
+def test_a_round_is_kept_whole_or_left_alone(run):
+    forecast = "famar forecast data.csv --window 40 --rank 2,2 --models famar"
+    assert run(f"{forecast} --end 2014Q2 --out r")[0] == 0
+    first = files_in("r")
+    assert run(f"{forecast} --end 2014Q2 --out r")[0] == 0 and not Path("r/kept-1").exists()
+    assert run(f"{forecast} --out r")[0] == 0 and files_in("r/kept-1") == first
+    assert run("famar compare r/kept-1 r --out changes")[0] == 0
+
+    shutil.copytree("r/kept-1", "third")
+    status, _, message = run("famar compare r/kept-1 r --out third")
+    assert status == 2 and "holds a round" in message and files_in("third") == first
+
+    shutil.make_archive("old", "zip", ".", "third")
+    status, _, message = run("famar forecast data.csv old.zip")
+    assert status == 2 and "(--settings)" in message and "famar compare" in message

@@ -14,6 +14,7 @@ from pathlib import Path
 
 from famar.errors import FamarError
 from famar.reading.files import limits
+from famar.reading.files.own_results import refuse_results
 from famar.reading.remarks import Remarks, quoted
 from famar.settings import Question, answers_for
 
@@ -88,6 +89,7 @@ class Unpacker:
 
     def files_in(self, file: NamedBytes, depth: int = 0) -> Iterator[NamedBytes]:
         if not file.data.startswith((b"PK\x03\x04", b"PK\x05\x06", b"\x1f\x8b")):
+            refuse_results(file.name, file.data)
             self._spend(file.name, len(file.data))
             yield file
             return
@@ -142,6 +144,7 @@ class Unpacker:
             for entry in entries:
                 with archive.open(entry) as stream:
                     data = stream.read(entry.file_size)
+                refuse_results(f"{file.name}/{entry.filename}", data)  # before any member is read
                 members.append(NamedBytes(f"{file.name}/{entry.filename}", data))
             return members
 

@@ -142,7 +142,9 @@ def shocks(
 
 def round_moved(name: str, gap: float, was_edited: bool) -> str:
     cause = (
-        "Its data were edited after it was stored" if was_edited else "An earlier FAMAR stored it"
+        "Its data were edited after it was stored"
+        if was_edited
+        else "An earlier FAMAR stored it, or its tables or settings were edited"
     )
     return (
         f"Run again today, {name} gives figures up to {gap:.2g} points from its stored ones. "
