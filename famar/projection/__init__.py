@@ -4,7 +4,8 @@ from famar.projection import inspection, track_record
 from famar.projection.assumptions import FROM_PATHS
 from famar.projection.checks import ABOUT_YEARS
 from famar.projection.contributions import FROM_MONTHS
-from famar.projection.groups import as_setting, groups_of, offered_groups
+from famar.projection.group_text import as_setting
+from famar.projection.groups import groups_of, offered_groups
 from famar.projection.levels import in_percent, level_rule, why_no_years
 from famar.projection.outlook import Outlook, response, under
 from famar.projection.paths import HISTORY

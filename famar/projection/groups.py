@@ -1,6 +1,5 @@
 """Groups of countries that the user names: who is in them, and their summed paths."""
 
-import math
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass
 
@@ -11,14 +10,15 @@ from famar.forecast import Plan
 from famar.model import Array, Indices
 from famar.panel import Data, find_countries
 from famar.projection.forecasts import can_start
+from famar.projection.group_text import members_and_weights, weight_values
 from famar.projection.levels import level_rule
 from famar.projection.paths import Paths
 from famar.reading import iso3, members_of
-from famar.settings import Names, Remedy
+from famar.settings import Remedy
 
 # Each is offered where all of the first are present, and holds those of the second that are.
 _OFFERED = {"G7": ("G7", "G7"), "Euro area": ("EA12", "EA")}
-_EXAMPLE = '--group "North=USA:9,CAN:1"'
+_EXAMPLE = '"North=USA:9,CAN:1"'
 
 
 @dataclass(frozen=True, eq=False)
@@ -72,14 +72,6 @@ def offered_groups(plan: Data) -> dict[str, str]:
     return offers if level_rule(plan) else {}
 
 
-def as_setting(members: Sequence[str], weights: Sequence[str]) -> str:
-    """A value of the setting `groups`."""
-    if not members or len(weights) not in (0, len(members)):
-        raise FamarError("Choose the group's members, and give one weight for each or none at all.")
-    items = [f"{m}:{w}" for m, w in zip(members, weights, strict=True)] if weights else members
-    return ",".join('"' + item.replace('"', '""') + '"' if "," in item else item for item in items)
-
-
 def _group(plan: Plan, name: str, text: str) -> Group:
     known = members_of(text) if text not in plan.panel.countries or text == name else None
     if name in plan.panel.countries:
@@ -92,8 +84,8 @@ def _group(plan: Plan, name: str, text: str) -> Group:
         absent = tuple(sorted(known - set(codes)))
         if 2 * len(members) <= len(known):
             raise FamarError(
-                f"{name} lacks recent data for {listed(absent)}. Name the members that you have, "
-                f"as in {_EXAMPLE}."
+                f"{name} lacks recent data for {listed(absent)}.",
+                Remedy("Name the members that you have", "groups", example=_EXAMPLE),
             )
     else:
         members, weights = _parsed(plan, name, text)
@@ -110,34 +102,31 @@ def _group(plan: Plan, name: str, text: str) -> Group:
     if weights is None and not _share_a_currency(plan, members):
         raise FamarError(
             f"The group {name} cannot be weighted by GDP, because the file does not say that its "
-            "members' levels are in one currency and at one scale, such as millions. Give each "
-            f"member a weight, as in {_EXAMPLE}."
+            "members' levels are in one currency and at one scale, such as millions.",
+            Remedy("Give each member a weight", "groups", example=_EXAMPLE),
         )
     return Group(name, np.array(members), weights, absent, plan.per_year)
 
 
 def _parsed(plan: Plan, name: str, text: str) -> tuple[list[int], Array | None]:
-    """`USA,CAN` or `USA:9,CAN:1`."""
-    items = Names().read(f"The group {name}", text)
-    pairs = [_with_weight(item) for item in items if item]
-    labels = [find_countries(plan.panel, [label])[0] for label, _ in pairs]
-    weights = [weight for _, weight in pairs if weight is not None]
-    fair = len(weights) in (0, len(pairs)) and all(0 < weight < math.inf for weight in weights)
+    named, typed = members_and_weights(name, text, plan.panel.countries)
+    labels = [find_countries(plan.panel, [label])[0] for label in named]
+    try:
+        weights = weight_values(typed)
+    except FamarError as error:
+        raise FamarError(f"The weights of the group {name} are unclear.", error) from None
+    fair = len(weights) in (0, len(labels)) and all(weight > 0 for weight in weights)
     if not fair or not labels or len(set(labels)) < len(labels):
         raise FamarError(
-            f"The group {name} must name each member once, with a weight above zero for all of "
-            f"them or for none, as in {_EXAMPLE}."
+            f"The group {name} cannot be added up.",
+            Remedy(
+                "Name each member once, with a weight above zero for all of them or for none",
+                "groups",
+                example=_EXAMPLE,
+            ),
         )
     members = [plan.panel.countries.index(label) for label in labels]
     return members, np.array(weights) / sum(weights) if weights else None
-
-
-def _with_weight(item: str) -> tuple[str, float | None]:
-    label, _, weight = item.rpartition(":")
-    try:
-        return (label.strip(), float(weight)) if label else (item, None)
-    except ValueError:
-        return item, None
 
 
 def _is_forecast(plan: Plan, country: int) -> bool:

@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 
 import famar
-from famar.projection.groups import as_setting, offered_groups
+from famar.projection import as_setting, offered_groups
 from tests.panels import changed, level_panel
 from tests.projection.looks import look, quietly, rows_of, with_target, yearly_growth
 
