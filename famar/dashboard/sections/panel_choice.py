@@ -16,25 +16,40 @@ from famar.settings import DECLARED
 
 
 def choose_part(whole: Panel) -> None:
-    state, part = session(), chosen_part(whole)
+    part = chosen_part(whole)
     countries = {label: whole.country_name(label) for label in whole.countries}
     indicators = {label: whole.indicator_name(label) for label in whole.indicators}
     _members(whole, "panel_countries", countries, len(part.countries), find_countries)
     _members(whole, "panel_indicators", indicators, len(part.indicators), find_indicators)
-    periods = list(whole.periods.astype(str))
-    if len(periods) > 1:
-        bound(
-            st.select_slider,
-            "Dates",
-            "dates",
-            (str(part.periods[0]), str(part.periods[-1])),
-            lambda span: state.update(start=span[0], end=span[1]),
-            options=periods,
-            value=(periods[0], periods[-1]),
-            help="The first and the last period to use.",
-        )
+    if len(whole.periods) > 1:
+        _dates(whole, part)
     display.chart(
         heatmaps.coverage_map(whole), "coverage", alt="Share of indicators present, by country"
+    )
+
+
+def _dates(whole: Panel, part: Panel) -> None:
+    """Only the handle that moved sets a limit, and none where it would stand without one."""
+    state, periods = session(), list(whole.periods.astype(str))
+    shown = str(part.periods[0]), str(part.periods[-1])
+
+    def store(span: tuple[str, str]) -> None:
+        for name, side in (("start", 0), ("end", -1)):
+            if span[side] != shown[side]:
+                state.update(**{name: None})
+                if span[side] != str(chosen_part(whole).periods[side]):
+                    state.update(**{name: span[side]})
+
+    bound(
+        st.select_slider,
+        "Dates",
+        "dates",
+        shown,
+        store,
+        options=periods,
+        value=(periods[0], periods[-1]),
+        help="The first and the last period to use. A handle at the edge sets no limit, so newer "
+        "data come in.",
     )
 
 
