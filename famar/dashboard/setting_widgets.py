@@ -8,7 +8,7 @@ from streamlit.typing import UploadedFile
 
 from famar.dashboard import internals
 from famar.dashboard.control_names import on_a_page
-from famar.dashboard.controls import bound
+from famar.dashboard.controls import bound, decimal_box
 from famar.dashboard.state import session
 from famar.dashboard.upload_guards import REFUSALS
 from famar.errors import FamarError
@@ -55,15 +55,24 @@ def plain_setting(name: str, key: str = "") -> None:
             setting(st.selectbox, name, current or "", options=list(labels), format_func=labels.get)
         case Whole(low, high):
             setting(st.slider, name, current, min_value=low, max_value=high)
-        case Number(low, high, step):
-            limits: dict[str, Any] = {"min_value": float(low), "max_value": float(high)}
-            setting(st.number_input, name, current, step=step, **limits)
+        case Number():
+            _decimal_setting(name, current)
         case Switch():
             setting(st.toggle, name, current)
         case WeightRows():
             _weights_file(name)
         case _:
             setting(st.text_input, name, current or "", key=key)
+
+
+def _decimal_setting(name: str, current: float | None) -> None:
+    """An emptied box goes back to the default."""
+    declared = DECLARED[name]
+
+    def store(value: float | None) -> None:
+        session().update(**{name: declared.default if value is None else value})
+
+    decimal_box(declared.label, name, current, store, help=declared.help)
 
 
 def _weights_file(name: str) -> None:

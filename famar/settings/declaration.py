@@ -12,6 +12,7 @@ from typing import Any, Self
 
 from famar.errors import FamarError
 from famar.settings.cell_range import CellRange
+from famar.settings.decimals import parse_decimal
 
 Weights = Mapping[str, tuple[float, ...]]
 
@@ -121,7 +122,6 @@ class Whole(Kind):
 class Number(Kind):
     low: float
     high: float
-    step: float = 0.5
     metavar = "NUMBER"
 
     @property
@@ -134,7 +134,7 @@ class Number(Kind):
         return float(value)
 
     def parse(self, text: str) -> float:
-        return float(text)
+        return parse_decimal(text)
 
 
 class Period(Kind):
