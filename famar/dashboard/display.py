@@ -1,7 +1,9 @@
 """Shows text, tables and figures, so that a name from a file is never taken for markup."""
 
+import logging
 import re
-from collections.abc import Collection, Iterable, Iterator
+import traceback
+from collections.abc import Callable, Collection, Iterable, Iterator
 from typing import Any, TypeVar
 
 import pandas as pd
@@ -10,6 +12,7 @@ import streamlit as st
 
 from famar.dashboard.control_names import on_a_page
 from famar.dashboard.state import session
+from famar.errors import FamarError
 from famar.panel import Panel
 from famar.report.figures import saving
 from famar.report.figures.style import PRINT_WIDTH
@@ -44,6 +47,16 @@ def literal(text: object) -> str:
 def warn_of(notes: Iterable[object]) -> None:
     for note in notes:
         st.warning(literal(note))
+
+
+def report_fault(error: Exception) -> str:
+    """Gives the visitor's message. The error's text may quote an upload, so it is not logged."""
+    place = "".join(traceback.format_tb(error.__traceback__))
+    logging.getLogger("famar").error("Unexpected %s\n%s", type(error).__name__, place)
+    return (
+        f"FAMAR met a fault of its own ({type(error).__name__}). Your data and settings are "
+        "kept. Try other settings, and tell whoever runs this dashboard."
+    )
 
 
 def grid(items: Iterable[Item], across: int, **options: Any) -> Iterator[Item]:
@@ -106,7 +119,7 @@ def download(label: str, content: Any, file_name: str, help: str, kind: Any = "t
     """`content` may be a function, which then runs only on a click."""
     st.download_button(
         label,
-        content,
+        _guarded(content, file_name) if callable(content) else content,
         file_name,
         key=f"download-{file_name}",
         help=help,
@@ -114,3 +127,19 @@ def download(label: str, content: Any, file_name: str, help: str, kind: Any = "t
         type=kind,
         icon=":material/download:",
     )
+
+
+def _guarded(content: Callable[[], Any], file_name: str) -> Callable[[], Any]:
+    """It runs outside the page. Streamlit logs its error, and says only that the download failed,
+    so the reason waits for the next page drawn."""
+    state = session()
+
+    def make() -> Any:
+        try:
+            return content()
+        except Exception as error:
+            reason = on_a_page(error) if isinstance(error, FamarError) else report_fault(error)
+        state.problem = f"{file_name} could not be made. {reason}"
+        raise RuntimeError("A download failed.")  # out here, it is not chained to the error
+
+    return make
