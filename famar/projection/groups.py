@@ -1,6 +1,7 @@
 """Groups of countries that the user names: who is in them, and their summed paths."""
 
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -72,8 +73,24 @@ def offered_groups(plan: Data) -> dict[str, str]:
     return offers if level_rule(plan) else {}
 
 
+def as_typed(plan: Plan, name: str, text: str) -> tuple[list[str], list[str]]:
+    """The members and weights of any group, even one at fault, so that it can be mended."""
+    if known := _well_known(plan, name, text):
+        return [plan.panel.countries[c] for code, c in _codes(plan).items() if code in known], []
+    members: list[str] = []
+    weights: list[str] = []
+    with suppress(FamarError):
+        members, weights = members_and_weights(name, text, plan.panel.countries)
+        members = [find_countries(plan.panel, [member])[0] for member in members]
+    return members, weights
+
+
+def _well_known(plan: Plan, name: str, text: str) -> frozenset[str] | None:
+    return members_of(text) if text not in plan.panel.countries or text == name else None
+
+
 def _group(plan: Plan, name: str, text: str) -> Group:
-    known = members_of(text) if text not in plan.panel.countries or text == name else None
+    known = _well_known(plan, name, text)
     if name in plan.panel.countries:
         raise FamarError(f"The data have {name} already. Give the group another name.")
     weights = None

@@ -1,7 +1,6 @@
 """Controls for the groups of countries that the outlook adds up."""
 
 from collections.abc import Mapping
-from contextlib import suppress
 
 import streamlit as st
 
@@ -11,7 +10,8 @@ from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast import Plan
 from famar.projection import as_setting, groups_of, level_rule, offered_groups
-from famar.projection.group_text import members_and_weights, split_weights
+from famar.projection.group_text import split_weights
+from famar.projection.groups import as_typed
 
 _EDITED = "edited-group"
 
@@ -57,7 +57,7 @@ def _store(groups: Mapping[str, str]) -> None:
 
 def _group_form(plan: Plan, current: Mapping[str, str], edited: str) -> None:
     """For the `edited` group, or else for a new one."""
-    members_now, weights_now = _contents(plan, edited, current[edited]) if edited else ([], [])
+    members_now, weights_now = as_typed(plan, edited, current[edited]) if edited else ([], [])
     key = f"edited-{edited}-{current[edited]}" if edited else "group"
     with st.form(f"{key}-form", border=False):
         text = "What the group's row is called."
@@ -105,12 +105,3 @@ def _group_form(plan: Plan, current: Mapping[str, str], edited: str) -> None:
     else:
         _store({(name if k == edited else k): own for k, own in current.items()} | {name: text})
         st.rerun()
-
-
-def _contents(plan: Plan, name: str, text: str) -> tuple[list[str], list[str]]:
-    """The members as the panel labels them, or as they were typed if the group is at fault."""
-    members, weights = [text], []
-    with suppress(FamarError):
-        members, weights = members_and_weights(name, text, plan.panel.countries)
-        members = [plan.panel.countries[c] for c in groups_of(plan, {name: text})[0].members]
-    return members, weights
