@@ -1,8 +1,6 @@
 """The frame of every page. Each page calls it, so any of them can be the first URL opened."""
 
-import logging
 import secrets
-import traceback
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
 from functools import wraps
@@ -11,7 +9,7 @@ from typing import Any
 import streamlit as st
 
 from famar.dashboard import controls, internals, links, sidebar, upload_guards
-from famar.dashboard.display import literal
+from famar.dashboard.display import literal, report_fault
 from famar.dashboard.runs import TooLarge
 from famar.dashboard.sections import questions, uploader
 from famar.dashboard.state import UPLOAD, session
@@ -31,6 +29,7 @@ QUESTIONS = {
     "Tuning": "What if I change the window?",
     "Simulation": "Does the method do what the paper says?",
 }
+_A_DAY = 24 * 60 * 60
 _CSS = """
 [data-testid=stMainBlockContainer] {padding-top: 4.4rem; max-width: 84rem}
 [data-testid=stSidebarHeader] {height: 2.5rem; margin-bottom: 0}
@@ -44,6 +43,7 @@ h1.famar-name {font-size: 1rem; font-weight: 700; margin: 0 .4rem 0 0; padding: 
 h1.famar-name span {position: absolute; clip-path: inset(50%); width: 1px; overflow: hidden}
 /* A quick redraw should not make the page flicker. */
 [data-stale=true] {transition-delay: 1.5s !important}
+[data-testid=stDownloadButtonError]::after {content: ". Open another page to see why."}
 @media (min-width: 769px) {div:has(> .st-key-narrow-only) {display: none}}
 """
 
@@ -55,7 +55,9 @@ def page(name: str) -> Iterator[None]:
     _require_guards()
     state = session()
     state.use_monthly_data(name == "Nowcast")
-    st.fragment(_navigation, key=controls.NAVIGATION)(name)
+    # A page with a timer redraws whenever it reconnects. Without one, it would go on showing a
+    # session that a long sleep or a restart has ended, and no longer answer.
+    st.fragment(_navigation, key=controls.NAVIGATION, run_every=_A_DAY)(name)
     st.header(QUESTIONS[name], anchor=False)
     # Always there, so that a message does not shift and redraw everything below it.
     notice = st.empty()
@@ -164,13 +166,7 @@ def explained_errors(offer_ways_out: bool = False) -> Iterator[None]:
             st.caption("The settings are in the sidebar, along with a button that resets them.")
             link("Data", "→ Check the data, its dates and its transforms")
     except Exception as error:
-        # The exception's own text may quote an upload, so only its place is logged.
-        place = "".join(traceback.format_tb(error.__traceback__))
-        logging.getLogger("famar").error("Unexpected %s\n%s", type(error).__name__, place)
-        st.error(
-            f"FAMAR met a fault of its own ({type(error).__name__}). Your data and settings are "
-            "kept. Try other settings, and tell whoever runs this dashboard."
-        )
+        st.error(report_fault(error))
 
 
 def panel_with_sidebar(draw: Callable[[Panel], None] = sidebar.draw) -> Panel:
