@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from famar.dashboard import internals, links
+from famar.dashboard.snapshot import Snapshot
 from famar.dashboard.uploads import NoRoom, Store, Tab, Upload
 from famar.dashboard.view import View
 from famar.errors import FamarError
@@ -45,6 +46,7 @@ class Session:
     source: str = "oecd"
     work: Work = field(default_factory=Work)
     model: ModelSettings = field(default_factory=ModelSettings)
+    aside: Settings = field(default_factory=Settings)  # the pieces that name what the data lack
     upload: Upload | None = None
     view: View = field(default_factory=View)
     problem: str = ""  # shown once, on the next page drawn
@@ -122,6 +124,32 @@ class Session:
             self.view = View()
         if earlier is None or [f.name for f in earlier.files] != [f.name for f in files]:
             self.settings = Settings()
+
+    def snapshot(self) -> Snapshot:
+        held = self.upload or Upload(())
+        return Snapshot(
+            source=self.source,
+            files=held.files,
+            earlier=held.earlier,
+            settings=self.settings,
+            aside=self.aside,
+            view=deepcopy(self.view),
+            stored=held.stored,
+            download=held.download,
+        )
+
+    def restore(self, snapshot: Snapshot) -> None:
+        """Raises `NoRoom` and changes nothing if the files do not fit."""
+        if snapshot.files:
+            self.use_upload(snapshot.files, snapshot.download)
+            assert self.upload is not None
+            self.upload.stored, self.upload.earlier = snapshot.stored, snapshot.earlier
+        else:
+            self.remove_upload()
+        self.switch_to(snapshot.source)
+        self.lost, self.set_aside = False, ""
+        self.settings, self.aside = snapshot.settings, snapshot.aside
+        self.view = deepcopy(snapshot.view)
 
     def _require_room_for_tables(self) -> None:
         with STORE.lock:

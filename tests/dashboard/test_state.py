@@ -110,3 +110,14 @@ def test_the_clock_drops_an_upload_and_its_results_but_no_others(monkeypatch):
     assert upload_guards.drop_expired() and set(RESULTS._entries) == public
     gc.collect()
     assert tab.lost and reading() is None
+
+
+def test_a_snapshot_brings_another_session_to_the_same_place():
+    tab = corrected_upload()
+    tab.view.keep("focus", "C1")
+    taken = tab.snapshot()
+    tab.view.keep("focus", "C0")
+    other = state._opened({}, "another load")
+    other.restore(taken)
+    assert other.snapshot() == taken and other.view.choices == {"focus": "C1"}
+    assert other.panel().digest == tab.panel().digest
