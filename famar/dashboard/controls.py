@@ -18,7 +18,7 @@ from famar.panel import Panel
 from famar.projection import Outlook
 from famar.report.outlook import largest_first
 from famar.report.verdict import spans_the_pandemic
-from famar.settings.decimals import parse_decimal
+from famar.settings import parse_decimal
 
 NAVIGATION = "page_links"  # the part that holds the links to all pages
 _PART: ContextVar[str] = ContextVar("part", default="")

@@ -4,8 +4,7 @@ import re
 from collections.abc import Collection, Sequence
 
 from famar.errors import FamarError
-from famar.settings import Names
-from famar.settings.decimals import parse_decimal
+from famar.settings import Names, parse_decimal
 
 _SEMICOLON_AFTER_WEIGHT = re.compile(r'(:[\d., ]+%?"?)\s*;')
 _WEIGHT = re.compile(r"[-+−]?[.,]?\d[-+\d.,eE_ ]*%?|[-+]?(inf|nan)")

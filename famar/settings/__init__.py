@@ -19,6 +19,7 @@ from famar.settings.choices import (
     default_window,
     window_within,
 )
+from famar.settings.decimals import parse_decimal
 from famar.settings.declaration import (
     Choice,
     Kind,
@@ -110,6 +111,7 @@ __all__ = [
     "labels_of",
     "meaning",
     "overruled",
+    "parse_decimal",
     "parse_value",
     "parse_weights",
     "resolved",
