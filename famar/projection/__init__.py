@@ -4,8 +4,8 @@ from famar.projection import inspection, track_record
 from famar.projection.assumptions import FROM_JUDGEMENT, FROM_PATHS
 from famar.projection.checks import ABOUT_YEARS
 from famar.projection.contributions import FROM_MONTHS, FROM_TREND
-from famar.projection.group_text import as_setting
-from famar.projection.groups import groups_of, offered_groups
+from famar.projection.group_text import as_setting, split_weights
+from famar.projection.groups import as_typed, groups_of, offered_groups
 from famar.projection.levels import in_percent, level_rule, why_no_years
 from famar.projection.outlook import Outlook, response, under
 from famar.projection.paths import HISTORY
@@ -43,6 +43,7 @@ __all__ = [
     "Scenarios",
     "Series",
     "as_setting",
+    "as_typed",
     "carried_over",
     "changes_since",
     "compare",
@@ -58,6 +59,7 @@ __all__ = [
     "run_round",
     "running",
     "scenarios_in",
+    "split_weights",
     "steps_for_years",
     "steps_left",
     "steps_within",

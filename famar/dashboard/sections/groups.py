@@ -9,9 +9,14 @@ from famar.dashboard.display import literal
 from famar.dashboard.state import session
 from famar.errors import FamarError
 from famar.forecast import Plan
-from famar.projection import as_setting, groups_of, level_rule, offered_groups
-from famar.projection.group_text import split_weights
-from famar.projection.groups import as_typed
+from famar.projection import (
+    as_setting,
+    as_typed,
+    groups_of,
+    level_rule,
+    offered_groups,
+    split_weights,
+)
 
 _EDITED = "edited-group"
 
