@@ -1,7 +1,8 @@
 """From the options of a command to its data and its settings."""
 
 import sys
-from dataclasses import dataclass, replace
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
 from functools import cached_property
 from pathlib import Path
 from typing import Any
@@ -13,6 +14,7 @@ from famar.errors import FamarError
 from famar.panel import Panel, as_it_stood, bundled_panel, prepare, sources, within
 from famar.panel.assumptions import assumptions
 from famar.periods import FREQUENCY_ADJECTIVES
+from famar.projection import about_misfits, names_series, without_misfits
 from famar.reading import NamedBytes, Reading, credit_of
 from famar.runs import assembled, is_stored_data, open_settings, read_series
 from famar.settings import (
@@ -39,6 +41,7 @@ class Inputs:
     credit: str
     stored: StoredData | None = None
     notes: tuple[str, ...] = ()
+    aside: Settings = field(default_factory=Settings)
 
     @cached_property
     def panel(self) -> Panel:
@@ -52,6 +55,8 @@ class Inputs:
         for message in (*self.notes, *(reading.notes if reading else ())):
             note(message)
         for message in reading.warnings if reading else ():
+            note(message, "Warning")
+        if message := about_misfits(self.aside):
             note(message, "Warning")
 
 
@@ -84,6 +89,8 @@ def read_inputs(given: dict[str, Any], bundled: str = "oecd") -> Inputs:
         settings = as_asked(settings)
         inputs = Inputs(settings, _bundled(name, settings.frequency), sources()[name].credit)
         inputs.notes += (f"Using the bundled panel “{name}” ({inputs.credit}).",)
+    if "settings" in given and not inputs.stored and names_series(inputs.settings):
+        _set_misfits_aside(inputs, typed=_overruled(Settings(), given))
     if inputs.stored and (unused := [name for name in vars(ReadOptions()) if name in given]):
         inputs.notes += (
             f"The stored data have been read already, and {', '.join(map(flag_of, unused))} cannot "
@@ -102,6 +109,14 @@ def read_inputs(given: dict[str, Any], bundled: str = "oecd") -> Inputs:
             "newer ones, give a later month (--as-of).",
         )
     return inputs
+
+
+def _set_misfits_aside(inputs: Inputs, typed: Settings) -> None:
+    """The panel is not kept, since `famar tidy` prints series at their own frequencies."""
+    data, settings = inputs.data, inputs.settings
+    with suppress(FamarError):  # a command that needs the panel says why there is none
+        panel = data if isinstance(data, Panel) else assembled(data, settings, None)[1]
+        inputs.settings, inputs.aside = without_misfits(settings, panel, insisted=typed)
 
 
 def _bundled(name: str, frequency: str | None) -> Panel:

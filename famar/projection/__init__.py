@@ -6,6 +6,7 @@ from famar.projection.checks import ABOUT_YEARS
 from famar.projection.contributions import FROM_MONTHS
 from famar.projection.groups import as_setting, groups_of, offered_groups
 from famar.projection.levels import in_percent, level_rule, why_no_years
+from famar.projection.misfits import about_misfits, names_series, without_misfits
 from famar.projection.outlook import Outlook, response, under
 from famar.projection.paths import HISTORY
 from famar.projection.publishers import publishers_paths
@@ -31,6 +32,7 @@ __all__ = [
     "Outlook",
     "Scenario",
     "Scenarios",
+    "about_misfits",
     "as_setting",
     "carried_over",
     "changes_since",
@@ -39,6 +41,7 @@ __all__ = [
     "in_percent",
     "inspection",
     "level_rule",
+    "names_series",
     "offered_groups",
     "plan_round",
     "publishers_paths",
@@ -53,4 +56,5 @@ __all__ = [
     "under",
     "unused_name",
     "why_no_years",
+    "without_misfits",
 ]

@@ -4,11 +4,8 @@ The old round becomes the new one in three steps, and each step's effect is one 
 that it had are revised, the values that it lacked are released, and the settings change.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -16,11 +13,11 @@ import pandas as pd
 from famar.diagnostics import Diagnostic, note
 from famar.errors import FamarError
 from famar.forecast import with_request
-from famar.panel import Panel, find_countries, find_indicators
+from famar.panel import Panel
 from famar.periods import PERIOD_NOUNS
 from famar.projection import revisions
+from famar.projection.misfits import without_misfits
 from famar.projection.outlook import Outlook
-from famar.projection.scenarios import find_series
 from famar.runs import Round
 from famar.settings import (
     DECLARED,
@@ -148,31 +145,10 @@ def _common_view(then: Outlook, latest: Outlook) -> str:
 
 def _plain(settings: Settings, panel: Panel, horizon: int) -> Settings:
     """For FAMAR's outlook alone, less whatever names a series that this panel lacks."""
-
-    def known(find: Callable[[str], object], names: Any) -> Any:
-        kept = []
-        for name in names or ():
-            with suppress(FamarError):
-                find(name)
-                kept.append(name)
-        return {name: names[name] for name in kept} if isinstance(names, Mapping) else kept or None
-
-    def country(name: str) -> object:
-        return find_countries(panel, [name])
-
-    def indicator(name: str) -> object:
-        return find_indicators(panel, [name])
-
-    return replace(
-        without_scenarios(settings),
-        models=("famar",),
-        horizon=int(horizon),
-        countries=known(country, settings.countries),
-        panel_countries=known(country, settings.panel_countries),
-        panel_indicators=known(indicator, settings.panel_indicators),
-        transforms=known(indicator, settings.transforms),
-        assume=known(partial(find_series, panel, groups=settings.groups), settings.assume),
+    plain = replace(
+        without_scenarios(settings), models=("famar",), horizon=int(horizon), assume=settings.assume
     )
+    return without_misfits(plain, panel)[0]
 
 
 def _as_stored(recomputed: pd.Series, stored: Round, view: str) -> pd.Series:
