@@ -17,6 +17,7 @@ from famar.dashboard.sections import questions, uploader
 from famar.dashboard.state import UPLOAD, session
 from famar.errors import FamarError
 from famar.panel import Panel
+from famar.projection import about_misfits
 from famar.report.tables import TABLE_CSS
 from famar.settings import Question
 
@@ -42,6 +43,8 @@ _CSS = """
 h1.famar-name {font-size: 1rem; font-weight: 700; margin: 0 .4rem 0 0; padding: 0}
 /* For screen readers; others see the page's name marked among the links. */
 h1.famar-name span {position: absolute; clip-path: inset(50%); width: 1px; overflow: hidden}
+.st-key-undo [data-testid=stMarkdownContainer] {min-width: 0}
+.st-key-undo p {white-space: nowrap; overflow: hidden; text-overflow: ellipsis}
 /* A quick redraw should not make the page flicker. */
 [data-stale=true] {transition-delay: 1.5s !important}
 @media (min-width: 769px) {div:has(> .st-key-narrow-only) {display: none}}
@@ -63,6 +66,7 @@ def page(name: str) -> Iterator[None]:
     if problem:
         notice.error(literal(problem))
     _write_address()
+    sidebar.undo_button()
     if state.lost and name != "Simulation":
         uploader.explain_loss()
         st.stop()
@@ -184,4 +188,13 @@ def panel_with_sidebar(draw: Callable[[Panel], None] = sidebar.draw) -> Panel:
         st.warning("Simulated data. These units and numbers describe no real economy.")
     else:
         st.caption(literal(f"Data: {state.credit}"))
+    _name_what_is_set_aside()
     return panel
+
+
+def _name_what_is_set_aside() -> None:
+    state = session()
+    if message := about_misfits(state.aside):
+        with st.container(horizontal=True, vertical_alignment="center", key="set-aside"):
+            st.warning(literal(f"{message} They are kept, and apply again once the data allow."))
+            st.button("Forget them", on_click=state.forget_aside, help="Undo brings them back.")

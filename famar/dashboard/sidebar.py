@@ -9,6 +9,7 @@ from famar.dashboard.controls import bound
 from famar.dashboard.display import literal
 from famar.dashboard.setting_widgets import plain_setting, setting
 from famar.dashboard.state import session
+from famar.dashboard.undo import MOST_STEPS
 from famar.errors import FamarError
 from famar.forecast import default_rank
 from famar.panel import Panel, choose_part, find_countries, find_target, groups_with_members
@@ -79,6 +80,24 @@ def draw_for_nowcast(whole: Panel) -> None:
         _reset_button()
 
 
+def undo_button() -> None:
+    """It keeps its place when there is nothing to undo, so that the sliders do not shift."""
+    state = session()
+    if state.lost and not state.steps:
+        return
+    label = state.steps[-1].label if state.steps else ""
+    st.sidebar.button(
+        literal(f"Undo {label}") if label else "Nothing to undo",
+        key="undo",
+        on_click=state.undo,
+        disabled=not label,
+        icon=":material/undo:",
+        width="stretch",
+        help=literal(f"Undo {label}. " * bool(label))
+        + f"The last {MOST_STEPS} changes to your files, work and settings can be undone.",
+    )
+
+
 def _reset_button() -> None:
     state = session()
     text = "The model's settings go back to their defaults. Your data and your work stay."
@@ -86,7 +105,7 @@ def _reset_button() -> None:
     given, bare = vars(as_asked(state.settings)), vars(state.bare_work)
     if labels := [f"“{DECLARED[name].label}”" for name in bare if given[name] != bare[name]]:
         with st.popover("Clear my work"):
-            st.write(f"This clears {', '.join(labels)}. It cannot be undone.")
+            st.write(f"This clears {', '.join(labels)}. Undo brings them back.")
             st.button("Clear them", on_click=state.clear_work)
 
 

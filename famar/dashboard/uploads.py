@@ -8,7 +8,7 @@ import threading
 import time
 from collections.abc import Callable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from typing import TYPE_CHECKING, Generic, Protocol, TypeVar
 
 import streamlit as st
@@ -36,6 +36,7 @@ class Upload:
     download: "Download | None" = None  # set where FAMAR fetched the files itself
     check_room: Callable[[], None] = lambda: None  # raises if what was read is too much to keep
     earlier: NamedBytes | None = None  # the download of an earlier round, to compare with
+    reopened: NamedBytes | None = None  # the round's download that `files` were taken from
     id: str = field(default_factory=secrets.token_hex)  # marks the results made from it
     views: list[SheetView] = field(default_factory=list)  # of the last reading, even a failed one
     _read: tuple[tuple[ReadOptions, str], tuple[Reading, Panel] | FamarError] | None = None
@@ -44,6 +45,18 @@ class Upload:
     def credit(self) -> str:
         origin = self.stored or self.download
         return origin.credit if origin else credit_of(self.files)
+
+    @property
+    def held_files(self) -> list[NamedBytes]:
+        return list(filter(None, (*self.files, self.earlier, self.reopened)))
+
+    @property
+    def origin(self) -> tuple[object, ...]:
+        return self.files, self.stored, self.download, self.earlier, self.reopened
+
+    def unread(self) -> "Upload":
+        """The files alone, without the tables that were read from them."""
+        return replace(self, views=[], _read=None)
 
     def read(self, settings: Settings) -> tuple[Reading, Panel]:
         wanted = reading_options(settings, self.stored), settings.target
@@ -117,7 +130,12 @@ class Holder(Protocol):
     def held_files(self) -> Sequence[NamedBytes]: ...
 
     @property
+    def undo_files(self) -> Sequence[NamedBytes]: ...
+
+    @property
     def table_sizes(self) -> Mapping[int, int]: ...
+
+    def release_undo_files(self) -> None: ...
 
     def lose_upload(self) -> None: ...
 
@@ -189,30 +207,51 @@ class Store(Generic[State]):
                 self._arriving.remove(arrival)
 
     def require_room(self, visitor: str, more: int = 0) -> None:
-        limits = self._limits()
+        """What only Undo holds gives way, unless there would be no room even then."""
         with self.lock:
-            (files, tables), everything = self.held(visitor), sum(self.held())
+            if refusal := self._refusal(visitor, more, with_undo=False):
+                raise NoRoom(refusal)
+            self.trim_undo(visitor, more)
+
+    def trim_undo(self, visitor: str, more: int = 0) -> None:
+        """Others' steps go only after this visitor's own, and so only when the server is full."""
+        with self.lock:
+            for state in sorted(self._states.values(), key=lambda s: s.tab.visitor != visitor):
+                while state.undo_files and self._is_short(state, visitor, more):
+                    state.release_undo_files()
+
+    def _is_short(self, state: State, visitor: str, more: int) -> bool:
+        if state.tab.visitor == visitor:
+            return bool(self._refusal(visitor, more, with_undo=True))
+        return sum(self.held()) + more > self._limits().server
+
+    def _refusal(self, visitor: str, more: int, with_undo: bool) -> str:
+        limits = self._limits()
+        (files, tables), everything = self.held(visitor, with_undo), sum(self.held(None, with_undo))
         if files + more > limits.files:
-            raise NoRoom(
+            return (
                 f"The dashboard holds {_megabytes(limits.files)} of files for each visitor, all "
                 f"tabs together. Remove some files, or {_CUT_DOWN}"
             )
         if files + tables + more > limits.visitor:
-            raise NoRoom(
+            return (
                 f"The dashboard holds {_megabytes(limits.visitor)} for each visitor, counting the "
                 f"tables read from the files. Remove some files, or {_CUT_DOWN}"
             )
         if everything + more > limits.server:
-            raise NoRoom(
+            return (
                 f"The dashboard holds {_megabytes(limits.server)} for all its visitors, and has no "
                 f"room for these files now. Try again in a few minutes, or {_CUT_DOWN}"
             )
+        return ""
 
-    def held(self, visitor: str | None = None) -> tuple[int, int]:
+    def held(self, visitor: str | None = None, with_undo: bool = True) -> tuple[int, int]:
         """Bytes of files and of tables, for one visitor or for all. What is shared counts once."""
         with self.lock:
             states = [s for s in self._states.values() if visitor in (None, s.tab.visitor)]
-            files = {id(file.data): len(file.data) for s in states for file in s.held_files}
+            kept = [file for s in states for file in s.held_files]
+            kept += [file for s in states if with_undo for file in s.undo_files]
+            files = {id(file.data): len(file.data) for file in kept}
             tables = {key: size for s in states for key, size in s.table_sizes.items()}
             waiting = [(self._senders.get(c), size) for c, size in self._waiting().items()]
             in_transit = [n for who, n in (*waiting, *self._arriving) if visitor in (None, who)]

@@ -13,6 +13,7 @@ from famar.reading.cells.countries import (
 from famar.reading.cells.formula_guard import guard
 from famar.reading.files.sources import NamedBytes, Source
 from famar.reading.layout.implied_labels import UNNAMED
+from famar.reading.other_files import holds_numbers, ranges_among
 from famar.reading.publishers.codes import credit_of
 from famar.reading.publishers.facts import (
     Facts,
@@ -50,12 +51,14 @@ __all__ = [
     "credit_of",
     "facts_of_label",
     "guard",
+    "holds_numbers",
     "is_group",
     "iso3",
     "likeliest_gdp",
     "members_of",
     "mentions_gdp",
     "names_a_component",
+    "ranges_among",
     "read_files",
     "size_rank",
     "split_areas",

@@ -77,17 +77,17 @@ def test_a_links_choices_wait_for_the_recipients_own_upload(browser):  # noqa: F
     assert theirs.settings == Settings(window=12) and len(theirs.view.pins) == 1
 
 
-def test_a_new_upload_starts_with_a_fresh_view():
+def test_an_upload_has_a_view_of_its_own_until_one_starts_over():
     tab = Session(view=busy_view())
     tab.use_upload([FILE])
     assert tab.view == View()
     tab.view = busy_view()
-    tab.use_upload([FILE])  # as when a settings.toml joins it
-    assert tab.view == busy_view()
     tab.use_upload([OTHER])
-    assert tab.view == View()
-    tab.remove_upload()
     assert tab.view == busy_view()
+    tab.start_over()
+    assert tab.view == busy_view()
+    tab.use_upload([FILE])
+    assert tab.view == View()
 
 
 def test_a_second_tab_has_its_own_view():

@@ -13,6 +13,7 @@ class Held:
     tab: Tab
     held_files: list
     table_sizes: dict = field(default_factory=dict)
+    undo_files: tuple = ()
 
     def lose_upload(self):
         self.held_files = []

@@ -55,5 +55,5 @@ def _about_upload(reading: Reading | None) -> None:
             literal(f"They are compared with the round in {earlier.name}, under its settings.")
         )
     else:
-        st.caption("To see what has changed, upload them together with your last report's zip.")
+        st.caption("To see what has changed, add your last report's zip.")
     link("Data", "→ Check how they were read")

@@ -1,6 +1,7 @@
 """The Data page's first half: where the data come from, and how the files were read."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 import streamlit as st
 
@@ -65,7 +66,7 @@ def show_reading(upload: Upload) -> bool:
             raise
     if reading:
         layouts = reading.layouts
-        state.update(tables=reading.ranges or state.settings.tables)
+        state.take_settings(replace(state.settings, tables=reading.ranges or state.settings.tables))
         _show_outcome(reading, state.panel())
     if upload.views and not upload.stored:
         sheet.show(upload.views)

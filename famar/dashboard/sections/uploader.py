@@ -1,23 +1,21 @@
-"""The box that takes files, and what stands in for a page whose upload is gone."""
+"""The box that takes files, their list, and what stands in for a page whose upload is gone."""
 
 from typing import Any
 
 import streamlit as st
 from streamlit.typing import UploadedFile
 
-from famar.dashboard import internals
+from famar.dashboard import intake, internals
 from famar.dashboard.control_names import on_a_page
 from famar.dashboard.display import literal
 from famar.dashboard.sections import oecd_download
-from famar.dashboard.state import STORE, Session, session
+from famar.dashboard.state import Session, session
 from famar.dashboard.upload_guards import REFUSALS
 from famar.dashboard.uploads import NoRoom
-from famar.download import RECORD_FILE
 from famar.errors import FamarError, listed
 from famar.reading import NamedBytes
-from famar.runs import holds_outlook, holds_settings, open_settings
 
-_MOST_NAMED = 3
+_MOST_UNFOLDED = 4
 
 
 def draw() -> None:
@@ -31,26 +29,63 @@ def draw() -> None:
             on_change=_receive,
             args=(key,),
             help="OECD, Eurostat, World Bank, IMF, BIS, DBnomics, FRED or your own tables: CSV, "
-            "Excel, Stata, Parquet or a zip. Several files merge. A settings.toml or a FAMAR "
+            "Excel, Stata, Parquet or a zip. Files merge, and one of the same name "
+            "replaces its namesake. A settings.toml or a FAMAR "
             "download restores a run. Beside new data, last round's download shows what has "
             "changed. Nothing is saved on the server. It holds up to "
             f"{internals.limits().files // 10**6} MB of your files in memory, until "
             f"{_time_kept()} after you close this tab.",
         )
-    # The box forgets its list on a reload or a change of page, though the files are still held.
-    in_box = [state.received.get(file.file_id) for file in st.session_state.get(key) or ()]
-    is_listed = any(file and _brings_data(file) for file in in_box)
-    if state.upload and not state.upload.download and not is_listed:
-        files = [file.name for file in state.upload.files]
-        names = listed(files) if len(files) <= _MOST_NAMED else f"{len(files)} files"
-        with st.container(horizontal=True, vertical_alignment="center"):
-            st.caption(literal(f"Your upload: {names}. New files replace it."), width="content")
+    _list_files(state)
+    _offer_a_fresh_start(state)
+
+
+def _list_files(state: Session) -> None:
+    if (upload := state.upload) is None:
+        return
+    rows = [(file, "") for file in upload.files]
+    rows += [(upload.earlier, ", the round to compare with")] if upload.earlier else []
+    is_long = len(rows) > _MOST_UNFOLDED
+    with st.expander(f"{len(rows)} files") if is_long else st.container(gap=None):
+        for k, (file, role) in enumerate(rows):
+            with st.container(horizontal=True, vertical_alignment="center"):
+                st.markdown(f":material/description: {literal(file.name)}{role}")
+                st.button(
+                    "Remove",
+                    key=f"remove-{k}",
+                    on_click=intake.remove_file,
+                    args=(state, file),
+                    type="tertiary",
+                    icon=":material/delete:",
+                    help=literal(f"Go on without {file.name}. Your settings and your work stay."),
+                )
+
+
+def _offer_a_fresh_start(state: Session) -> None:
+    is_waiting = state.has_waiting_choices and not state.lost
+    if is_waiting:
+        st.caption("Your settings and your work are kept for the next files.")
+    if not (state.upload or is_waiting or state.undo_files):
+        return
+    with st.container(horizontal=True, vertical_alignment="center"):
+        if state.upload or is_waiting:
             st.button(
-                "Remove it",
-                on_click=_remove,
+                "Start over with other data",
+                on_click=state.start_over,
                 type="tertiary",
-                icon=":material/delete:",
-                help="Drop your files, and the results made from them, from the server's memory.",
+                icon=":material/restart_alt:",
+                help="Remove your files, and all that you chose for them. Undo brings them back.",
+            )
+        if names := [file.name for file in state.undo_files]:
+            st.button(
+                "Erase removed files",
+                on_click=_erase,
+                type="tertiary",
+                icon=":material/delete_forever:",
+                help=literal(
+                    f"The server still holds {listed(names, 4)} for Undo. This drops them from its "
+                    "memory, and cannot be undone."
+                ),
             )
 
 
@@ -75,67 +110,40 @@ def explain_loss() -> None:
     )
 
 
-def _brings_data(file: NamedBytes) -> bool:
-    """A download is a zip that holds both settings and data."""
-    return file.data.startswith(b"PK") or not holds_settings(file)
-
-
 def _time_kept() -> str:
     seconds = internals.seconds_kept()
     return f"{seconds / 60:.0f} minutes" if seconds >= 120 else f"{seconds} seconds"
 
 
-def _remove() -> None:
-    session().remove_upload()
+def _erase() -> None:
+    state = session()
+    state.release_undo_files(at_once=True)
     internals.release_all_files()
-    for key in set(st.session_state) - {"famar"}:  # such as a sweep made from the files
-        del st.session_state[key]
+    if state.upload is None:
+        for key in set(st.session_state) - {"famar"}:  # such as a sweep made from the files
+            del st.session_state[key]
 
 
 def _receive(key: str) -> None:
+    """The box only receives, and is empty again at once."""
     state, listing = session(), st.session_state[key]
-    ids, before = {file.file_id for file in listing}, state.received
-    if key != f"files-{state.uploader}" or ids == set(before):
+    if key != f"files-{state.uploader}" or not listing:
         return  # a file that was taken earlier looks changed to Streamlit, which no longer has it
-    with_data = {file_id for file_id, file in before.items() if _brings_data(file)}
-    if ids < set(before) and with_data and not ids & with_data:
-        _remove()
-        return
+    state.empty_uploader()
     try:
-        _take_over(listing, state)
-        _use(list(state.received.values()), state)
-    except NoRoom as refusal:
-        state.empty_uploader()
-        state.problem = f"The new files were not kept. {refusal}"
+        intake.add_files(state, _taken_over(listing))
     except FamarError as error:
-        state.problem = on_a_page(error)
+        state.problem = f"Nothing was added, and nothing has changed. {on_a_page(error)}"
 
 
-def _take_over(listing: list[Any], state: Session) -> None:
+def _taken_over(listing: list[Any]) -> list[NamedBytes]:
     """Moves the bytes out of Streamlit, which would keep them for as long as the session."""
-    known = dict(state.received)
+    files = []
     for file in listing:
         if isinstance(file, UploadedFile):
-            known.setdefault(file.file_id, NamedBytes(file.name, file.getvalue()))
+            files.append(NamedBytes(file.name, file.getvalue()))
             file.truncate(0)
             internals.release_file(file.file_id)
-    if any(file.file_id not in known for file in listing):
+    if len(files) < len(listing):
         raise NoRoom(REFUSALS.pop(internals.connection(), "One did not arrive. Upload them again."))
-    state.received = {file.file_id: known[file.file_id] for file in listing}
-    STORE.keep(state)
-
-
-def _use(files: list[NamedBytes], state: Session) -> None:
-    saved = [file for file in files if holds_settings(file)]
-    data = [file for file in files if file not in saved and file.name != RECORD_FILE]
-    if data:
-        state.use_upload(data)
-    else:
-        STORE.require_room(state.tab.visitor)
-    if saved and data and holds_outlook(saved[-1]):
-        state.use_earlier_round(saved[-1])
-    elif saved:
-        settings, stored, packed = open_settings(saved[-1])
-        if packed and not data:
-            state.use_upload([packed])
-        state.use_settings(settings, stored)
+    return files

@@ -37,12 +37,12 @@ def place_of(grid: Grid, grids: Sequence[Grid]) -> CellRange:
     """The shortest way to name a sheet among these. Next month's file may have another name."""
     name = PurePath(grid.file).name
     for place in (CellRange(sheet=grid.sheet), CellRange(sheet=grid.sheet or name)):
-        if _matching(place, grids) == [grid]:
+        if matching(place, grids) == [grid]:
             return place
     return CellRange(name, grid.sheet)
 
 
-def _matching(cells: CellRange, grids: Sequence[Grid]) -> list[Grid]:
+def matching(cells: CellRange, grids: Sequence[Grid]) -> list[Grid]:
     def is_named(grid: Grid, name: str) -> bool:
         return name.casefold() in (grid.file.casefold(), PurePath(grid.file).name.casefold())
 
@@ -52,7 +52,7 @@ def _matching(cells: CellRange, grids: Sequence[Grid]) -> list[Grid]:
 
 
 def _sheet_of(cells: CellRange, grids: Sequence[Grid]) -> Grid:
-    found = _matching(cells, grids)
+    found = matching(cells, grids)
     if len(found) == 1:
         return found[0]
     places = [place_of(grid, grids) for grid in found or grids]
