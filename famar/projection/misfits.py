@@ -67,7 +67,8 @@ def _shown_country(data: _Data, name: str) -> object:
 
 
 def _delay(data: _Data, name: str) -> object:
-    return given_delays({name: 0}, data.whole, data.settings.target, (), ())
+    whole = data.whole
+    return given_delays({name: 0}, whole, data.settings.target, whole.countries, whole.indicators)
 
 
 def _group(data: _Data, name: str) -> object:

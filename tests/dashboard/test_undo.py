@@ -222,6 +222,7 @@ def act(tab, rng):
     return lambda *_: True
 
 
+@pytest.mark.filterwarnings("ignore::famar.FamarWarning")  # random paths may be far-fetched
 @pytest.mark.parametrize("seed", range(4))
 def test_random_actions_lose_only_what_they_name_and_undo_restores_the_figures(seed):
     rng, tab, places = random.Random(seed), with_files(GDP, EXPORTS, THIRD), []
