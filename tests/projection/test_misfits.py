@@ -37,6 +37,7 @@ ALL = Settings(
 )
 
 
+@pytest.mark.filterwarnings("ignore::famar.FamarWarning")  # each assumed path is noted
 def test_what_the_data_lack_is_set_aside_and_comes_back():
     in_force, aside = without_misfits(ALL, LESS)
     assert (in_force, aside) == (Settings(**FITTING), Settings(**LACKING))
