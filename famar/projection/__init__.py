@@ -7,6 +7,7 @@ from famar.projection.contributions import FROM_MONTHS, FROM_TREND
 from famar.projection.group_text import as_setting, split_weights
 from famar.projection.groups import as_typed, groups_of, offered_groups
 from famar.projection.levels import in_percent, level_rule, why_no_years
+from famar.projection.misfits import about_misfits, names_series, without_misfits
 from famar.projection.outlook import Outlook, response, under
 from famar.projection.paths import HISTORY
 from famar.projection.publishers import publishers_paths
@@ -42,6 +43,7 @@ __all__ = [
     "Scenario",
     "Scenarios",
     "Series",
+    "about_misfits",
     "as_setting",
     "as_typed",
     "carried_over",
@@ -52,6 +54,7 @@ __all__ = [
     "in_percent",
     "inspection",
     "level_rule",
+    "names_series",
     "offered_groups",
     "plan_round",
     "publishers_paths",
@@ -67,4 +70,5 @@ __all__ = [
     "under",
     "unused_name",
     "why_no_years",
+    "without_misfits",
 ]

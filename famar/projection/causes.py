@@ -11,11 +11,12 @@ from dataclasses import replace
 import numpy as np
 
 from famar.errors import FamarError
+from famar.forecast import Plan
 from famar.forecast.treatments import scaled
 from famar.model import Array, Indices
 from famar.panel import find_indicators, role_of
 from famar.projection.conditions import Condition, JointForecast, conditioned
-from famar.projection.levels import in_percent, undifferenced
+from famar.projection.levels import in_percent, level_rule, undifferenced
 from famar.projection.prior import Prior
 from famar.projection.trend import growth_unit
 from famar.projection.typed_paths import OpenSeries, open_series
@@ -34,20 +35,24 @@ _EXPECTED_SIGNS = {
 }
 
 
+def can_be_a_cause(plan: Plan, indicator: str) -> bool:
+    """Any series but the target can, if that has a level which grows."""
+    return indicator != plan.chosen.label and bool(growth_unit(plan) or level_rule(plan))
+
+
 def multipliers_of(prior: Prior, given: Mapping[str, float | str]) -> dict[int, float]:
     """By indicator: the user's, and otherwise the rule of thumb for a short-term interest rate."""
     plan, panel = prior.estimates.plan, prior.estimates.published
-    has_growth = bool(growth_unit(plan) or prior.estimates.paths.rule)
     found: dict[str, float | str] = {
         label: RATE_MULTIPLIER
         for label in panel.indicators
-        if plan.is_output and has_growth and role_of(panel, label) == "short_rate"
+        if plan.is_output and can_be_a_cause(plan, label) and role_of(panel, label) == "short_rate"
     }
     found |= {find_indicators(panel, [name])[0]: size for name, size in given.items()}
     sizes = {
         panel.indicators.index(k): size for k, size in found.items() if not isinstance(size, str)
     }
-    if prior.target in sizes or (sizes and not has_growth):
+    if not all(can_be_a_cause(plan, panel.indicators[j]) for j in sizes):
         raise FamarError(
             "A multiplier says how another series moves the target's level, and so needs a target "
             "that grows.",

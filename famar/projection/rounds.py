@@ -5,11 +5,8 @@ that it had are revised, the values that it lacked are released, and the setting
 last, the part that is due to the user's own judgement is also given apart.
 """
 
-from collections.abc import Callable, Iterator, Mapping
-from contextlib import suppress
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, replace
-from functools import partial
-from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -17,12 +14,12 @@ import pandas as pd
 from famar.diagnostics import Diagnostic, note
 from famar.errors import FamarError
 from famar.forecast import with_request
-from famar.panel import Panel, find_countries, find_indicators
+from famar.panel import Panel
 from famar.periods import PERIOD_NOUNS
 from famar.projection import revisions
 from famar.projection.levels import is_rate
+from famar.projection.misfits import without_misfits
 from famar.projection.outlook import Outlook
-from famar.projection.scenarios import find_series
 from famar.runs import Round
 from famar.settings import (
     DECLARED,
@@ -181,34 +178,11 @@ def _common_view(then: Outlook, latest: Outlook) -> str:
 
 def _plain(settings: Settings, panel: Panel, horizon: int) -> Settings:
     """For FAMAR's outlook alone, less whatever names a series that this panel lacks."""
-
-    def known(find: Callable[[str], object], names: Any) -> Any:
-        kept = []
-        for name in names or ():
-            with suppress(FamarError):
-                find(name)
-                kept.append(name)
-        return {name: names[name] for name in kept} if isinstance(names, Mapping) else kept or None
-
-    def country(name: str) -> object:
-        return find_countries(panel, [name])
-
-    def indicator(name: str) -> object:
-        return find_indicators(panel, [name])
-
-    return replace(
-        without_scenarios(settings),
-        models=("famar",),
-        horizon=int(horizon),
-        countries=known(country, settings.countries),
-        panel_countries=known(country, settings.panel_countries),
-        panel_indicators=known(indicator, settings.panel_indicators),
-        transforms=known(indicator, settings.transforms),
-        assume=known(partial(find_series, panel, groups=settings.groups), settings.assume),
-        judge=known(partial(find_series, panel, groups=settings.groups), settings.judge),
-        trend=known(country, settings.trend),
-        multipliers=known(indicator, settings.multipliers),
+    judgement = {name: getattr(settings, name) for name in _JUDGEMENT}
+    plain = replace(
+        without_scenarios(settings), models=("famar",), horizon=int(horizon), **judgement
     )
+    return without_misfits(plain, panel)[0]
 
 
 def _as_stored(recomputed: pd.Series, stored: Round, view: str) -> pd.Series:

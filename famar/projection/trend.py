@@ -55,12 +55,16 @@ def growth_unit(plan: Plan) -> GrowthUnit | None:
     )
 
 
+def has_trend(plan: Plan) -> bool:
+    return plan.shrinks and plan.is_output and growth_unit(plan) is not None
+
+
 def settled(forecast: Forecast, plan: Plan, steps: int) -> Forecast:
     """The regression, moved to where it settles. `steps` is how far its trend is wanted."""
     unit, transform = growth_unit(plan), plan.target_transform
     if not plan.shrinks:
         return forecast
-    if unit and plan.is_output:
+    if unit and has_trend(plan):
         trend = _trend(plan, unit, forecast.origins, steps)
         ends = unit.modelled(trend[: len(forecast.points)])
         return replace(_towards(forecast, ends, plan.per_year, unit.span), trend=trend)

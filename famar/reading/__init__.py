@@ -14,6 +14,7 @@ from famar.reading.cells.formula_guard import guard
 from famar.reading.files.own_results import RESULT_NAMES, is_result
 from famar.reading.files.sources import NamedBytes, Source
 from famar.reading.layout.implied_labels import UNNAMED
+from famar.reading.other_files import holds_numbers, ranges_among
 from famar.reading.publishers.codes import credit_of
 from famar.reading.publishers.facts import (
     Facts,
@@ -52,6 +53,7 @@ __all__ = [
     "credit_of",
     "facts_of_label",
     "guard",
+    "holds_numbers",
     "is_group",
     "is_result",
     "iso3",
@@ -59,6 +61,7 @@ __all__ = [
     "members_of",
     "mentions_gdp",
     "names_a_component",
+    "ranges_among",
     "read_files",
     "size_rank",
     "split_areas",

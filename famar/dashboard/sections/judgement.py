@@ -58,7 +58,6 @@ def _back_to_the_baseline() -> None:
         for key, text in getattr(state.settings, setting).items()
     }
     state.update(assume={}, judge={}, scenarios={**state.settings.scenarios, **paths})
-    state.view.forget(NAME_IN_VIEW)
 
 
 def update_if_possible(ahead: Outlook, **changes: Any) -> bool:
