@@ -1,4 +1,4 @@
-"""A results folder: writing it whole, and opening it again."""
+"""A results folder or a project: writing it whole, and opening it again."""
 
 from famar.runs.loading import (
     DATA_FILE,
@@ -13,18 +13,29 @@ from famar.runs.loading import (
     reading_options,
     record_in,
 )
+from famar.runs.project import ChangedElsewhere, Project
+from famar.runs.project_format import LONGEST_NAME, Choices, Contents
+from famar.runs.projects import Listed, Projects, holds_project
 from famar.runs.rounds import Round, holds_outlook, open_round
 from famar.runs.writing import draft_in, write_folder
 
 __all__ = [
     "DATA_FILE",
+    "LONGEST_NAME",
     "SETTINGS_FILE",
+    "ChangedElsewhere",
+    "Choices",
+    "Contents",
+    "Listed",
+    "Project",
+    "Projects",
     "Round",
     "assembled",
     "data_beside",
     "described",
     "draft_in",
     "holds_outlook",
+    "holds_project",
     "holds_settings",
     "is_stored_data",
     "open_round",
