@@ -1,5 +1,6 @@
 """The button for the whole download."""
 
+from collections.abc import Callable
 from contextlib import suppress
 from dataclasses import replace
 
@@ -13,20 +14,8 @@ from famar.report.exports import report_files, zipped
 
 
 def report_button(panel: Panel, steps: int = 4, focus: int | None = None) -> None:
-    settings, credit = session().settings, session().credit
-    earlier = session().earlier_round
     with explained_errors():
-        plan = runs.plan_of(panel, replace(settings, models=("famar", *settings.models)))
-        future = replace(settings, models=("famar",), horizon=min(steps, steps_within(plan)))
-        plans = runs.outlook_plans(panel, future)
-        runs.require_affordable([plan, *plans], "report", settings)
-
-        def files() -> dict[str, bytes]:
-            ahead, changes = runs.cached_outlook(panel, future), None
-            with suppress(FamarError):  # the Overview says why two rounds cannot be compared
-                changes = runs.cached_changes(earlier, ahead) if earlier else None
-            return report_files(runs.cached_backtest(plan), ahead, credit, focus, changes)
-
+        files = report_maker(panel, steps, focus)
         display.download(
             "Download the report",
             lambda: zipped(files()),
@@ -35,3 +24,23 @@ def report_button(panel: Panel, steps: int = 4, focus: int | None = None) -> Non
             "settings. It takes a few seconds to put together.",
             "primary",
         )
+
+
+def report_maker(
+    panel: Panel, steps: int = 4, focus: int | None = None
+) -> Callable[[], dict[str, bytes]]:
+    """What it gives can run outside the page, as a download does."""
+    settings, credit = session().settings, session().credit
+    earlier = session().earlier_round
+    plan = runs.plan_of(panel, replace(settings, models=("famar", *settings.models)))
+    future = replace(settings, models=("famar",), horizon=min(steps, steps_within(plan)))
+    plans = runs.outlook_plans(panel, future)
+    runs.require_affordable([plan, *plans], "report", settings)
+
+    def files() -> dict[str, bytes]:
+        ahead, changes = runs.cached_outlook(panel, future), None
+        with suppress(FamarError):  # the Overview says why two rounds cannot be compared
+            changes = runs.cached_changes(earlier, ahead) if earlier else None
+        return report_files(runs.cached_backtest(plan), ahead, credit, focus, changes)
+
+    return files
