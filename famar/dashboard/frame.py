@@ -10,10 +10,10 @@ from typing import Any
 
 import streamlit as st
 
-from famar.dashboard import controls, internals, links, sidebar, upload_guards
+from famar.dashboard import controls, internals, links, projects, sidebar, upload_guards
 from famar.dashboard.display import literal
 from famar.dashboard.runs import TooLarge
-from famar.dashboard.sections import questions, uploader
+from famar.dashboard.sections import project_status, questions, uploader
 from famar.dashboard.state import UPLOAD, session
 from famar.errors import FamarError
 from famar.panel import Panel
@@ -53,8 +53,10 @@ def page(name: str) -> Iterator[None]:
     st.set_page_config(f"{name} · FAMAR", "📈", layout="wide")
     st.html(f"<style>{_CSS}{TABLE_CSS}</style>")
     _require_guards()
+    projects.catch_up()
     state = session()
     state.use_monthly_data(name == "Nowcast")
+    projects.save(name)
     st.fragment(_navigation, key=controls.NAVIGATION)(name)
     st.header(QUESTIONS[name], anchor=False)
     # Always there, so that a message does not shift and redraw everything below it.
@@ -63,6 +65,7 @@ def page(name: str) -> Iterator[None]:
     if problem:
         notice.error(literal(problem))
     _write_address()
+    project_status.show()
     if state.lost and name != "Simulation":
         uploader.explain_loss()
         st.stop()
@@ -72,6 +75,7 @@ def page(name: str) -> Iterator[None]:
         faults = [f"{links.key_of(k)}={text[:80]} is not on offer." for k, text in refused.items()]
         notice.error(literal(" ".join([problem or links.IGNORED, *faults])))
     _write_address()  # the page has shown which choices are on offer
+    project_status.save()
     _let_go_of_earlier_uploads()
 
 
@@ -109,6 +113,7 @@ def redrawn_alone(draw: Callable[..., None]) -> Callable[..., None]:
         with explained_errors(), controls.drawn_in(draw.__name__):
             draw(*arguments)
         _write_address()
+        project_status.save()
 
     return lambda *arguments: st.fragment(part, key=draw.__name__)(_in_force(), *arguments)
 

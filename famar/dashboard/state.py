@@ -9,6 +9,7 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from famar.dashboard import internals, links
+from famar.dashboard.open_project import PROJECT, OpenProject
 from famar.dashboard.snapshot import Snapshot
 from famar.dashboard.uploads import NoRoom, Store, Tab, Upload
 from famar.dashboard.view import View
@@ -55,6 +56,7 @@ class Session:
     received: dict[str, NamedBytes] = field(default_factory=dict)  # what the uploader lists, by id
     uploader: str = field(default_factory=_new_ticket)  # a new key empties the uploader
     set_aside: str = ""  # the bundled panel to go back to on leaving the Nowcast page
+    project: OpenProject | None = None
     _by_source: dict[str, tuple[Settings, View]] = field(default_factory=dict)
     # The two as they were last joined. Those of a stored run also tell what that run filled in.
     _joined: Settings = field(default_factory=Settings)
@@ -169,6 +171,7 @@ class Session:
 
     def lose_upload(self) -> None:
         """As `remove_upload`, but against the visitor's will."""
+        self.project = None  # which keeps its files
         lost, link = self.lost or self.source == UPLOAD, self._anonymous_link()
         self.remove_upload()
         if lost:
@@ -230,7 +233,9 @@ class Session:
 
     @property
     def earlier_round(self) -> NamedBytes | None:
-        return self.upload.earlier if self.upload and self.source == UPLOAD else None
+        if not (self.upload and self.source == UPLOAD):
+            return None
+        return (self.project and self.project.last_round) or self.upload.earlier
 
     def reset(self) -> None:
         self.model = ModelSettings()
@@ -266,6 +271,8 @@ class Session:
     def query(self) -> dict[str, str]:
         """Only a random ticket stands for an upload's files."""
         ticket = {_TICKET: self.tab.ticket} if self.upload else {}
+        if self.project:  # choices in an old link would overwrite the saved ones
+            return {PROJECT: self.project.id} | ticket
         if self.source == UPLOAD or self.lost:
             return {"data": UPLOAD} | self._anonymous_link() | ticket
         source = {} if self.source == "oecd" else {"data": self.source}
@@ -303,10 +310,10 @@ def uploads_in_use() -> frozenset[str]:
 def _opened(query: dict[str, str], connection: str) -> Session:
     """The state for a page that was just loaded. Only this browser's own tickets are honoured."""
     visitor = internals.visitor(st.context.cookies, connection)
-    ticket = query.pop(_TICKET, "")
+    ticket, project = query.pop(_TICKET, ""), query.pop(PROJECT, "")
     with STORE.lock:
         state = STORE.find(visitor, ticket)
-        if state is None or state.upload is None:
+        if state is None or state.upload is None or project != state.query.get(PROJECT, ""):
             state = Session(tab=Tab(visitor, connection, _new_ticket()))
         else:
             if internals.is_connected(state.tab.connection):
@@ -314,7 +321,9 @@ def _opened(query: dict[str, str], connection: str) -> Session:
             state.tab = Tab(visitor, connection, ticket)
             STORE.keep(state)
     state.empty_uploader()
-    if problems := _follow(query, state):
+    if project:
+        state.project = state.project or OpenProject(project)
+    elif problems := _follow(query, state):
         state.problem = " ".join([links.IGNORED, *problems[:5]])
     return state
 
