@@ -25,6 +25,8 @@ ENV PATH=/opt/famar/bin:$PATH \
     MALLOC_ARENA_MAX=2
 RUN NUMBA_CACHE_DIR=/opt/famar/compiled python -m famar.model.solvers.warm_up \
     && chmod -R a+rX /opt/famar/compiled
+# A new volume takes this folder's owner. Nothing is kept there unless FAMAR_PROJECTS names it.
+RUN mkdir -m 700 /projects && chown 10001:10001 /projects
 
 USER 10001:10001
 WORKDIR /tmp

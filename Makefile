@@ -2,6 +2,7 @@ PYTHON ?= python3
 VENV := .venv
 BIN := $(VENV)/bin
 INSTALL := $(BIN)/python -m pip install --quiet --no-compile
+FAMAR_PROJECTS ?= projects
 LOWEST := $(VENV)/lowest
 PLATFORMS := x86_64-apple-darwin aarch64-apple-darwin x86_64-pc-windows-msvc \
 	x86_64-manylinux_2_28 aarch64-manylinux_2_28
@@ -11,7 +12,7 @@ unexport PYTHONDONTWRITEBYTECODE
 .PHONY: run test test-lowest test-axe lint bench screenshots image-test lock wheels
 
 run: $(VENV)/installed
-	$(BIN)/famar app $(ARGS)
+	$(BIN)/famar app $(if $(FAMAR_PROJECTS),--projects "$(FAMAR_PROJECTS)") $(ARGS)
 
 test: $(VENV)/installed-dev
 	$(BIN)/python -m famar.model.solvers.warm_up

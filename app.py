@@ -5,7 +5,7 @@ import streamlit as st
 from famar.dashboard import controls, display, runs
 from famar.dashboard.display import literal
 from famar.dashboard.frame import explained_errors, link, page, panel_with_sidebar, redrawn_alone
-from famar.dashboard.sections import groups, outlook, own_data, scenario
+from famar.dashboard.sections import groups, outlook, own_data, projects, scenario
 from famar.dashboard.sections.report_download import report_button
 from famar.dashboard.state import session
 from famar.forecast import Backtest, Plan
@@ -37,6 +37,7 @@ def ways_on(panel: Panel, plan: Plan) -> None:
 
 
 with page("Overview"):
+    projects.show()
     own_data.offer()
     panel, settings = panel_with_sidebar(), session().settings
     plan, ahead, changes = runs.plan_of(panel, settings, scored=False), None, None

@@ -19,6 +19,7 @@ NAMES = (
     "wide",
     "scenario",
     "startup",
+    "projects",
     "reading",
     "vintages",
     "redraw",

@@ -1,5 +1,6 @@
 """`famar app`."""
 
+from pathlib import Path
 from typing import Annotated
 
 import typer
@@ -24,8 +25,17 @@ def app(
             envvar="FAMAR_BASE_PATH", metavar="PATH", help="The sub-path behind a reverse proxy."
         ),
     ] = "",
+    projects: Annotated[
+        Path | None,
+        typer.Option(
+            envvar="FAMAR_PROJECTS",
+            metavar="DIR",
+            help="Keep named projects in this folder. Everyone who can reach the server sees them. "
+            "Without it, nothing is written.",
+        ),
+    ] = None,
 ) -> None:
     """Open the dashboard."""
     from famar.dashboard.server import serve
 
-    serve(host, port, base_path)
+    serve(host, port, base_path, projects)

@@ -9,11 +9,13 @@ import webbrowser
 from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 from importlib import import_module
+from pathlib import Path
 
 import streamlit as st
 from starlette.middleware import Middleware
 
-from famar.dashboard import internals, upload_guards
+from famar.dashboard import internals, projects, upload_guards
+from famar.dashboard.own_site import OwnSiteMiddleware
 from famar.errors import FamarError
 from famar.resources import ROOT
 
@@ -21,8 +23,10 @@ _ANY_ADDRESS = ("0.0.0.0", "::")
 _SCRIPT = ROOT / "app.py"
 
 
-def serve(host: str, port: int, base_path: str) -> None:
+def serve(host: str, port: int, base_path: str, projects_folder: Path | None = None) -> None:
     _require_free(host, port)
+    if projects_folder:
+        projects.keep_in(projects_folder)
     internals.keep_private()
     import_module("famar.dashboard.frame")  # a server that cannot load it must not pass for healthy
     gc.freeze()  # Streamlit collects garbage after every redraw, and need not search the libraries
@@ -39,7 +43,8 @@ def serve(host: str, port: int, base_path: str) -> None:
 def create_app() -> st.App:
     """The upload limit runs before Streamlit's own middleware, and so before any body is read."""
     limit = Middleware(upload_guards.UploadLimitMiddleware)
-    return st.App(_SCRIPT, middleware=[limit], lifespan=_lifespan)
+    own_site = [Middleware(OwnSiteMiddleware)] if projects.are_kept() else []
+    return st.App(_SCRIPT, middleware=[*own_site, limit], lifespan=_lifespan)
 
 
 @asynccontextmanager

@@ -123,11 +123,11 @@ def running(command, url, **options):
 
 
 @contextmanager
-def server(famar=(sys.executable, "-m", "famar"), env=None, base_path="", **options):
+def server(famar=(sys.executable, "-m", "famar"), env=None, base_path="", port=None, **options):
     """Yields the URL and the process."""
-    port = free_port()
+    port = port or free_port()
     url = f"http://127.0.0.1:{port}{base_path}"
-    env = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true"} | (env or {})
+    env = os.environ | {"STREAMLIT_SERVER_HEADLESS": "true", "FAMAR_PROJECTS": ""} | (env or {})
     command = [*famar, "app", "--port", str(port), "--base-path", base_path]
     with running(command, url, env=env, **{"stdout": subprocess.DEVNULL} | options) as process:
         yield url, process
