@@ -2,10 +2,9 @@
 
 from collections.abc import Mapping
 from dataclasses import dataclass, field
-from pathlib import Path
 
 from famar.reading import NamedBytes
-from famar.runs import Contents
+from famar.runs import Contents, Standing
 
 PROJECT = "project"  # its key in a link
 
@@ -20,6 +19,6 @@ class OpenProject:
     place: Mapping[str, str] = field(default_factory=dict)
     problem: str = ""  # why the tab's changes are not saved
     is_overtaken: bool = False  # another tab saved first
-    closed: Path | None = None  # the last round, if it was closed on these data
+    standing: Standing = field(default_factory=Standing)
     last_round: NamedBytes | None = None  # the closed round that these data are compared with
     rounds_seen: tuple[object, ...] = ()  # what those two were worked out from

@@ -16,7 +16,7 @@ from famar.dashboard.state import STORE, UPLOAD, Session, session
 from famar.dashboard.view import View
 from famar.errors import FamarError
 from famar.panel import bundled_panel, sources
-from famar.runs import ChangedElsewhere, Choices, Contents, Project, Projects
+from famar.runs import ChangedElsewhere, Choices, Contents, Project, Projects, Standing
 from famar.settings import Settings
 
 if TYPE_CHECKING:
@@ -162,11 +162,11 @@ def _with_rounds(opened: OpenProject, project: Project, contents: Contents) -> O
     if seen == opened.rounds_seen:
         return opened
     try:
-        closed, last = project.standing(contents)
-        last_round = project.round_to_compare(last) if last else None
+        standing = project.standing(contents)
+        last_round = project.round_to_compare(standing.earlier) if standing.earlier else None
     except FamarError as error:
-        closed, last_round, session().problem = None, None, str(error)
-    return replace(opened, closed=closed, last_round=last_round, rounds_seen=seen)
+        standing, last_round, session().problem = Standing(), None, str(error)
+    return replace(opened, standing=standing, last_round=last_round, rounds_seen=seen)
 
 
 def _contents_of(state: Session) -> Contents:

@@ -13,7 +13,7 @@ from famar.runs.loading import (
     reading_options,
     record_in,
 )
-from famar.runs.project import ChangedElsewhere, Project
+from famar.runs.project import ChangedElsewhere, Project, Standing
 from famar.runs.project_format import LONGEST_NAME, Choices, Contents
 from famar.runs.projects import Listed, Projects, holds_project
 from famar.runs.rounds import Round, holds_outlook, open_round
@@ -30,6 +30,7 @@ __all__ = [
     "Project",
     "Projects",
     "Round",
+    "Standing",
     "assembled",
     "data_beside",
     "described",

@@ -33,7 +33,7 @@ from famar.runs.project_format import (
 )
 from famar.runs.writing import draft_in, locked
 
-MOST_BYTES, MOST_ROUNDS = 500_000_000, 240
+MOST_BYTES, MOST_ROUNDS = 500_000_000, 120
 _ROUND_FILE = "round.json"
 _ROUND_NAME = r"\d{4}-\d\d-\d\d(?:-\d{1,3})?"
 # Every path that belongs to a project. None of them can leave its folder.
@@ -55,6 +55,15 @@ class Opened:
     header: Header
     contents: Contents
     was_interrupted: bool  # a save was cut short, and this is the state before it
+
+
+@dataclass(frozen=True)
+class Standing:
+    """Where some contents stand among the closed rounds."""
+
+    closed: Path | None = None  # the last round, if it was closed on these data
+    earlier: Path | None = None  # the round to compare them with
+    carried: tuple[NamedBytes, ...] = ()  # those of their files that the last round had
 
 
 @dataclass(frozen=True)
@@ -120,8 +129,12 @@ class Project:
         return sorted(found, key=lambda path: [int(part) for part in path.name.split("-")])
 
     def close_round(self, report: Mapping[str, bytes], revision: int, day: date) -> Path:
-        """Keeps the report that was made from the contents at `revision`."""
+        """Keeps the report that was made from the contents at `revision`. A second click on the
+        same day adds no round, since none can be taken out again."""
         with self._changing(revision) as (draft, header):
+            for last in self.rounds()[-1:]:
+                if last.name.startswith(str(day)) and self._core(last).items() <= report.items():
+                    return last
             if len(self.rounds()) >= MOST_ROUNDS:
                 raise FamarError(
                     f"A project holds up to {MOST_ROUNDS} rounds. Start a new project for the next."
@@ -132,7 +145,7 @@ class Project:
                 "format_version": FORMAT_VERSION,
                 "closed": now().isoformat(),
                 "source": contents.source,
-                "files": _digests(contents),
+                "files": [digest(file.data) for file in contents.files],
                 "earlier": contents.earlier and digest(contents.earlier.data),
             }
             files = {**report, _ROUND_FILE: json.dumps(record, indent=1).encode() + b"\n"}
@@ -145,35 +158,44 @@ class Project:
             sync(rounds)
             return folder
 
-    def standing(self, contents: Contents) -> tuple[Path | None, Path | None]:
-        """The last round if it was closed on these data, and the round to compare them with.
-
-        That is the last one on other data, unless the user has since brought a round's zip.
-        """
-        files, closed = _digests(contents), None
+    def standing(self, contents: Contents) -> Standing:
+        """These data are compared with the last round on other data, unless the user has since
+        brought a round's zip."""
+        digests = {file: digest(file.data) for file in contents.files}
+        standing = None
         for folder in reversed(self.rounds()):
-            path = f"{ROUNDS}/{folder.name}/{_ROUND_FILE}"
-            try:
-                record = json.loads(self._read(path))
-                source, its_files, its_zip = record["source"], record["files"], record["earlier"]
-            except (ValueError, KeyError, TypeError, RecursionError):
-                raise damaged(f"{self.id}/{path}") from None
+            source, files, its_zip = self._made_from(folder)
             if source != contents.source:
                 continue
-            if its_files != files:
+            is_same = files == set(digests.values())
+            carried = tuple(file for file, each in digests.items() if each in files)
+            standing = standing or Standing(folder if is_same else None, None, carried)
+            if not is_same:
                 is_overruled = contents.earlier and digest(contents.earlier.data) != its_zip
-                return closed, None if is_overruled else folder
-            closed = closed or folder
-        return closed, None
+                return standing if is_overruled else replace(standing, earlier=folder)
+        return standing or Standing()
+
+    def _made_from(self, folder: Path) -> tuple[str, set[str], str | None]:
+        path = f"{ROUNDS}/{folder.name}/{_ROUND_FILE}"
+        content = self._read(path)
+        try:
+            record = json.loads(content)
+            return record["source"], set(record["files"]), record["earlier"]
+        except (ValueError, KeyError, TypeError, RecursionError):
+            raise damaged(f"{self.id}/{path}") from None
 
     def round_to_compare(self, folder: Path) -> NamedBytes:
         """As a zip, which is the same each time, so that a comparison can be cached."""
         content = io.BytesIO()
         with zipfile.ZipFile(content, "w") as archive:
-            for name in (name for name in _TO_COMPARE if (folder / name).exists()):
-                data = self._read(f"{ROUNDS}/{folder.name}/{name}")
+            for name, data in self._core(folder).items():
                 archive.writestr(zipfile.ZipInfo(name), data)
         return NamedBytes(f"{ROUNDS}/{folder.name}", content.getvalue())
+
+    def _core(self, folder: Path) -> dict[str, bytes]:
+        """A round's settings, data and figures."""
+        names = (name for name in _TO_COMPARE if (folder / name).exists())
+        return {name: self._read(f"{ROUNDS}/{folder.name}/{name}") for name in names}
 
     def members(self, under: Path | None = None) -> dict[str, bytes]:
         """Every file, or those of one round, by its path from there."""
@@ -207,11 +229,6 @@ class Project:
     def _size(self, without: Iterable[Path] = ()) -> int:
         paths = {*self.folder.glob(f"{FILES}/*"), *self.folder.glob(f"{ROUNDS}/*/*")}
         return sum(path.stat().st_size for path in paths - set(without))
-
-
-def _digests(contents: Contents) -> list[str]:
-    """Files are the same data whatever their names and order."""
-    return sorted(digest(file.data) for file in contents.files)
 
 
 def now() -> datetime:

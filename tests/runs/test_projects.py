@@ -15,7 +15,7 @@ from famar.errors import FamarError
 from famar.reading import NamedBytes
 from famar.report.exports import zipped
 from famar.resources import ROOT
-from famar.runs import ChangedElsewhere, Choices, Contents, Projects, project, projects
+from famar.runs import ChangedElsewhere, Choices, Contents, Projects, Standing, project, projects
 from famar.settings import Settings, StoredData
 
 WORK = Settings(tables=["Work!F4:G104"], scenarios={"Slump/USA:gdp": "2026Q3:0,-1"}, window=40)
@@ -175,14 +175,17 @@ def test_a_damaged_or_later_project_is_named_and_hides_no_other(store):
 
 def test_new_files_are_compared_with_the_last_round_on_other_files(store):
     mine = store.create("Mine", MAY)
-    assert mine.standing(MAY) == (None, None)
-    may = [mine.close_round(REPORT | {"k": b"%d" % k}, 1, DAY) for k in range(11)]
-    assert mine.rounds() == may and [(f / "k").read_text() for f in may[:2]] == ["0", "1"]
-    assert (mine.standing(MAY), mine.standing(JUNE)) == ((may[-1], None), (None, may[-1]))
-    assert mine.standing(replace(JUNE, earlier=NamedBytes("mine.zip", b"PK2"))) == (None, None)
-    assert mine.standing(replace(JUNE, source="oecd")) == (None, None)
+    assert mine.standing(MAY) == Standing()
+    may = [mine.close_round(REPORT | {"annual.csv": b"%d" % k}, 1, DAY) for k in range(11)]
+    assert mine.close_round(REPORT | {"annual.csv": b"10"}, 1, DAY) == may[-1]
+    assert mine.rounds() == may and (may[0] / "annual.csv").read_text() == "0"
+    assert mine.standing(MAY) == Standing(may[-1], None, MAY.files)
+    partly_new = replace(MAY, files=(MAY.files[0], *JUNE.files))
+    assert mine.standing(partly_new) == Standing(None, may[-1], MAY.files[:1])
+    assert mine.standing(replace(JUNE, earlier=NamedBytes("mine.zip", b"PK2"))) == Standing()
+    assert mine.standing(replace(JUNE, source="oecd")) == Standing()
     june = mine.close_round(REPORT, mine.save(JUNE, 1).revision, date(2026, 6, 1))
-    assert mine.standing(JUNE) == (june, may[-1])
+    assert mine.standing(JUNE) == Standing(june, may[-1], JUNE.files)
     as_zip = zipfile.ZipFile(io.BytesIO(mine.round_to_compare(june).data))
     assert as_zip.read("outlook.csv") == b"figures"
 
@@ -205,7 +208,7 @@ def test_limits_are_stated_and_refuse_without_loss(store, monkeypatch):
             action()
     mine.close_round(REPORT, 1, DAY)
     with pytest.raises(FamarError, match="up to 1 rounds"):
-        mine.close_round(REPORT, 1, DAY)
+        mine.close_round(REPORT, 1, date(2026, 6, 1))
     store.delete(store.copy(mine))
     with pytest.raises(FamarError, match="up to 2 projects, deleted ones included"):
         store.copy(mine)

@@ -132,7 +132,7 @@ def _deleted() -> None:
 
 
 def _open_project(project: Project) -> None:
-    words, actions = st.columns(2, gap="medium", vertical_alignment="center")
+    words, actions = st.columns([2, 3], gap="medium", vertical_alignment="center")
     with actions, st.container(horizontal=True, horizontal_alignment="right"):
         text = "Stores the outlook and its report as they stand, under today's date, for good."
         is_closing = st.button("Close this round", help=text, icon=":material/lock:")
@@ -152,7 +152,7 @@ def _open_project(project: Project) -> None:
 def _about_the_round() -> str:
     state = session()
     assert state.project
-    if closed := state.project.closed:
+    if closed := state.project.standing.closed:
         said = f"**The round of {closed.name} is closed**, and later changes leave it as it is."
         then = "New files start the next round, which is compared with it."
         return f"{said} {then}" if state.source == UPLOAD else said
