@@ -4,17 +4,23 @@ from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import replace
 
+from famar.dashboard.next_round import superseded
 from famar.dashboard.state import UPLOAD, Session
 from famar.dashboard.uploads import Upload
 from famar.download import RECORD_FILE
 from famar.errors import FamarError, listed
 from famar.reading import NamedBytes, holds_numbers, ranges_among
-from famar.runs import holds_outlook, holds_settings, open_settings
+from famar.runs import holds_outlook, holds_project, holds_settings, open_settings
 from famar.settings import DECLARED, Question, ReadOptions, Settings, as_asked
 
 
 def add_files(state: Session, files: Sequence[NamedBytes]) -> None:
     """A file replaces its namesake. Raises if one is broken, or if they do not fit."""
+    if names := [file.name for file in files if holds_project(file)]:
+        raise FamarError(
+            f"{names[0]} is a whole project. Give it to Upload a project, beside the list on the "
+            "Overview of a dashboard that keeps projects."
+        )
     saved = [file for file in files if holds_settings(file)]
     data = [file for file in files if file not in saved and file.name != RECORD_FILE]
     _require_sound(data, _own_files(state.upload), ReadOptions.of(state.upload_settings))
@@ -47,7 +53,11 @@ def _own_files(upload: Upload | None) -> tuple[NamedBytes, ...]:
 
 def _add_data(state: Session, data: Sequence[NamedBytes]) -> None:
     held = state.upload
-    _change_files(state, list({file.name: file for file in (*_own_files(held), *data)}.values()))
+    gone = superseded(state, data)
+    staying = [file for file in _own_files(held) if file not in gone]
+    _change_files(state, list({file.name: file for file in (*staying, *data)}.values()))
+    if state.project and state.project.standing.closed:  # the next round runs to the data's end
+        state.settings = replace(state.settings, end=None, as_of=None)
     if held and held.reopened and state.upload:  # last round's zip came first
         state.upload.earlier = held.reopened
         state.settings = replace(state.settings, end=None, as_of=None)

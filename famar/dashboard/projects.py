@@ -80,13 +80,20 @@ def go_on_in_a_copy() -> None:
 def enter(project: Project) -> str:
     """Puts its work in place of the tab's, and gives the page that was last on show."""
     opened = project.open()
-    state = Session(tab=session().tab)
+    state, contents = Session(tab=session().tab), opened.contents
     try:
-        for snapshot in _snapshots(opened.contents, opened.header.place):
-            state.restore(snapshot)
+        if contents.source != UPLOAD or not contents.files:
+            bundled_panel(contents.source)  # refuses one that this release lacks
+        state.restore(_snapshot_of(contents, contents.source, opened.header.place))
     except FamarError:
         STORE.keep(session())
         raise
+    for source in contents.choices.keys() - {contents.source}:
+        other = _snapshot_of(contents, source, {})
+        state.switch_to(source)
+        state.take_settings(other.settings)
+        state.view, state.aside = other.view, other.aside
+    state.switch_to(contents.source)
     header = opened.header
     state.project = OpenProject(project.id, _contents_of(state), header.revision, header.place)
     state.problem = _INTERRUPTED if opened.was_interrupted else ""
@@ -172,7 +179,7 @@ def _with_rounds(opened: OpenProject, project: Project, contents: Contents) -> O
 def _contents_of(state: Session) -> Contents:
     """A snapshot has only the choices for the source on show, so a duplicate visits each."""
     now, other, choices = state.snapshot(), state.duplicate(), {}
-    for source in [*sources(), UPLOAD] if now.files else sources():
+    for source in (*sources(), UPLOAD):
         other.switch_to(source)
         choices[source] = _choices_in(other.snapshot())
     return Contents(
@@ -190,27 +197,21 @@ def _choices_in(snapshot: Snapshot) -> Choices:
     return Choices(snapshot.settings, snapshot.aside, pins)
 
 
-def _snapshots(contents: Contents, place: Mapping[str, str]) -> list[Snapshot]:
-    """One for each source, with the one on show last."""
-    held = Snapshot(
+def _snapshot_of(contents: Contents, source: str, place: Mapping[str, str]) -> Snapshot:
+    choices, view = contents.choices.get(source, Choices()), View()
+    link = {key: text for key, text in place.items() if links.is_about_the_view(key)}
+    links.follow({**link, **choices.pins}, Settings(), view, anonymous=False)
+    view.unchecked.clear()  # one that is no longer on offer is no fault
+    return Snapshot(
+        source=source,
         files=contents.files,
         earlier=contents.earlier,
+        settings=choices.settings,
+        aside=choices.aside,
+        view=view,
         stored=contents.stored,
         download=_download_in(contents),
     )
-    snapshots = []
-    for source in sorted({*contents.choices, contents.source}, key=contents.source.__eq__):
-        if source != UPLOAD or not contents.files:
-            bundled_panel(source)  # refuses one that this release lacks
-        choices, view = contents.choices.get(source, Choices()), View()
-        shown = place if source == contents.source else {}
-        link = {key: text for key, text in shown.items() if links.is_about_the_view(key)}
-        links.follow({**link, **choices.pins}, Settings(), view, anonymous=False)
-        view.unchecked.clear()  # one that is no longer on offer is no fault
-        snapshots.append(
-            replace(held, source=source, settings=choices.settings, aside=choices.aside, view=view)
-        )
-    return snapshots
 
 
 def _record_of(download: "Download") -> dict[str, Any]:

@@ -58,7 +58,9 @@ def draw_with_model(whole: Panel) -> None:
 
 
 def about_the_link() -> None:
-    state = session()
+    if (state := session()).project:
+        st.sidebar.caption("This page's link opens the project, for whoever can reach the server.")
+        return
     also = ", ".join(f"“{label}”" for label in links.left_out(state.settings, state.view))
     st.sidebar.caption(
         literal(

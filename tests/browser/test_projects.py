@@ -47,7 +47,7 @@ def test_a_project_survives_a_kill_and_starts_the_next_round(browser, tmp_path):
         visitor.go("Overview")
         visitor.click("Close this round")
         expect(visitor.widget("projects")).to_contain_text("is closed")
-        visitor.upload({desk().name: desk(101).data})
+        visitor.upload({desk(101).name: desk(101).data})
         for _ in range(2):
             expect(visitor.main).to_contain_text("Read 101 values.")
             expect(visitor.widget("headlines")).to_contain_text("Since the last round")

@@ -8,7 +8,10 @@ from urllib.parse import urlsplit
 
 import pytest
 
-from famar.dashboard import projects
+from famar.dashboard import intake, projects
+from famar.errors import FamarError
+from famar.reading import NamedBytes
+from famar.report.exports import zipped
 from famar.runs import Projects, open_round
 from tests.browser.driver import server
 from tests.dashboard.test_pages import errors, opened
@@ -102,6 +105,36 @@ def test_a_closed_round_is_a_results_folder_that_later_work_leaves_alone(store):
     press(app, "Restore").button(f"open-{mine.id}").click().run()
     assert state(app).settings.window == 21 and errors(app) == []
     assert mine.members(folder) == before and open_round(folder).settings.window == 20
+
+
+def test_next_months_files_replace_those_whose_values_they_give_again(store):
+    def file(name, indicators, periods):
+        part = level_panel(periods=41).take(["USA", "DEU"], indicators, periods=slice(periods))
+        return NamedBytes(name, tidy_csv(part))
+
+    def held_after(*files):
+        intake.add_files(state(app), files)
+        assert errors(app.run()) == []
+        return [each.name for each in mine.open().contents.files]
+
+    app, mine = named(), store.listed()[0].project
+    held_after(file("data.csv", ["gdp"], 40), file("cpi-may.csv", ["cpi"], 40))
+    press(change(app, end=str(state(app).panel().periods[-2])), "Close this round")
+    assert held_after(file("gdp-june.csv", ["gdp"], 41)) == ["cpi-may.csv", "gdp-june.csv"]
+    assert held_after(file("cpi-june.csv", ["cpi"], 41)) == ["gdp-june.csv", "cpi-june.csv"]
+    assert "Since the last round" in [each.value for each in app.subheader]
+    assert state(app).settings.end is None
+    with pytest.raises(FamarError, match="is a whole project"):
+        held_after(NamedBytes("mine.zip", zipped(mine.members())))
+
+
+def test_work_that_waits_for_files_is_saved_and_undo_stays_inside_the_project(store):
+    app = named()
+    state(app).remove_upload()
+    again = another_tab(app.run())
+    assert state(again).upload is None and state(again).steps == []
+    intake.add_files(state(again), [NamedBytes("new.csv", DATA)])
+    assert state(again.run()).settings.window == 20
 
 
 def test_unsaved_work_is_not_replaced_by_opening_a_project(store):

@@ -50,10 +50,13 @@ def _about_upload(reading: Reading | None) -> None:
     show(f"**These are your data.** {outcome}")
     for note in about_stored(upload.stored) if (upload := session().upload) else ():
         st.caption(note)
-    if earlier := session().earlier_round:
+    project = session().project
+    if project and project.last_round and project.standing.earlier:
+        st.caption(f"They are compared with the round of {project.standing.earlier.name}.")
+    elif earlier := session().earlier_round:
         st.caption(
             literal(f"They are compared with the round in {earlier.name}, under its settings.")
         )
-    else:
+    elif not project:
         st.caption("To see what has changed, add your last report's zip.")
     link("Data", "→ Check how they were read")

@@ -21,6 +21,7 @@ _MOST_UNFOLDED = 4
 def draw() -> None:
     state = session()
     key = f"files-{state.uploader}"
+    saved = "They are saved in the project." if state.project else "Nothing is saved on the server."
     with st.container(key="files"):
         st.file_uploader(
             "Upload files as you downloaded them",
@@ -32,7 +33,7 @@ def draw() -> None:
             "Excel, Stata, Parquet or a zip. Files merge, and one of the same name "
             "replaces its namesake. A settings.toml or a FAMAR "
             "download restores a run. Beside new data, last round's download shows what has "
-            "changed. Nothing is saved on the server. It holds up to "
+            f"changed. {saved} The server holds up to "
             f"{internals.limits().files // 10**6} MB of your files in memory, until "
             f"{_time_kept()} after you close this tab.",
         )
