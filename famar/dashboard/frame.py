@@ -8,10 +8,10 @@ from typing import Any
 
 import streamlit as st
 
-from famar.dashboard import controls, internals, links, sidebar, upload_guards
+from famar.dashboard import controls, internals, links, projects, sidebar, upload_guards
 from famar.dashboard.display import literal, report_fault
 from famar.dashboard.runs import TooLarge
-from famar.dashboard.sections import questions, uploader
+from famar.dashboard.sections import project_status, questions, uploader
 from famar.dashboard.state import UPLOAD, session
 from famar.errors import FamarError
 from famar.panel import Panel
@@ -56,8 +56,10 @@ def page(name: str) -> Iterator[None]:
     st.set_page_config(f"{name} · FAMAR", "📈", layout="wide")
     st.html(f"<style>{_CSS}{TABLE_CSS}</style>")
     _require_guards()
+    projects.catch_up()
     state = session()
     state.use_monthly_data(name == "Nowcast")
+    projects.save(name)
     # A page with a timer redraws whenever it reconnects. Without one, it would go on showing a
     # session that a long sleep or a restart has ended, and no longer answer.
     st.fragment(_navigation, key=controls.NAVIGATION, run_every=_A_DAY)(name)
@@ -68,6 +70,7 @@ def page(name: str) -> Iterator[None]:
     if problem:
         notice.error(literal(problem))
     _write_address()
+    project_status.show()
     sidebar.undo_button()
     if state.lost and name != "Simulation":
         uploader.explain_loss()
@@ -78,6 +81,7 @@ def page(name: str) -> Iterator[None]:
         faults = [f"{links.key_of(k)}={text[:80]} is not on offer." for k, text in refused.items()]
         notice.error(literal(" ".join([problem or links.IGNORED, *faults])))
     _write_address()  # the page has shown which choices are on offer
+    project_status.save()
     _let_go_of_earlier_uploads()
 
 
@@ -115,6 +119,7 @@ def redrawn_alone(draw: Callable[..., None]) -> Callable[..., None]:
         with explained_errors(), controls.drawn_in(draw.__name__):
             draw(*arguments)
         _write_address()
+        project_status.save()
 
     return lambda *arguments: st.fragment(part, key=draw.__name__)(_in_force(), *arguments)
 

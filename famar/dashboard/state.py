@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Any
 import streamlit as st
 
 from famar.dashboard import internals, links, undo
+from famar.dashboard.open_project import PROJECT, OpenProject
 from famar.dashboard.snapshot import Snapshot
 from famar.dashboard.undo import Choices, Step
 from famar.dashboard.uploads import NoRoom, Store, Tab, Upload
@@ -56,6 +57,7 @@ class Session:
     lost: bool = False  # the upload that was on show is gone, and the visitor must be told
     uploader: str = field(default_factory=_new_ticket)  # a new key empties the uploader
     set_aside: str = ""  # the bundled panel to go back to on leaving the Nowcast page
+    project: OpenProject | None = None
     steps: list[Step] = field(default_factory=list)  # for Undo, the oldest first
     _by_source: dict[str, Choices] = field(default_factory=dict)
     _in_step: bool = False
@@ -242,6 +244,7 @@ class Session:
 
     def lose_upload(self) -> None:
         """As `start_over`, but against the visitor's will and for good."""
+        self.project = None  # which keeps its files
         lost, link = self.lost or self.source == UPLOAD, self._anonymous_link()
         self.start_over()
         self.steps = []
@@ -338,7 +341,9 @@ class Session:
 
     @property
     def earlier_round(self) -> NamedBytes | None:
-        return self.upload.earlier if self.upload and self.source == UPLOAD else None
+        if not (self.upload and self.source == UPLOAD):
+            return None
+        return (self.project and self.project.last_round) or self.upload.earlier
 
     def reset(self) -> None:
         with self.one_step("Reset settings"):
@@ -388,6 +393,8 @@ class Session:
     def query(self) -> dict[str, str]:
         """Only a random ticket stands for an upload's files."""
         ticket = {_TICKET: self.tab.ticket} if self.is_kept else {}
+        if self.project:  # choices in an old link would overwrite the saved ones
+            return {PROJECT: self.project.id} | ticket
         if self.source == UPLOAD or self.lost:
             return {"data": UPLOAD} | self._anonymous_link() | ticket
         source = {} if self.source == "oecd" else {"data": self.source}
@@ -425,10 +432,10 @@ def uploads_in_use() -> frozenset[str]:
 def _opened(query: dict[str, str], connection: str) -> Session:
     """The state for a page that was just loaded. Only this browser's own tickets are honoured."""
     visitor = internals.visitor(st.context.cookies, connection)
-    ticket = query.pop(_TICKET, "")
+    ticket, project = query.pop(_TICKET, ""), query.pop(PROJECT, "")
     with STORE.lock:
         state = STORE.find(visitor, ticket)
-        if state is None or not state.is_kept:
+        if state is None or not state.is_kept or project != state.query.get(PROJECT, ""):
             state = Session(tab=Tab(visitor, connection, _new_ticket()))
         else:
             if internals.is_connected(state.tab.connection):
@@ -436,7 +443,9 @@ def _opened(query: dict[str, str], connection: str) -> Session:
             state.tab = Tab(visitor, connection, ticket)
             STORE.keep(state)
     state.empty_uploader()
-    if problems := _follow(query, state):
+    if project:
+        state.project = state.project or OpenProject(project)
+    elif problems := _follow(query, state):
         state.problem = " ".join([links.IGNORED, *problems[:5]])
     return state
 
