@@ -5,12 +5,12 @@ from contextlib import suppress
 from dataclasses import replace
 
 from famar.dashboard.next_round import superseded
-from famar.dashboard.state import UPLOAD, Session
+from famar.dashboard.state import STORE, UPLOAD, Session
 from famar.dashboard.uploads import Upload
 from famar.download import RECORD_FILE
 from famar.errors import FamarError, listed
 from famar.reading import NamedBytes, holds_numbers, ranges_among
-from famar.runs import holds_outlook, holds_project, holds_settings, open_settings
+from famar.runs import holds_outlook, holds_project, holds_settings, oldest_first, open_settings
 from famar.settings import DECLARED, Question, ReadOptions, Settings, as_asked
 
 
@@ -27,7 +27,9 @@ def add_files(state: Session, files: Sequence[NamedBytes]) -> None:
     with state.one_step(f"adding {listed([file.name for file in files], 2)}"):
         if data:
             _add_data(state, data)
-        if saved:
+        if len(saved) > 1 and all(map(holds_outlook, saved)):
+            _use_rounds(state, *oldest_first(saved)[-2:])
+        elif saved:
             _use_saved(state, saved[-1])
 
 
@@ -102,6 +104,14 @@ def _use_saved(state: Session, file: NamedBytes) -> None:
     if packed and not has_data and state.upload:
         state.upload.earlier = None
         state.upload.reopened = file if holds_outlook(file) else None
+
+
+def _use_rounds(state: Session, earlier: NamedBytes, later: NamedBytes) -> None:
+    """Without newer data, the later round is opened again and compared with the earlier."""
+    _use_saved(state, later)
+    if state.upload and state.upload.reopened == later:
+        state.upload.earlier = earlier
+        STORE.require_room(state.tab.visitor)
 
 
 def _beneath(carried: Settings, chosen: Settings) -> Settings:

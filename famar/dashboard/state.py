@@ -17,7 +17,7 @@ from famar.dashboard.uploads import NoRoom, Store, Tab, Upload
 from famar.dashboard.view import View
 from famar.errors import FamarError
 from famar.panel import MONTHLY, Panel, bundled_panel, sources
-from famar.projection import carried_over, without_misfits
+from famar.projection import carried_over, with_misfits, without_misfits
 from famar.reading import NamedBytes
 from famar.runs import is_stored_data, open_round
 from famar.settings import (
@@ -366,10 +366,11 @@ class Session:
             self.aside = Settings()
 
     def panel(self) -> Panel:
-        """The whole panel, before any setting cuts it. What does not fit an upload is set aside."""
-        if self.source != UPLOAD or self.upload is None:
-            return bundled_panel(self.source)
-        panel = self.upload.read(self.settings)[1]
+        """The whole panel, before any setting cuts it. What does not fit it is set aside."""
+        if self.source == UPLOAD and self.upload:
+            panel = self.upload.read(self.settings)[1]
+        else:
+            panel = bundled_panel(self.source)
         if self._sorted_for != (panel.digest, self.settings, self.aside):
             settings, self.aside = without_misfits(self.settings, panel, self.aside)
             self.take_settings(settings)
@@ -400,7 +401,8 @@ class Session:
         source = {} if self.source == "oecd" else {"data": self.source}
         if self.set_aside and self.source == MONTHLY:
             source[_SET_ASIDE] = self.set_aside
-        return source | links.query_of(self.settings, self.view, anonymous=False) | ticket
+        settings = with_misfits(self.settings, self.aside)  # so that a reload loses none
+        return source | links.query_of(settings, self.view, anonymous=False) | ticket
 
 
 STORE: Store[Session] = Store(internals.limits, internals.waiting_files)

@@ -7,7 +7,7 @@ from famar.projection.contributions import FROM_MONTHS, FROM_TREND
 from famar.projection.group_text import as_setting, split_weights
 from famar.projection.groups import as_typed, groups_of, offered_groups
 from famar.projection.levels import in_percent, level_rule, why_no_years
-from famar.projection.misfits import about_misfits, names_series, without_misfits
+from famar.projection.misfits import about_misfits, names_series, with_misfits, without_misfits
 from famar.projection.outlook import Outlook, response, under
 from famar.projection.paths import HISTORY
 from famar.projection.publishers import publishers_paths
@@ -70,5 +70,6 @@ __all__ = [
     "under",
     "unused_name",
     "why_no_years",
+    "with_misfits",
     "without_misfits",
 ]

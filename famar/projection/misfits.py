@@ -147,6 +147,13 @@ def without_misfits(
     return data.settings, aside
 
 
+def with_misfits(settings: Settings, aside: Settings) -> Settings:
+    """The two as one again."""
+    held = [name for name in _LOOK_UPS if getattr(aside, name)]
+    pieces = {name: _joined(getattr(aside, name), getattr(settings, name)) for name in held}
+    return replace(settings, **pieces) if pieces else settings
+
+
 def about_misfits(aside: Settings) -> str:
     """Empty if nothing is set aside."""
     named = [
@@ -155,7 +162,7 @@ def about_misfits(aside: Settings) -> str:
         if isinstance(pieces := getattr(aside, name), Mapping | tuple)
         and pieces != getattr(_NOTHING, name)
     ]
-    opening = "Set aside, because the data in use lack what they need."
+    opening = "Set aside, because the data or the target in use lack what they need."
     return f"{opening} {'. '.join(named)}." if named else ""
 
 

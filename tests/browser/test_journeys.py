@@ -72,7 +72,7 @@ def test_the_overview_takes_an_upload_in_place_of_its_example(visitor):
     assert first_metric(visitor) == number(annual.loc["USA", "forecast"].iloc[0], 1) + "%"
     visitor.click("Check how they were read")
     visitor.go("Overview")
-    visitor.click("Remove it")
+    visitor.click("Start over with other data")
     expect(visitor.widget("own-data")).to_contain_text("This is an example")
 
 

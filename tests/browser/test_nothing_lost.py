@@ -73,3 +73,44 @@ def test_a_failed_download_and_a_long_sleep_are_explained(browser, tmp_path):
         expect(visitor.main).to_contain_text("Read 1,200 values")
         visitor.close()
     assert "KeyError" in log.read_text() and "quoted from the upload" not in log.read_text()
+
+
+def test_files_come_and_go_and_the_work_stays(visitor):
+    panel = level_panel(periods=62)
+    files = {
+        "main.csv": panel.take(indicators=["gdp", "cpi"]),
+        "trade.csv": panel.take(indicators=["exports"]),
+    }
+    visitor.open("Data").upload({"main.csv": tidy_csv(files["main.csv"])})
+    visitor.go("Forecast")
+    visitor.type("path-2015Q3", "-0,5")
+    visitor.type("scenario-name", "Strike")
+    visitor.click("Make it the outlook")
+    visitor.type("path-2015Q4", "0.2")
+    judged = "−0.5 in 2015Q3, 0.2 in 2015Q4"
+
+    visitor.go("Overview")
+    figures = visitor.table()
+    visitor.upload({"main.csv": b""})
+    assert "Nothing was added" in visitor.errors()[0] and visitor.table() == figures
+    visitor.upload({"trade.csv": tidy_csv(files["trade.csv"])})
+    expect(visitor.main).to_contain_text(judged)
+
+    visitor.go("Forecast")
+    visitor.choose("path-indicator", "exports")
+    visitor.type("path-2015Q3", "-2")
+    visitor.slide("window", 0.3)
+    visitor.click("Reset settings")
+    visitor.go("Overview")
+    with_trade = visitor.table()
+    with visitor.rerun():
+        visitor.widget("remove-1").get_by_role("button").locator("visible=true").click()
+    expect(visitor.widget("set-aside")).to_contain_text("USA:exports")
+    assert visitor.table() == figures and visitor.download("famar-report.zip").startswith(b"PK")
+
+    visitor.reload()
+    visitor.click("Undo removing trade.csv")
+    assert visitor.table() == with_trade and visitor.errors() == []
+    visitor.click("Back to the baseline")
+    visitor.go("Forecast")
+    assert visitor.table(-1)[0][-1] == "“Strike”"

@@ -30,11 +30,12 @@ def test_a_project_survives_a_kill_and_starts_the_next_round(browser, tmp_path):
         visitor.go("Forecast")
         visitor.type("path-2025Q4", "-1")
         visitor.click("Make it the outlook")
+        visitor.click("Add another scenario")
         visitor.type("path-2025Q2", "2")
         visitor.click("Add another scenario")
         visitor.type("path-2025Q2", "-0.5")
         before = figures(visitor)
-        assert sum("My scenario" in heading for heading in before[1][0]) == 2
+        assert before[1][0][-3:] == ["“The outlook”", "“My scenario 2”", "“My scenario 3”"]
         visitor.close()
 
     with server(env=env, port=urlsplit(url).port):  # the first ended with SIGKILL
@@ -42,7 +43,7 @@ def test_a_project_survives_a_kill_and_starts_the_next_round(browser, tmp_path):
         visitor.click("Our *outlook*")
         expect(visitor.main).to_contain_text("The effect on each country")
         assert figures(visitor) == before
-        expect(visitor.main).to_contain_text("takes assumed paths as given")
+        expect(visitor.main).to_contain_text("holds your judgement")
 
         visitor.go("Overview")
         visitor.click("Close this round")

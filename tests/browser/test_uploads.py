@@ -70,12 +70,13 @@ def test_a_reload_keeps_each_tabs_upload_and_a_link_gives_it_to_nobody(browser):
 
         second = first.new_tab(link)
         expect(second.main).to_contain_text("Read 120 values")
+        second.click("Start over with other data")
         second.upload({"second.csv": secret_csv(seed=1)})
         first.reload()
         second.reload()
-        expect(first.main).to_contain_text("Your upload: first.csv")
+        expect(first.main).to_contain_text("Data: first.csv")
         expect(first.main).to_contain_text("Read 120 values")
-        expect(second.main).to_contain_text("Your upload: second.csv")
+        expect(second.main).to_contain_text("Data: second.csv")
         expect(second.main).to_contain_text("Read 480 values")
 
         second.go("Factors")
@@ -105,7 +106,7 @@ def test_refused_files_are_released_and_a_quiet_server_drops_the_rest(browser, t
         visitor.upload({"mine.csv": secret_csv()})
         visitor.upload({f"{name}.csv": name.encode() * 400_000 for name in "abc"})
         assert "holds 1 MB of files for each visitor" in visitor.errors()[0]
-        expect(visitor.main).to_contain_text("Your upload: mine.csv")
+        expect(visitor.main).to_contain_text("Data: mine.csv")
         held = [kind for kind in left_over(tmp_path) if kind.startswith(("Named", "Uploaded"))]
         assert held == ["NamedBytes"]
 
@@ -122,6 +123,7 @@ def test_refused_files_are_released_and_a_quiet_server_drops_the_rest(browser, t
         visitor.upload({"again.csv": secret_csv()})
         expect(visitor.main).to_contain_text("Data: again.csv")
         visitor.go("Data")
-        visitor.click("Remove it")
+        visitor.click("Start over with other data")
+        visitor.click("Erase removed files")
         assert left_after_a_while(tmp_path, but="MemoryFile") == []  # the new page has downloads
         visitor.close()

@@ -53,3 +53,13 @@ def test_spent_judgement_leaves_no_badge():
     for period, is_shown in (("2015Q3", True), ("2015Q2", False)):
         app = opened("Overview", DATA, window=24, judge={"USA:gdp": f"{period}:0.3"})
         assert any("orange-badge[This outlook" in each.value for each in app.markdown) == is_shown
+
+
+def test_a_trend_waits_in_the_link_while_another_series_is_the_target():
+    app = opened("Forecast", query={"trend": '{"USA": 1.5}', "countries": "USA", "ahead": "1"})
+    state = app.session_state["famar"]
+    assert state.settings.trend == {"USA": 1.5}
+    app.sidebar.selectbox(key="target").select("gdp_deflator").run()
+    assert errors(app) == [] and not state.settings.trend and "trend" in state.query
+    app.sidebar.selectbox(key="target").select("gdp").run()
+    assert state.settings.trend == {"USA": 1.5}

@@ -19,6 +19,9 @@ FITTING = {
     "delays": {"gdp": 2},
     "groups": {"Near": f"{A}:1,{B}:1"},
     "assume": {f"{A}:gdp": "0"},
+    "judge": {f"{B}:gdp": "0"},
+    "trend": {A: 2},
+    "multipliers": {"cpi": -0.1},
     "scenarios": {f"Slump/{B}:gdp": "-1"},
     "shocks": {f"{A}:gdp": 1},
 }
@@ -29,6 +32,9 @@ LACKING = {
     "delays": {f"{C}:gdp": 1},
     "groups": {"Far": f"{A}:1,{C}:1"},
     "assume": {f"{A}:exports": "0"},
+    "judge": {f"{C}:gdp": "0"},
+    "trend": {C: 2},
+    "multipliers": {"exports": 0.5},
     "scenarios": {f"Slump/{C}:gdp": "-1", "Boom/Far:gdp": "2"},
     "shocks": {f"{B}:exports": 1},
 }
