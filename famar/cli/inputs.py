@@ -14,7 +14,6 @@ from famar.errors import FamarError
 from famar.panel import Panel, as_it_stood, bundled_panel, prepare, sources, within
 from famar.panel.assumptions import assumptions
 from famar.periods import FREQUENCY_ADJECTIVES
-from famar.projection import about_misfits, names_series, without_misfits
 from famar.reading import NamedBytes, Reading, credit_of
 from famar.runs import assembled, is_stored_data, open_settings, read_series
 from famar.settings import (
@@ -56,8 +55,10 @@ class Inputs:
             note(message)
         for message in reading.warnings if reading else ():
             note(message, "Warning")
-        if message := about_misfits(self.aside):
-            note(message, "Warning")
+        if self.aside != Settings():
+            from famar.projection import about_misfits
+
+            note(about_misfits(self.aside), "Warning")
 
 
 def load(given: dict[str, Any]) -> Inputs:
@@ -89,7 +90,7 @@ def read_inputs(given: dict[str, Any], bundled: str = "oecd") -> Inputs:
         settings = as_asked(settings)
         inputs = Inputs(settings, _bundled(name, settings.frequency), sources()[name].credit)
         inputs.notes += (f"Using the bundled panel “{name}” ({inputs.credit}).",)
-    if "settings" in given and not inputs.stored and names_series(inputs.settings):
+    if "settings" in given and not inputs.stored:
         _set_misfits_aside(inputs, typed=_overruled(Settings(), given))
     if inputs.stored and (unused := [name for name in vars(ReadOptions()) if name in given]):
         inputs.notes += (
@@ -113,7 +114,11 @@ def read_inputs(given: dict[str, Any], bundled: str = "oecd") -> Inputs:
 
 def _set_misfits_aside(inputs: Inputs, typed: Settings) -> None:
     """The panel is not kept, since `famar tidy` prints series at their own frequencies."""
+    from famar.projection import names_series, without_misfits  # slow to load
+
     data, settings = inputs.data, inputs.settings
+    if not names_series(settings):
+        return
     with suppress(FamarError):  # a command that needs the panel says why there is none
         panel = data if isinstance(data, Panel) else assembled(data, settings, None)[1]
         inputs.settings, inputs.aside = without_misfits(settings, panel, insisted=typed)
