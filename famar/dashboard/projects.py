@@ -43,7 +43,9 @@ def are_kept() -> bool:
 
 def store() -> Projects:
     if _projects is None:
-        raise FamarError("This server keeps no projects. Start it with famar app --projects DIR.")
+        raise FamarError(
+            "This server keeps no projects. Whoever runs it can give it a folder for them."
+        )
     return _projects
 
 

@@ -33,6 +33,7 @@ from famar.runs.project_format import (
     packed,
     unpacked,
 )
+from famar.settings import Remedy
 
 MOST_PROJECTS = 200
 _MOST_MEMBERS = 50 * MOST_ROUNDS
@@ -63,9 +64,8 @@ class Projects:
             with drafting(self.folder):
                 pass
         except (OSError, FamarError):
-            raise FamarError(
-                f"Cannot write to {self.folder}. Choose another folder (--projects)."
-            ) from None
+            advice = Remedy("Choose another folder", "projects")
+            raise FamarError(f"Cannot write to {self.folder}.", advice) from None
 
     def find(self, project_id: str) -> Project:
         if not _ID.fullmatch(project_id):

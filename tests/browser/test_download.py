@@ -56,6 +56,7 @@ def test_one_click_leads_to_forecasts_and_serves_the_next_visitor_too(browser):
         expect(second.main).to_contain_text("This server's copy was fetched on")
         fetch(second)
         assert len(oecd.requests) == 1 + 8
+        second.click("Start over with other data")
         second.upload({name: archive.read(name) for name in ("OECD-gdp.csv", "OECD-download.json")})
         expect(second.main).to_contain_text("4 of 4 indicators")
         expect(second.main).not_to_contain_text("The OECD sent")

@@ -61,7 +61,8 @@ def test_upload_move_the_window_and_open_both_heatmaps(visitor):
     visitor.go("Tuning")
     settings = {"window": window, "lambda_ratio": 0.7}
     assert first_metric(visitor) == average_r2(edited, **settings) != average_r2(panel, **settings)
-    assert re.search(rf"\?data=upload&window={window}&lambda_ratio=0.7&tab=\w+$", visitor.page.url)
+    link = rf"\?data=upload&window={window}&lambda_ratio=0.7&view.mute=True&tab=\w+$"
+    assert re.search(link, visitor.page.url)
 
 
 def test_the_overview_takes_an_upload_in_place_of_its_example(visitor):

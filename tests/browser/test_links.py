@@ -27,8 +27,6 @@ def tune(visitor):
     visitor.choose("sweep", "Rank alone")
     visitor.click("Run the sweep")
     visitor.main.get_by_text("Best cell").wait_for()
-    visitor.page.wait_for_url("**swept**")
-    visitor.settle(0)
 
 
 CHOICES = {
@@ -43,23 +41,43 @@ CHOICES = {
     "Simulation": lambda v: (v.choose("study", "Factors in a growing panel"), v.type("seed", "5")),
 }
 
+# A part that is redrawn alone runs after the run that the click ended, and only then is its choice
+# in the address.
+LAST_IN_LINK = {
+    "Overview": "focus",
+    "Data": "series",
+    "Forecast": "step",
+    "Nowcast": "without_2020_21",
+    "Backtest": "without_2020_21",
+    "Factors": "factor",
+    "Impacts": "mute",
+    "Tuning": "swept",
+    "Simulation": "seed",
+}
 
-@pytest.fixture
-def recipient(browser, url):
-    recipient = Visitor(browser, url)
-    yield recipient
-    recipient.close()
+
+@pytest.fixture(scope="module")
+def two_browsers(browser, url):
+    """Each address that they open starts a new session, and their caches save much time."""
+    both = Visitor(browser, url), Visitor(browser, url)
+    yield both
+    for each in both:
+        each.close()
 
 
 @pytest.mark.parametrize("name", PAGES)
-def test_a_link_gives_the_same_page(name, visitor, recipient):
+def test_a_link_gives_the_same_page(name, two_browsers):
+    visitor, recipient = two_browsers
     untouched = content(visitor.open(name))
     CHOICES[name](visitor)
+    visitor.page.wait_for_url(lambda address: LAST_IN_LINK[name] in address)
+    visitor.settle(0)
     recipient.open(name, "?" + visitor.page.url.partition("?")[2])
     assert content(recipient) == content(visitor) != untouched
 
 
-def test_the_link_to_an_upload_gives_the_same_page_to_whoever_has_the_file(visitor, recipient):
+def test_the_link_to_an_upload_gives_the_same_page_to_whoever_has_the_file(two_browsers):
+    visitor, recipient = two_browsers
     files = {"mine.csv": tidy_csv(level_panel())}
     visitor.open("Data").upload(files)
     visitor.go("Impacts")

@@ -32,11 +32,10 @@ def test_a_group_is_added_only_once_it_can_be_weighted():
         assert ("one currency" in "".join(errors(app))) == (not groups)
 
 
-def test_a_group_at_fault_opens_with_its_members_and_is_not_overwritten_by_a_new_one():
-    app = opened("Overview", tidy_csv(PANEL), groups={"My group": "G7"})
-    assert "--group" not in "".join(errors(app))
+def test_a_group_opens_with_its_members_and_is_not_overwritten_by_a_new_one():
+    app = opened("Overview", tidy_csv(PANEL), groups={"My group": "USA:3,DEU:1"})
     app.multiselect("group-members").set_value(["USA"])
     next(button for button in app.button if button.label == "Add the group").click().run()
     assert "There is a group My group already" in "".join(errors(app))
     app.session_state["edited-group"] = "My group"
-    assert {"USA", "DEU"} <= set(app.run().multiselect("edited-My group-G7-members").value)
+    assert {"USA", "DEU"} <= set(app.run().multiselect("edited-My group-USA:3,DEU:1-members").value)

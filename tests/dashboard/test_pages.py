@@ -94,12 +94,16 @@ def test_a_question_can_be_answered_on_any_page(name):
         ({"data": "../x"}, "bundled panels are"),
         ({"transforms": "{"}, "JSON"),
         ({"windw": "9"}, "Did you mean window"),
-        ({"countries": "Atlantis"}, "no country named Atlantis"),
         ({"window": "99999"}, "Shorten the window"),
     ],
 )
 def test_a_malformed_link_gets_a_message(query, words):
     assert words in "".join(errors(opened("Tuning", query=query | {"focus": "nowhere"})))
+
+
+def test_a_country_that_a_link_names_in_vain_is_set_aside_and_named():
+    app = opened("Tuning", query={"countries": "Atlantis"})
+    assert errors(app) == [] and "Countries: Atlantis" in app.warning[0].value.replace("\\", "")
 
 
 @pytest.fixture

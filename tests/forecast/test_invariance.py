@@ -56,8 +56,9 @@ def test_later_data_change_no_forecast_band_or_choice(settings):
     assert not true.forecasts["forecast"].equals(overwritten.forecasts["forecast"])
 
 
-def test_the_outlook_from_a_shortened_panel_is_the_backtests_forecast():
-    panel, settings = with_gaps(level_panel(periods=70)), famar.Settings(horizon=4, **RECOMMENDED)
+def test_without_a_trend_the_outlook_from_a_shortened_panel_is_the_backtests_forecast():
+    panel = with_gaps(level_panel(periods=70))
+    settings = famar.Settings(horizon=4, far_ahead="keep", **RECOMMENDED)
     then = famar.outlook(panel, replace(settings, end="2014Q4")).forecasts.query("horizon == 4")
     now = famar.backtest(panel, settings).forecasts.query("origin == '2014Q4'")
     columns = ["forecast", "lower80", "upper80"]

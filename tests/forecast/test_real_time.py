@@ -41,7 +41,7 @@ def test_scrambling_every_later_vintage_changes_no_earlier_forecast_or_band(chan
 
 
 def test_each_origin_is_forecast_as_from_the_plain_file_of_its_month():
-    settings = replace(SETTINGS, lambda_ratio=0.5, monthly_data="ignore")
+    settings = replace(SETTINGS, lambda_ratio=0.5, monthly_data="ignore", far_ahead="keep")
     made = famar.backtest(PANEL, settings).forecasts.set_index(["origin", "model", "country"])
     assert made.index[0][0] == "2007Q4"  # earlier origins have no vintage of their own
     for origin, month in (("2009Q4", "2010-02"), ("2012Q2", "2012-08")):
