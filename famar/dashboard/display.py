@@ -12,6 +12,7 @@ import streamlit as st
 
 from famar.dashboard.control_names import on_a_page
 from famar.dashboard.state import session
+from famar.dashboard.upload_guards import spare_download
 from famar.errors import FamarError
 from famar.panel import Panel
 from famar.report.figures import saving
@@ -136,7 +137,9 @@ def _guarded(content: Callable[[], Any], file_name: str) -> Callable[[], Any]:
 
     def make() -> Any:
         try:
-            return content()
+            made = content()
+            spare_download()
+            return made
         except Exception as error:
             reason = on_a_page(error) if isinstance(error, FamarError) else report_fault(error)
         state.problem = f"{file_name} could not be made. {reason}"

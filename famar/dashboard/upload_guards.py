@@ -4,6 +4,7 @@ import gc
 import re
 import sys
 import threading
+import time
 from contextlib import suppress
 
 from starlette.requests import ClientDisconnect, Request
@@ -19,7 +20,8 @@ _UPLOAD_PATH = re.compile(
     "/" + internals.UPLOAD_ROUTE.format(session_id="(?P<connection>[^/]+)", file_id="[^/]+") + "$"
 )
 REFUSALS: dict[str, str] = {}  # by connection: why its last file was turned away
-_TICK_SECONDS = 1.0
+_TICK_SECONDS, _FETCH_SECONDS = 1.0, 5.0
+_spared_until = 0.0
 _STARTED = threading.Lock()
 _seen: set[str] = set()  # the uploads that were held at the last tick
 
@@ -57,9 +59,15 @@ def start_expiry() -> None:
         internals.on_server_thread(_tick, after=_TICK_SECONDS)
 
 
+def spare_download() -> None:
+    """Closing any session deletes the files that were made on a click and are not yet fetched."""
+    global _spared_until
+    _spared_until = time.monotonic() + _FETCH_SECONDS
+
+
 def _tick() -> None:
     internals.on_server_thread(_tick, after=_TICK_SECONDS)
-    if drop_expired() | internals.close_expired_sessions():
+    if drop_expired() | (time.monotonic() > _spared_until and internals.close_expired_sessions()):
         _forget_labels()
         gc.collect()  # results refer to themselves, and a quiet server collects nothing
 

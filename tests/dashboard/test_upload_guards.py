@@ -1,9 +1,10 @@
 import asyncio
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import pytest
 
-from famar.dashboard import upload_guards
+from famar.dashboard import internals, upload_guards
 from famar.dashboard.uploads import Limits, Store
 
 
@@ -42,3 +43,16 @@ def test_files_sent_at_once_reach_streamlit_only_while_they_fit(monkeypatch, len
         thread.submit(asyncio.run, put_all()).result()
     assert len(reached) == admitted and "1 MB of files" in upload_guards.REFUSALS["tab"]
     assert store.held() == (0, 0)
+
+
+def test_no_session_is_closed_while_a_download_waits_to_be_fetched(monkeypatch):
+    closed, now = [], [100.0]
+    monkeypatch.setattr(upload_guards, "_spared_until", 0.0)
+    monkeypatch.setattr(upload_guards, "time", SimpleNamespace(monotonic=lambda: now[0]))
+    monkeypatch.setattr(upload_guards, "drop_expired", lambda: False)
+    monkeypatch.setattr(internals, "on_server_thread", lambda action, after: None)
+    monkeypatch.setattr(internals, "close_expired_sessions", lambda: bool(closed.append(now[0])))
+    upload_guards.spare_download()
+    for now[0] in (101.0, 106.0):
+        upload_guards._tick()
+    assert closed == [106.0]
