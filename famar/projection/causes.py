@@ -114,12 +114,17 @@ def effects_on_the_target(
         )
 
 
+def is_logged(plan: Plan) -> bool:
+    """Whether a multiplier of the plan's target is for 10% of it, and not for one point."""
+    return plan.target_transform.logs or plan.target_meaning.form == "log"
+
+
 def deviation(baseline: JointForecast, joint: JointForecast, series: OpenSeries) -> Array:
     """By row, how far a series' level lies from its baseline: in points, or in steps of 10%."""
     plan, cell = baseline.prior.plan_of(series.indicator), (series.countries[0], series.indicator)
     transform, meaning = plan.target_transform, plan.target_meaning
     level = undifferenced((joint.shift - baseline.shift)[:, *cell], transform.lags(plan.per_year))
-    if transform.logs or meaning.form == "log":
+    if is_logged(plan):
         return level * (1 if transform.logs else meaning.to_percent) / _TEN_PERCENT
     return level
 

@@ -94,15 +94,13 @@ def of_paths(
 
     acting = {path.key[1]: path for path in paths if path.multiplier is not None}
     for label, path in acting.items():
-        plan = prior.plan_of(path.series.indicator)
-        is_logged = plan.target_transform.logs or plan.target_meaning.form == "log"
         is_usual = path.multiplier == causes.RATE_MULTIPLIER
         yield note(
             "cause",
             remedy=["multipliers"],
             name=names[label],
             multiplier=path.multiplier,
-            is_logged=is_logged,
+            is_logged=causes.is_logged(prior.plan_of(path.series.indicator)),
             is_rule_of_thumb=is_usual,
         )
     others = [path for path in paths if path.multiplier is None]

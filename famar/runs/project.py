@@ -31,7 +31,7 @@ from famar.runs.project_format import (
     unpacked,
 )
 from famar.runs.writing import draft_in, locked
-from famar.runs.zips import DATA_FILE, SETTINGS_FILE
+from famar.runs.zips import ANNUAL_FILE, DATA_FILE, OUTLOOK_FILE, SETTINGS_FILE
 
 MOST_BYTES, MOST_ROUNDS = 500_000_000, 120
 _ROUND_FILE = "round.json"
@@ -41,7 +41,7 @@ MEMBER = re.compile(
     rf"{re.escape(PROJECT_FILE)}|{FILES}/{STORED_NAME}|{ROUNDS}/{_ROUND_NAME}/\w[\w.-]{{0,80}}",
     re.ASCII,
 )
-_TO_COMPARE = (SETTINGS_FILE, DATA_FILE, "outlook.csv", "annual.csv")
+_TO_COMPARE = (SETTINGS_FILE, DATA_FILE, OUTLOOK_FILE, ANNUAL_FILE)
 _DRAFTS = ".famar-draft-*"
 _THREADS = threading.RLock()  # folders have no locks on Windows and on some shares
 

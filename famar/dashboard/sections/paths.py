@@ -125,8 +125,8 @@ def _rename(ahead: Outlook, old: str, typed: str) -> None:
 def _values(ahead: Outlook, name: str, key: Series) -> None:
     paths = _by_name(ahead).get(name, {})
     series = inspection.open_series(ahead, key)
-    in_levels = _typed_as_levels(series, paths.get(key))
-    series = inspection.open_series(ahead, key, in_levels)
+    if in_levels := _typed_as_levels(series, paths.get(key)):
+        series = inspection.open_series(ahead, key, in_levels)
     typed = _open_values(series, paths.get(key))
     periods = list(series.periods.astype(str))
     years = [each for each in series.figures if each not in periods]
